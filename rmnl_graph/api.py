@@ -7,7 +7,7 @@ from rmnl_graph.common.arrays import Node
 from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.exports.graphml_reader import read_tree
 from rmnl_graph.inputs.graphs import read_graph
-from rmnl_graph.inputs.options import check_integer, check_options
+from rmnl_graph.inputs.options import check_integer, check_options, check_resolution
 from rmnl_graph.inputs.points import PointTable
 from rmnl_graph.inspection import Step
 from rmnl_graph.neighbors.metrics import Metric, MetricChoice
@@ -219,13 +219,15 @@ def steps(
     )
 
 
-def rmnl_communities(G: Any, **options: Any) -> list[set[Node]]:
+def rmnl_communities(G: Any, *, resolution: float | None = None, **options: Any) -> list[set[Node]]:
     """Find the best flat partition of a network, in the shape of `louvain_communities`.
 
     Parameters
     ----------
     G, **options
         As in `hierarchy`.
+    resolution : float, optional
+        Cut the tree where modularity at this resolution is highest; see `Hierarchy.communities`.
 
     Returns
     -------
@@ -237,7 +239,9 @@ def rmnl_communities(G: Any, **options: Any) -> list[set[Node]]:
     >>> rg.rmnl_communities(nx.barbell_graph(4, 0))
     [{0, 1, 2, 3}, {4, 5, 6, 7}]
     """
-    return hierarchy(G, **options).communities()
+    if resolution is not None:
+        check_resolution(resolution)  # Before the long work.
+    return hierarchy(G, **options).communities(resolution=resolution)
 
 
 def rmnl_partitions(G: Any, **options: Any) -> Iterator[list[set[Node]]]:

@@ -72,7 +72,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         refuse(given(arguments, ("sample_size", "scheduler")), "one file: give a folder of edges")
         if arguments.seed is not None and not arguments.resamples:
             parser.error("--seed needs --resamples or a folder, since nothing else is random")
-    for name in given(arguments, ("level", "min_size", "max_size")):
+    if len(given(arguments, ("level", "resolution"))) > 1:
+        parser.error("--level cannot go with --resolution")
+    for name in given(arguments, ("level", "resolution", "min_size", "max_size")):
         if given(arguments, ("cut", "threshold")):
             parser.error(f"--{name.replace('_', '-')} cannot go with -k or --threshold")
     if (arguments.min_size or 1) > (arguments.max_size or math.inf):
@@ -156,6 +158,8 @@ def _add_cut(group: Any) -> None:
     add = group.add_argument
     level = _number(int, "a whole number", lambda _: True)
     add("--level", type=level, metavar="N", help="use this level: 0 is the finest, -1 the coarsest")
+    scale = _number(float, "a finite number from 0 up", lambda number: 0 <= number < math.inf)
+    add("--resolution", type=scale, metavar="R", help="cut by modularity: above 1 is finer")
     add("--min-size", type=count, metavar="N", help="join or dissolve smaller communities")
     add("--max-size", type=count, metavar="N", help="split larger communities")
     add("--subtree", metavar="NAME", help="keep only one community, such as C3")

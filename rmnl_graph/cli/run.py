@@ -134,6 +134,9 @@ def with_cut(outcome: Outcome, arguments: Namespace) -> Outcome:
         cut = tree.full.cut(arguments.cut)
         if doubt := cut_doubt(tree, arguments.cut):
             complain("warning", f"{doubt}; see the levels instead, with --level")
+    elif arguments.resolution is not None:
+        sets = tree.sets_at(None, arguments.resolution)
+        cut = within_limits(tree, sets, arguments.min_size, arguments.max_size)
     elif given(arguments, ("level", "min_size", "max_size")):
         count = len(tree.levels)
         if not -count <= (arguments.level or 0) < count:

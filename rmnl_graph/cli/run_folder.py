@@ -27,6 +27,7 @@ from rmnl_graph.readers.folders import EdgeFolder, open_folder
 _REFUSED = (
     *("format", "sheet", "annotated", "bridges", "nodes", "titles", "match", "carry", "carry_all"),
     *("subtree", "resamples", "color", "highlight", "min_size", "max_size", "ndex_uuid"),
+    "resolution",
 )
 
 

@@ -32,6 +32,6 @@ def entry_rows(indptr: IntArray) -> IntArray:
     return np.repeat(np.arange(len(indptr) - 1, dtype=np.int32), np.diff(indptr))
 
 
-def sum_by(labels: IntArray, values: FloatArray) -> FloatArray:
-    """Add up the values that have each label."""
-    return np.bincount(labels, weights=values).astype(np.float64, copy=False)
+def sum_by(labels: IntArray, values: FloatArray | None, length: int = 0) -> FloatArray:
+    """Add up the values that have each label, or count them, for at least `length` labels."""
+    return np.bincount(labels, values, length).astype(np.float64, copy=False)

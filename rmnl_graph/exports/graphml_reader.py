@@ -191,7 +191,7 @@ def _restore(document: _Document) -> CommunityTree:
 
 
 def _described(document: _Document, tree: CommunityTree) -> CommunityTree:
-    """Add what version 2 added. A column that has no value is not in the file."""
+    """Add what versions 2 and 3 added. A column that has no value is not in the file."""
 
     def given(name: str, parse: Callable[[str], Any]) -> dict[int, Any] | None:
         return document.values(name, parse) if name in document.texts else None
@@ -203,6 +203,9 @@ def _described(document: _Document, tree: CommunityTree) -> CommunityTree:
             raise ValueError(f"node n{node} has no {name}")
         return np.array([values[node] for node in tree.communities.tolist()], dtype=np.int32)
 
+    resolutions, merge_count = None, tree.full.leaf_count - 1
+    if "rmnl_resolution" in document.texts or not merge_count:
+        resolutions = np.array(document.column("rmnl_resolution", _finite, merge_count))
     aliases = given("rmnl_alias", unescape)
     tree = replace(
         tree,
@@ -212,6 +215,7 @@ def _described(document: _Document, tree: CommunityTree) -> CommunityTree:
         component_count=int(document.about["rmnl_component_count"]),
         numbers=on_communities("rmnl_number", int),
         deaths=given("rmnl_death", _finite),
+        resolutions=resolutions,
     )
     check_descriptions(tree)
     return tree

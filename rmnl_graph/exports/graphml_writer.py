@@ -10,7 +10,7 @@ from rmnl_graph.exports.xml_text import escape
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.view import Column, make_view
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # Gephi draws with these too. Tables keep them as they are, so only the file renames them.
 _DRAWN_WITH = ("xpos", "ypos", "zpos", "nodelabel")
 GRAPHML_TYPES = {bool: "boolean", int: "int", float: "double", str: "string"}
@@ -28,7 +28,7 @@ def write_tree(tree: CommunityTree, stream: TextIO, *, full: bool = False) -> No
     view = make_view(tree, full=full)
     tree_nodes = view.tree_nodes.tolist()
 
-    def on_leaves(values: Sequence[str | None]) -> Column:
+    def on_leaves(values: Column) -> Column:
         return [values[node] if node < len(values) else None for node in tree_nodes]
 
     # Leaf i carries merge i. One text for all would be longer than some parsers accept.
@@ -41,6 +41,7 @@ def write_tree(tree: CommunityTree, stream: TextIO, *, full: bool = False) -> No
     stored: dict[str, Column] = {
         "rmnl_node": on_leaves(encode_nodes(tree.nodes)),
         "rmnl_merge": on_leaves([f"{a} {b} {height!r} {cut!r}" for (a, b), height, cut in merges]),
+        "rmnl_resolution": on_leaves(() if tree.resolutions is None else tree.resolutions.tolist()),
         "rmnl_alias": on_leaves(tree.aliases or ()),
     }
     for name, values in _on_communities(tree).items():
@@ -61,7 +62,7 @@ def write_tree(tree: CommunityTree, stream: TextIO, *, full: bool = False) -> No
 
 
 def file_headings(attributes: Sequence[str]) -> dict[str, str]:
-    """Return what each of the user's attributes is called in a file of version 2."""
+    """Return what each of the user's attributes is called in a file, from version 2 on."""
     taken = {name.lower() for name in attributes}
     headings = {}
     for name in attributes:

@@ -5,23 +5,21 @@ from typing import Any
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 
-STATE_VERSION = 2
-_FIELDS = (
-    "nodes",
-    "is_community",
-    "levels",
-    "best_level",
-    "conductance",
-    "outlier",
-    "support",
-    "attributes",
-)
-_SINCE_VERSION_2 = ("keys", "titles", "aliases", "component_count", "numbers", "deaths")
+STATE_VERSION = 3
+# The fields that each version added.
+_FIELDS = {
+    1: (
+        *("nodes", "is_community", "levels", "best_level"),
+        *("conductance", "outlier", "support", "attributes"),
+    ),
+    2: ("keys", "titles", "aliases", "component_count", "numbers", "deaths"),
+    3: ("resolutions",),
+}
 
 
 def to_state(tree: CommunityTree) -> dict[str, Any]:
     """Take a tree apart, so that no internal class is named in what users store."""
-    state = {name: getattr(tree, name) for name in _FIELDS + _SINCE_VERSION_2}
+    state = {name: getattr(tree, name) for name in _fields_of(STATE_VERSION)}
     state.update(version=STATE_VERSION, children=tree.full.children, heights=tree.full.heights)
     return state
 
@@ -34,5 +32,8 @@ def from_state(state: dict[str, Any]) -> CommunityTree:
             f"newer than version {STATE_VERSION}, the last that this rmnl_graph reads: upgrade it"
         )
     full = Dendrogram(state["children"], state["heights"])
-    fields = _FIELDS + _SINCE_VERSION_2 if state["version"] > 1 else _FIELDS
-    return CommunityTree(full=full, **{name: state[name] for name in fields})
+    return CommunityTree(full=full, **{name: state[name] for name in _fields_of(state["version"])})
+
+
+def _fields_of(version: int) -> list[str]:
+    return [name for since, names in _FIELDS.items() if since <= version for name in names]

@@ -47,6 +47,7 @@ def expand(sample: CommunityTree, leaves: IntArray, nodes: Sequence[Node]) -> Co
         conductance=conductance,
         outlier=np.append(sample.outlier, 1.0)[leaves],
         keys=None,
+        resolutions=None,
     )
     return replace(tree, keys=_carried_keys(sample, tree, leaves, image))
 

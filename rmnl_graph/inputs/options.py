@@ -1,5 +1,6 @@
 """Checks of the options that the entry functions share."""
 
+import math
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -52,6 +53,16 @@ def check_noise(noise: Any, *, denominator: int = 6) -> float | None:
     if isinstance(noise, str) or not 0 <= as_float(noise) < 1 / denominator:
         raise ValueError(problem)
     return float(noise)
+
+
+def check_resolution(resolution: Any) -> float:
+    """Return a resolution of modularity, which is finite and not negative."""
+    problem = f"resolution must be a finite number from 0 up, not {resolution!r}"
+    if isinstance(resolution, bool) or not isinstance(resolution, Real):
+        raise TypeError(problem)
+    if not 0 <= as_float(resolution) < math.inf:
+        raise ValueError(problem)
+    return float(resolution)
 
 
 def check_threads(n_jobs: Any) -> int:

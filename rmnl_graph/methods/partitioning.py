@@ -19,14 +19,22 @@ class Partitioning:
     _tree: CommunityTree
 
     def communities(
-        self, *, level: int | None = None, min_size: int | None = None, max_size: int | None = None
+        self,
+        level: int | None = None,
+        *,
+        resolution: float | None = None,
+        min_size: int | None = None,
+        max_size: int | None = None,
     ) -> list[set[Node]]:
-        """Return the best flat partition, which without limits is one of `partitions`.
+        """Return the best flat partition, which by default is one of `partitions`.
 
         Parameters
         ----------
         level : int, optional
             The place in `partitions` of the level to take in place of the best.
+        resolution : float, optional
+            In place of a level: cut the tree where modularity at this resolution is highest. 1 is
+            the usual modularity, and a larger number gives smaller communities.
         min_size : int, optional
             Smaller communities join each other as the tree joins them, until they are large
             enough. The nodes of those that cannot are left alone.
@@ -38,25 +46,37 @@ class Partitioning:
         list of set
             The communities, largest first. A node that belongs to none is a set by itself.
 
+        Raises
+        ------
+        ValueError
+            If a resolution is asked of a hierarchy that an earlier release saved.
+
         Examples
         --------
         >>> rg.hierarchy(nx.barbell_graph(4, 0)).communities()
         [{0, 1, 2, 3}, {4, 5, 6, 7}]
+        >>> h = rg.hierarchy(nx.ring_of_cliques(8, 4))
+        >>> len(h.communities(resolution=0.01)), len(h.communities(resolution=1))
+        (1, 8)
         >>> G = nx.disjoint_union(nx.complete_graph(5), nx.complete_graph(2))
         >>> [len(members) for members in rg.hierarchy(G).communities(min_size=3)]
         [5, 1, 1]
         """
         tree = self._tree
-        sets = tree.levels[tree.level_number(level)]
-        return self._sets(within_limits(tree, sets, min_size, max_size))
+        return self._sets(within_limits(tree, tree.sets_at(level, resolution), min_size, max_size))
 
-    def labels(self, level: int | None = None) -> dict[Node, str | None]:
+    def labels(
+        self, level: int | None = None, *, resolution: float | None = None
+    ) -> dict[Node, str | None]:
         """Return the name of each node's community.
 
         Parameters
         ----------
         level : int, optional
             A place in `partitions`; by default, that of `communities`.
+        resolution : float, optional
+            In place of a level, as in `communities`. A set that is no community of the exported
+            tree has the name of its merge in the full tree, such as M12.
 
         Returns
         -------
@@ -72,7 +92,7 @@ class Partitioning:
         ('C2', 'C3', None)
         """
         tree = self._tree
-        sets = tree.levels[tree.level_number(level)]
+        sets = tree.sets_at(level, resolution)
         names = community_names(tree, sets[tree.full.labels(sets)])
         return dict(zip(tree.nodes, names, strict=True))
 

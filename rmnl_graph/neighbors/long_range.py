@@ -58,9 +58,15 @@ def long_profiles(
         lifts += 2
         _add_centered(np.log(lifts, out=lifts), counts, profiles, start)
 
+    # Later steps stay as often as if each node had a loop like the average pair. In a small, dense
+    # network a walk would otherwise stand out less by its group than by avoiding its own start.
+    lazy, brisk = (
+        np.full(size, 0.5, "f4"),
+        (1 / np.bincount(component_of)).astype("f4")[component_of],
+    )
     for step in range(1, WALK_LENGTHS[-1] + 1):
         now, before = before, now
-        take_step = partial(_take_step, *matrix, np.float32(0.5 * (step <= 2)), before, now)
+        take_step = partial(_take_step, *matrix, lazy if step <= 2 else brisk, before, now)
         map_ranges(take_step, size, threads=threads, cost=16 * (4 + moves.nnz // size))
         if step in WALK_LENGTHS:
             map_ranges(add_snapshot, size, threads=threads, cost=4 * REGIONS)
@@ -93,7 +99,7 @@ def _take_step(
     indptr: IntArray,
     targets: IntArray,
     chances: FloatArray,
-    stay: np.float32,
+    stays: FloatArray,
     before: IntArray,
     after: IntArray,
     start: int,
@@ -102,6 +108,7 @@ def _take_step(
     """Lengthen the walks from a range of nodes by a first step, which stays with some chance."""
     row = np.empty(REGIONS, dtype=np.float32)
     for x in range(start, stop):
+        stay = stays[x]
         for region in range(REGIONS):
             row[region] = stay * from_upper_half(before[x, region])
         for move in range(indptr[x], indptr[x + 1]):

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, Node, Scalar
-from rmnl_graph.inputs.options import check_integer
+from rmnl_graph.inputs.options import check_integer, check_resolution
 from rmnl_graph.tree.dendrogram import Dendrogram, with_new_leaves
 from rmnl_graph.tree.key_members import NO_LEAF, highest_scoring
+from rmnl_graph.tree.prunings import pruning_at
 from rmnl_graph.tree.scores import find_near_copies, lifetimes
 
 
@@ -47,6 +48,8 @@ class CommunityTree:
     # deaths that lie above its root.
     numbers: IntArray | None = None
     deaths: Mapping[int, float] | None = None
+    # For each merge, the resolution of modularity from which it is undone; None if not known.
+    resolutions: FloatArray | None = None
 
     @cached_property
     def communities(self) -> IntArray:
@@ -110,6 +113,21 @@ class CommunityTree:
         if level is None:
             return self.best_level
         return check_integer(level, "level", -count, count - 1) % count
+
+    def sets_at(self, level: Any, resolution: Any) -> IntArray:
+        """Return the level or the resolution that the user asked for, largest set first."""
+        if resolution is None:
+            return self.levels[self.level_number(level)]
+        if level is not None:
+            raise TypeError("give either a level or a resolution, and not both")
+        resolution = check_resolution(resolution)
+        if self.resolutions is None:
+            raise ValueError(
+                "this hierarchy cannot be cut at a resolution, since it does not record the "
+                "weights of the edges: it was saved by an earlier release, or placed from a "
+                "sample. Build it again from the network, or choose a level"
+            )
+        return self.full.largest_first(pruning_at(self.full, self.resolutions, resolution))
 
     def communities_at(self, level: int) -> IntArray:
         """Return a level without its lone nodes, which come last in it."""

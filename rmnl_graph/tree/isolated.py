@@ -48,4 +48,5 @@ def with_more_isolated(tree: CommunityTree, count: int) -> CommunityTree:
         conductance=np.repeat(tree.conductance, repeats),
         outlier=np.repeat(tree.outlier, repeats[:size]),
         component_count=tree.component_count + count,
+        resolutions=None if tree.resolutions is None else tree.resolutions.repeat(repeats[size:]),
     )

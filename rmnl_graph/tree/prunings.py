@@ -1,155 +1,104 @@
 """Prunings of the tree: sets of its nodes that partition the leaves."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.tree.dendrogram import NO_PARENT, Dendrogram
-from rmnl_graph.tree.scores import EdgeShares
 
-# The resolutions γ of modularity that are tried, four to a doubling.
-STEPS_PER_DOUBLING = 4
-RESOLUTIONS = 2.0 ** np.arange(-14, 26, 1 / STEPS_PER_DOUBLING)
-# Past the last pruning, with room for two more.
-NEVER = len(RESOLUTIONS) + 3
+_EMPTY = -1
 
 
-class Sweep(NamedTuple):
-    """The prunings of highest modularity as the resolution rises, which are nested.
+def split_resolutions(tree: Dendrogram, across: FloatArray, volume: FloatArray) -> FloatArray:
+    """Return the resolution from which the pruning of highest modularity undoes each merge.
 
-    Pruning 0 is the connected components, and pruning r is that at `RESOLUTIONS[r - 1]`. Tree
-    node v is in the prunings from `born[v]` up to, but without, `split[v]`.
+    For each tree node, `across` is the share of the edge weight that runs between its children,
+    and `volume` its share of the ends of edges. No merge has a lower resolution than its parent,
+    so the prunings are nested. Those that join connected components have 0.
     """
-
-    born: IntArray
-    split: IntArray
-
-    def pruning(self, number: int) -> IntArray:
-        """Return the tree nodes of one pruning."""
-        return np.flatnonzero((self.born <= number) & (number < self.split))
-
-    def totals(self, values: FloatArray) -> FloatArray:
-        """Add up a value of the tree nodes over each pruning."""
-        count = NEVER + 1
-        changes = np.bincount(self.born, values, count) - np.bincount(self.split, values, count)
-        return np.cumsum(changes)[:-1]
-
-    def distinct(self) -> IntArray:
-        """Return the numbers of the prunings that differ from the one before."""
-        return np.flatnonzero(np.bincount(self.born[self.born < self.split]))
-
-    def through(self, tree: Dendrogram, best: IntArray, finest: IntArray) -> tuple["Sweep", int]:
-        """Bend the sweep so that it passes through one pruning and ends at a finer one.
-
-        Also return the number that the first then has.
-        """
-        is_above = ~_at_or_below(tree, best)
-        number = min(int(self.split[is_above].max(initial=0)), NEVER - 2)
-        split = np.where(
-            is_above, self.split.clip(max=number), np.clip(self.split, number + 1, NEVER - 1)
-        )
-        return _sweep(tree, np.where(_at_or_below(tree, finest), NEVER, split)), number
+    merges = tree.children - tree.leaf_count
+    lost, saved = across[tree.leaf_count :].copy(), 2 * volume[tree.children].prod(axis=1)
+    resolutions, heaps = np.zeros(len(merges)), np.full(merges.shape, _EMPTY)
+    _pool_merges(merges, lost, saved, resolutions, heaps)
+    return resolutions
 
 
-class _SplitCosts(NamedTuple):
-    """For each merge, what undoing it does to Σ inside and to Σ volume²."""
-
-    lost: FloatArray
-    saved: FloatArray
-    # The least ratio of the two in its subtree. Below that resolution nothing in there is undone.
-    least: FloatArray
+def pruning_at(tree: Dendrogram, resolutions: FloatArray, resolution: float) -> IntArray:
+    """Return the pruning of highest modularity at a resolution, given `split_resolutions`."""
+    return without_merges(tree, resolutions <= resolution)
 
 
-def sweep_resolutions(tree: Dendrogram, shares: EdgeShares) -> Sweep:
-    """Find, for each γ, the pruning with the highest Σ inside − γ volume²."""
-    split = np.full(tree.root + 1, NEVER, dtype=np.int16)
-    # Components are what is left once the merges that no edge crosses, nor any above, are undone.
-    split[tree.leaf_count :][tree.sum_down(shares.is_crossed)[tree.leaf_count :] == 0] = 0
-    merges: IntArray = np.flatnonzero(split[tree.leaf_count :])
-    costs = _split_costs(tree.children, shares.inside, shares.volume)
-    gain = np.zeros(tree.root + 1)
-    for number, resolution in enumerate(RESOLUTIONS.tolist(), start=1):
-        merges = _split_at(
-            tree.children, tree.parents, costs, resolution, number, merges, gain, split
-        )
-        if not len(merges):
-            break
-    return _sweep(tree, split)
+def without_merges(tree: Dendrogram, is_undone: BoolArray) -> IntArray:
+    """Return what stands when some merges are undone. With each, those above it must be too."""
+    is_split = np.concatenate((np.zeros(tree.leaf_count, dtype=bool), is_undone, [True]))
+    return np.flatnonzero(~is_split[:-1] & is_split[tree.parents])
+
+
+def merges_above(tree: Dendrogram, pruning: IntArray) -> BoolArray:
+    """Mark the merges that a pruning undoes."""
+    return tree.holders(pruning)[tree.leaf_count :] == NO_PARENT
 
 
 def best_pruning_below(tree: Dendrogram, values: FloatArray, coarsest: IntArray) -> IntArray:
     """Return the pruning at or below a given one whose tree nodes have the highest total value."""
-    values = np.where(_at_or_below(tree, coarsest), values, -np.inf)
-    is_whole = _stays_whole(tree.children, values)
-    return np.flatnonzero(is_whole & (tree.sum_down(is_whole) == 1))
+    values = np.where(tree.holders(coarsest) != NO_PARENT, values, -np.inf)
+    is_whole = np.ones(len(values), dtype=bool)
+    _prefer_parts(tree.children, values, is_whole)
+    return highest(tree, is_whole)
 
 
-def _at_or_below(tree: Dendrogram, pruning: IntArray) -> BoolArray:
-    return tree.holders(pruning) != NO_PARENT
-
-
-def _sweep(tree: Dendrogram, split: IntArray) -> Sweep:
-    return Sweep(np.append(split[tree.parents[:-1]], np.int16(0)), split)
+def highest(tree: Dendrogram, marked: BoolArray) -> IntArray:
+    """Return the marked tree nodes that have no marked one above them."""
+    return np.flatnonzero(marked & (tree.sum_down(marked) == 1))
 
 
 @kernel
-def _stays_whole(children: IntArray, values: FloatArray) -> BoolArray:
-    """Mark the tree nodes that are worth no less than any pruning of them; `values` is used up."""
+def _prefer_parts(children: IntArray, values: FloatArray, is_whole: BoolArray) -> None:
+    """Unmark the tree nodes that are worth less than some pruning of them; `values` is used up."""
     leaf_count = len(children) + 1
-    is_whole = np.ones(len(values), dtype=np.bool_)
     for merge in range(len(children)):
         apart = values[children[merge, 0]] + values[children[merge, 1]]
         if apart > values[leaf_count + merge]:
             is_whole[leaf_count + merge], values[leaf_count + merge] = False, apart
-    return is_whole
 
 
 @kernel
-def _split_costs(children: IntArray, inside: FloatArray, volume: FloatArray) -> _SplitCosts:
-    """Find what undoing each merge costs and saves."""
-    leaf_count = len(children) + 1
-    lost, saved = np.empty(len(children)), np.empty(len(children))
-    least = np.empty(len(children))
-    for merge in range(len(children)):
-        left, right = children[merge, 0], children[merge, 1]
-        lost[merge] = max(inside[leaf_count + merge] - inside[left] - inside[right], 0.0)
-        saved[merge] = 2 * volume[left] * volume[right]
-        least[merge] = lost[merge] / saved[merge] if saved[merge] > 0 else np.inf
-        for child in (left, right):
-            if child >= leaf_count:
-                least[merge] = min(least[merge], least[child - leaf_count])
-    return _SplitCosts(lost, saved, least)
+def _pool_merges(
+    merges: IntArray, lost: FloatArray, saved: FloatArray, resolutions: FloatArray, heaps: IntArray
+) -> None:
+    """Find the resolutions by isotonic regression on the tree, as in cost-complexity pruning.
 
-
-@kernel
-def _split_at(
-    children: IntArray,
-    parents: IntArray,
-    costs: _SplitCosts,
-    resolution: float,
-    number: int,
-    merges: IntArray,
-    gain: FloatArray,
-    split: IntArray,
-) -> IntArray:
-    """Undo those of some merges that the best pruning at a resolution undoes; return the others.
-
-    `gain` is scratch: how much a tree node's best pruning is worth beyond the node itself.
+    Undoing a merge loses weight inside and saves expected weight, so it pays from the ratio of the
+    two on. A merge below that would pay sooner has to wait for it, and the two are pooled. Row i
+    of `merges` has the merges that made the children of merge i, and a negative number for a leaf.
     """
-    leaf_count = len(children) + 1
-    for merge in merges:
-        if costs.least[merge] < resolution:
-            below = gain[children[merge, 0]] + gain[children[merge, 1]]
-            own = resolution * costs.saved[merge] - costs.lost[merge]
-            gain[leaf_count + merge] = max(below + own, 0.0)
-    count = len(merges)
-    for place in range(len(merges) - 1, -1, -1):
-        node = leaf_count + merges[place]
-        if gain[node] > 0 and (parents[node] < 0 or split[parents[node]] <= number):
-            split[node] = number
-        else:
-            count -= 1
-            merges[count] = merges[place]
-    return merges[count:]
+    for merge in range(len(merges)):
+        lowest = _meld(resolutions, heaps, merges[merge, 0], merges[merge, 1])
+        while lowest >= 0 and resolutions[lowest] * saved[merge] < lost[merge]:
+            lost[merge] += lost[lowest]
+            saved[merge] += saved[lowest]
+            lowest = _meld(resolutions, heaps, heaps[lowest, 0], heaps[lowest, 1])
+        heaps[merge, 0] = lowest
+        if saved[merge] > 0:
+            resolutions[merge] = lost[merge] / saved[merge]
+    for merge in range(len(merges) - 1, -1, -1):
+        for side in range(2):
+            below = merges[merge, side]
+            if below >= 0 and resolutions[below] < resolutions[merge]:
+                resolutions[below] = resolutions[merge]
+
+
+@kernel
+def _meld(keys: FloatArray, heaps: IntArray, first: int, second: int) -> int:
+    """Join two skew heaps, whose entries have their children in `heaps`, and return the top."""
+    if first < 0 or second < 0:
+        return second if first < 0 else first
+    if keys[second] < keys[first]:
+        first, second = second, first
+    top = first
+    while second >= 0:
+        below, heaps[first, 1] = heaps[first, 1], heaps[first, 0]
+        if below < 0 or keys[second] < keys[below]:
+            below, second = second, below
+        heaps[first, 0] = first = below
+    return top

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows
+from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows
 from rmnl_graph.common.compiled import map_ranges
 from rmnl_graph.tree.dendrogram import Dendrogram
 
@@ -20,18 +20,21 @@ class EdgeShares(NamedTuple):
     inside: FloatArray
     # Of the ends of edges that lie in it.
     volume: FloatArray
-    # Whether any edge runs between its two children.
-    is_crossed: BoolArray
-    edge_count: int
-    # (Σ w)² / Σ w²: how many equal edges would be as much evidence as the weighted ones.
-    effective_count: float
+    # Of the edges that run between its two children.
+    across: FloatArray
+
+    def leak(self) -> FloatArray:
+        """Return the weight leaving each tree node, over its volume."""
+        return self._leaving_over(self.volume)
 
     def conductance(self) -> FloatArray:
         """Return the weight leaving each tree node, over its volume or the rest's if smaller."""
-        smaller = np.minimum(self.volume, self.volume[-1] - self.volume)
+        return self._leaving_over(np.minimum(self.volume, self.volume[-1] - self.volume))
+
+    def _leaving_over(self, volume: FloatArray) -> FloatArray:
         leaving = self.volume - self.inside
-        has_cut = (smaller > 0) & (leaving > 1e-12 * self.volume)  # Above rounding error.
-        return np.minimum(np.divide(leaving, smaller, out=np.zeros_like(smaller), where=has_cut), 1)
+        has_cut = (volume > 0) & (leaving > 1e-12 * self.volume)  # Above rounding error.
+        return np.minimum(np.divide(leaving, volume, out=np.zeros_like(volume), where=has_cut), 1)
 
 
 class PlacedEdges(NamedTuple):
@@ -66,8 +69,7 @@ def edge_shares(tree: Dendrogram, edges: PlacedEdges) -> EdgeShares:
     across = np.bincount(ancestors, weights=weights, minlength=tree.root + 1) / total
     at_tails, at_heads = (np.bincount(end, weights, tree.leaf_count) for end in ends.T)
     volume = tree.sum_up((at_tails + at_heads) / (2 * total))
-    effective_count = 1 / (np.square(weights / total).sum() or 1.0)
-    return EdgeShares(tree.sum_up(across), volume, across > 0, len(weights), effective_count)
+    return EdgeShares(tree.sum_up(across), volume, across)
 
 
 class NearCopies(NamedTuple):

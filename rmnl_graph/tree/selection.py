@@ -4,16 +4,15 @@ import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray
 from rmnl_graph.common.compiled import kernel
-from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.scores import (
-    EdgeShares,
-    NearCopies,
-)
+from rmnl_graph.tree.dendrogram import NO_PARENT, Dendrogram
+from rmnl_graph.tree.scores import EdgeShares, NearCopies
 
 # A group inside a blob is clear-cut if it holds together this much more than it holds to the
 # group that it joins next.
 CLEAR_CUT = 1.05
 SMALLEST_GROUP = 3
+# A group of higher conductance has hardly more weight inside than any few neighbors have.
+MOST_CONDUCTANCE = 0.7
 
 
 def select_communities(
@@ -22,8 +21,12 @@ def select_communities(
     shares: EdgeShares,
     copies: NearCopies,
     levels: list[IntArray],
+    structureless: IntArray,
 ) -> BoolArray:
-    """Mark the levels, the components, and each blob and clear-cut group but its near copies."""
+    """Mark the levels, the components, and each blob and clear-cut group but its near copies.
+
+    Whatever lies inside one of the `structureless` sets has formed by chance, and is left out.
+    """
     parents = np.append(tree.parents[:-1], tree.root)
     conductance = shares.conductance()
     is_blob = tree.thresholds < tree.thresholds[parents]
@@ -32,7 +35,8 @@ def select_communities(
 
     cohesion = np.concatenate((np.zeros(tree.leaf_count), affinity))
     is_clear_cut = (cohesion > CLEAR_CUT * cohesion[parents]) & (tree.sizes >= SMALLEST_GROUP)
-    optional = np.flatnonzero((is_blob | is_clear_cut) & (tree.sizes > 1))
+    is_chance = (conductance > MOST_CONDUCTANCE) | (tree.holders(structureless) != NO_PARENT)
+    optional = np.flatnonzero((is_blob | is_clear_cut) & ~is_chance & (tree.sizes > 1))
     optional = optional[np.lexsort((-optional, conductance[optional]))]
 
     is_community = _without_near_copies(np.concatenate((required, optional)), len(required), copies)

@@ -41,6 +41,7 @@ def subtree(tree: CommunityTree, top: int) -> CommunityTree:
         titles=titles or None,
         aliases=tree.aliases and [tree.aliases[leaf] for leaf in leaves],
         numbers=rows if tree.numbers is None else tree.numbers[rows],
+        resolutions=None if tree.resolutions is None else tree.resolutions[merges],
     )
     deaths = tree.lifetimes[1][kept]
     outlasting = np.flatnonzero(part.is_community & (deaths != part.lifetimes[1]))

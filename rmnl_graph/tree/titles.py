@@ -34,8 +34,8 @@ def tree_node_names(tree: CommunityTree, tree_nodes: IntArray) -> list[str]:
 
 def community_names(tree: CommunityTree, tree_nodes: IntArray) -> list[str | None]:
     """Do as `tree_node_names`, but give None for a leaf, which is a node alone."""
-    communities = np.where(tree.rows[tree_nodes] < 0, 0, tree_nodes)
-    distinct, place = np.unique(communities, return_inverse=True)
+    merges = np.where(tree_nodes < tree.full.leaf_count, 0, tree_nodes)
+    distinct, place = np.unique(merges, return_inverse=True)
     names = np.array(tree_node_names(tree, distinct), dtype=object)
     return np.where(distinct < tree.full.leaf_count, np.array(None), names)[place].tolist()
 

@@ -40,7 +40,7 @@ def check_community_tree(tree: CommunityTree) -> None:
 
 
 def check_descriptions(tree: CommunityTree) -> None:
-    """Raise ValueError unless the key members, titles and names fit a sound community tree."""
+    """Raise ValueError unless the key members, titles, names and resolutions fit a sound tree."""
     full, communities = tree.full, tree.communities
     if not 0 <= tree.component_count <= full.leaf_count:
         raise ValueError(f"it cannot have {tree.component_count} components")
@@ -48,6 +48,10 @@ def check_descriptions(tree: CommunityTree) -> None:
         raise ValueError("something that is no community has a title or a lifetime")
     if tree.numbers is not None and (np.diff(tree.numbers, prepend=-1) <= 0).any():
         raise ValueError("its communities are not numbered by falling size")
+    if tree.resolutions is not None:
+        of_parents = tree.resolutions[full.parents[full.leaf_count : -1] - full.leaf_count]
+        if (tree.resolutions < np.append(of_parents, 0)).any():
+            raise ValueError("a merge has a resolution below 0, or below that of its parent")
     if tree.keys is None:
         return
     is_due = np.arange(KEY_COUNT) < full.sizes[communities, None]

@@ -112,6 +112,13 @@ def test_a_cut_reaches_every_output_that_can_hold_it(command, flag, cut):
     assert {row["rmnl_cut"] for row in table(command("t.graphml -k 1 -o -").out)} == {"0"}
 
 
+def test_a_saved_tree_is_cut_at_a_resolution(command):
+    command("net.tsv -o t.graphml")
+    for resolution, count in ((0.01, 1), (1, 3), (50, 18)):
+        rows = table(command(f"t.graphml --resolution {resolution} -o -").out)
+        assert len({row["rmnl_cut"] for row in rows}) == count
+
+
 @pytest.mark.parametrize("flag", ["--carry club", "--carry-all"])
 def test_attributes_are_carried_through_a_saved_tree(command, flag):
     command(f"--example karate-club {flag} -o tree.graphml")

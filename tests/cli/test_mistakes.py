@@ -37,6 +37,8 @@ def assert_refused(result, words):
         ("net.tsv -o a.csv --communities A.CSV", "ignores letter case"),
         ("net.tsv -o a.cx2 -o A.Network.cx2", "ignores letter case"),
         ("net.tsv --level 0 -k 2", "--level cannot go with -k"),
+        ("net.tsv --level 0 --resolution 2", "--level cannot go with --resolution"),
+        ("net.tsv --resolution -1", "a finite number from 0 up"),
         ("net.tsv --min-size 5 --max-size 4", "--min-size must not be above"),
         ("net.tsv --matches m.tsv", "need --match"),
         ("net.tsv --match none.gmt", "none.gmt: No such file"),

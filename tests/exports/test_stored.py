@@ -100,3 +100,22 @@ def test_a_file_of_version_2_gives_what_was_stored(name):
         ("C3", "CAT, LION", ["cat", "lion"], 12),
     ]
     assert h.to_dataframe()["xpos"].tolist() == [0, 2, 3, 4, 6]
+
+
+@pytest.mark.parametrize("name", ["v3.graphml", "v3.pickle"])
+def test_a_file_of_version_3_gives_what_was_stored(name):
+    # A ring of six cliques of four.
+    h = load(name)
+    cliques = [set(range(start, start + 4)) for start in range(0, 24, 4)]
+    assert (
+        sorted(h.communities(), key=min) == sorted(h.communities(resolution=1), key=min) == cliques
+    )
+    assert [len(h.communities(resolution=value)) for value in (0.1, 0.3, 20)] == [1, 3, 24]
+
+
+@pytest.mark.parametrize("name", ["v1_full.graphml", "v1.pickle", "v2.graphml", "v2.pickle"])
+def test_an_earlier_file_says_why_it_has_no_resolutions(name, tmp_path):
+    load(name).write_graphml(tmp_path / "again.graphml")
+    for h in (load(name), rg.read_graphml(tmp_path / "again.graphml")):
+        with pytest.raises(ValueError, match="saved by an earlier release"):
+            h.communities(resolution=1)

@@ -99,9 +99,10 @@ def test_files_of_version_1_still_load():
     assert objects.predict(["z", "a", "?"], 2).tolist() == [1, 0, -1]
 
 
-def test_a_file_of_version_3_still_loads():
+@pytest.mark.parametrize("name", ["edges-v3.rmnl", "edges-v4.rmnl"])
+def test_a_model_of_a_table_of_edges_still_loads(name):
     edges = pd.DataFrame([*combinations(range(12), 2), *combinations(range(12, 21), 2)])
-    labels = rg.load_model(STORED / "edges-v3.rmnl").predict(edges.set_axis(["u", "v"], axis=1), 2)
+    labels = rg.load_model(STORED / name).predict(edges.set_axis(["u", "v"], axis=1), 2)
     assert labels["label"].tolist() == [0] * 12 + [1] * 9
 
 
@@ -149,7 +150,7 @@ def test_damage_anywhere_is_refused_or_harmless(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        ({"version": 4}, "newer than version 3"),
+        ({"version": 5}, "newer than version 4"),
         ({"format": "other"}, "not a model file"),
         ({"neighbors": 31}, "number of neighbors"),
         ({"width": 4}, "do not match"),

@@ -6,7 +6,7 @@ import pytest
 from sklearn.metrics import adjusted_mutual_info_score
 
 import rmnl_graph as rg
-from tests.checks import as_sets, groups_of, labels_of, merges, planted, unequal_groups
+from tests.checks import as_sets, groups_of, labels_of, planted, unequal_groups
 
 RANDOM = {
     "sparse": lambda n, seed: nx.gnm_random_graph(n, 3 * n // 2, seed),
@@ -32,7 +32,7 @@ def test_a_random_graph_has_one_community_for_each_component(kind, size):
     h = rg.hierarchy(G)
     assert as_sets(h.communities()) == as_sets(nx.connected_components(G))
     assert "No community structure was found" in h._repr_html_()
-    assert len(h.partitions()) > 1 or size < 1000
+    assert len(h.partitions()) == 1
 
 
 def test_two_random_graphs_side_by_side_stay_whole():
@@ -73,8 +73,9 @@ def test_a_part_that_is_heavy_throughout_keeps_its_weights():
     for u, v, data in heavy.edges(data=True):
         data["weight"] = 1e8 if u % 2 == v % 2 else 1e7
     h = rg.hierarchy(nx.disjoint_union(heavy, planted(8, 30, 0.4, 0.01)))
-    assert as_sets(h.communities()) == groups_of((18 + np.arange(252)) // 30)
-    assert groups_of(np.arange(12) % 2) <= {members for members, _ in merges(h)}
+    assert as_sets(h.communities()) == groups_of(
+        np.append(np.arange(12) % 2, 2 + np.arange(240) // 30)
+    )
 
 
 def test_level_0_is_the_complexes_where_the_communities_are_larger():

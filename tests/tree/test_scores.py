@@ -60,12 +60,17 @@ def test_a_node_between_groups_and_an_isolated_one_are_the_outliers():
 
 def test_support_is_high_for_real_groups_and_low_for_chance_ones():
     G = nx.disjoint_union(planted(3, 20, 0.8, 0.01), nx.gnp_random_graph(80, 0.15, seed=0))
+    G = nx.disjoint_union(G, nx.les_miserables_graph())  # With no inner structure, no part is kept.
     plain, h = rg.hierarchy(shuffled(G, 0)), rg.hierarchy(shuffled(G, 0), resamples=8)
     support = by_members(h, "support", full=True)
     assert set(support) == {part for part, it_is in by_members(h, "is_community").items() if it_is}
     assert support[frozenset(G)] == 1
     assert min(support[frozenset(range(start, start + 20))] for start in (0, 20, 40)) > 0.95
-    chance = [score for part, score in support.items() if min(part) >= 60 and 5 < len(part) < 40]
+    chance = [
+        score
+        for part, score in support.items()
+        if part < set(range(60, 140)) and 5 < len(part) < 40
+    ]
     assert 0 < np.mean(chance) < 0.7
     assert np.array_equal(h.to_linkage(), plain.to_linkage())
     assert by_members(plain, "support") == {}
