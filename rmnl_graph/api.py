@@ -214,8 +214,8 @@ def steps(
     problem = graph_problem(read_graph(G, weight), similarity, options)
     forest = problem.new_forest(options.threads)
     return (
-        Step(graphs, forest, problem.nodes, problem.order)
-        for graphs in run_linkage(problem, forest, options, every_step=True)
+        Step(report, forest, problem.nodes, problem.order)
+        for report in run_linkage(problem, forest, options, every_step=True)
     )
 
 

@@ -13,7 +13,7 @@ from rmnl_graph.common.grouping import group_members
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.linkage.common_neighbors import CommonNeighborGraph
 from rmnl_graph.linkage.forest import Forest
-from rmnl_graph.linkage.step import StepGraphs
+from rmnl_graph.linkage.step import StepGraphs, StepReport
 from rmnl_graph.neighbors.explicit import Vertices
 from rmnl_graph.neighbors.knn import KnnDigraph, empty_lists
 from rmnl_graph.viz.step import StepPicture, plot_step
@@ -43,25 +43,33 @@ class Step:
         before the step, as frozensets.
     blobs : list of set
         The blobs after the step, singletons included, largest first.
+    merges : list of (str, list of set)
+        Each merge in turn: the stage that made it, and the blobs that it joined. The stage is
+        "median test" for a component of H_t, "stray vote" for single nodes that joined the blob
+        of their neighbors, or "completion" for the rest of a set that t has outgrown.
 
     Examples
     --------
     >>> step = next(rg.steps(nx.ring_of_cliques(4, 8)))
     >>> step
     <Step t=7: 32 blobs before, 4 after>
+    >>> [(stage, len(blobs)) for stage, blobs in step.merges][0]
+    ('median test', 8)
     """
 
     def __init__(
-        self, graphs: StepGraphs, forest: Forest, nodes: Sequence[Node], order: IntArray
+        self, report: StepReport, forest: Forest, nodes: Sequence[Node], order: IntArray
     ) -> None:
-        number_of = np.argsort(order)
+        number_of, graphs = np.argsort(order), report.graphs
         self._nodes = nodes
         self._point_of = forest.point_of[number_of]
+        self._stages = {"": graphs.blob_before, **report.stages}
+        self._stage_points = self._point_of
         if len(graphs.knn) + forest.isolated_count == len(nodes):
             graphs, self._point_of = _with_isolated(graphs, forest.isolated_count), number_of
         self._labels_after = forest.node_labels()[number_of]
         self._labels_before = np.append(graphs.blob_before, -1)[self._point_of]
-        self.t = graphs.threshold
+        self.t = report.threshold
         self.e = graphs.e
         self.knn = replace(graphs.knn, naming=lambda: self._points)
         self.common_neighbors = replace(graphs.common, naming=lambda: self._points)
@@ -72,6 +80,23 @@ class Step:
         """The blobs after the step, singletons included, largest first."""
         groups = self._groups(np.arange(len(self._nodes)), renumber(self._labels_after))
         return sorted(map(set, groups), key=len, reverse=True)
+
+    @cached_property
+    def merges(self) -> list[tuple[str, list[set[Node]]]]:
+        """Each merge of the step in turn: the stage that made it, and the blobs that it joined."""
+        present = np.flatnonzero(self._stage_points >= 0)
+        points, merges = self._stage_points[present], []
+        for (_, before), (stage, after) in pairwise(self._stages.items()):
+            blob_of = renumber(before[points])
+            joined_in = np.empty(blob_of.max() + 1, dtype=np.int64)
+            joined_in[blob_of] = renumber(after[points])
+            blobs, (starts, parts) = self._groups(present, blob_of), group_members(joined_in)
+            merges += [
+                (stage, [set(blobs[part]) for part in parts[start:stop]])
+                for start, stop in pairwise(starts)
+                if stop - start > 1
+            ]
+        return merges
 
     def plot(self, *, seed: int = 0, ax: "Axes | None" = None) -> "Axes":
         """Draw F_t beside H_t, colored by the blobs after the step. This needs the `plot` extra.

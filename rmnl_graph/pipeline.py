@@ -12,10 +12,11 @@ from rmnl_graph.common.progress import progress_bar
 from rmnl_graph.inputs.graphs import Network
 from rmnl_graph.inputs.matrices import read_similarity
 from rmnl_graph.inputs.options import Options
-from rmnl_graph.linkage.adaptive import FIRST_T, run_adaptive
+from rmnl_graph.linkage.adaptive import run_adaptive
 from rmnl_graph.linkage.exact import run_exact
 from rmnl_graph.linkage.forest import Forest
-from rmnl_graph.linkage.step import StepGraphs
+from rmnl_graph.linkage.rounds import FIRST_T, prepare_round
+from rmnl_graph.linkage.step import StepReport
 from rmnl_graph.neighbors.graphs import reordered
 from rmnl_graph.neighbors.islands import find_islands
 from rmnl_graph.neighbors.knn import GRAPH_NEIGHBORS, Similarity, undirected_adjacency
@@ -83,10 +84,10 @@ def point_problem(nodes: Sequence[Node], points: PointSimilarity, options: Optio
 
 def run_linkage(
     problem: Problem, forest: Forest, options: Options, *, every_step: bool = False
-) -> Iterator[StepGraphs]:
+) -> Iterator[StepReport]:
     """Run the schedule that the options ask for, growing `forest` one threshold at a time."""
     if options.noise is None:
-        return run_adaptive(problem.similarity, forest, options.threads)
+        return run_adaptive(prepare_round(problem.similarity, FIRST_T, options.threads), forest)
     return run_exact(
         problem.similarity,
         forest,
@@ -107,7 +108,7 @@ def build_tree(problem: Problem, options: Options) -> CommunityTree:
     with progress_bar(options.progress, "RMNL") as show:
         for step in run_linkage(problem, forest, options):
             if adjacency is None:
-                adjacency = undirected_adjacency(step.knn, GRAPH_NEIGHBORS)
+                adjacency = undirected_adjacency(step.graphs.knn, GRAPH_NEIGHBORS)
             show(step.progress)
             del step  # Or its lists would outlive their round.
         adjacency = _padded(sp.csr_array((0, 0)) if adjacency is None else adjacency, size)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 import rmnl_graph as rg
-from rmnl_graph.linkage import adaptive
+from rmnl_graph.linkage import rounds
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("quick")
@@ -25,7 +25,7 @@ def shared_data():
 def coarsened(monkeypatch):
     """Make a few hundred nodes take the path of a large network, in ranges for many threads."""
     for name in ("SMOOTHED", "RAW"):
-        monkeypatch.setattr(adaptive, name, getattr(adaptive, name)._replace(all_pairs_limit=100))
+        monkeypatch.setattr(rounds, name, getattr(rounds, name)._replace(all_pairs_limit=100))
     monkeypatch.setattr("rmnl_graph.common.compiled.ENTRIES_PER_RANGE", 2000)
 
 

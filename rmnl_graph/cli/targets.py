@@ -118,7 +118,7 @@ def _format_of(path: str, flag: str, arguments: Namespace) -> str:
     extension = os.path.splitext(path)[1].lower()
     told = next((name for name, known in _EXTENSIONS.items() if extension in known), arguments.to)
     if told is None and Target(flag, path, "").is_standard_output:
-        cuts = ("cut", "threshold", "level", "min_size", "max_size")
+        cuts = ("cut", "threshold", "level", "resolution", "min_size", "max_size")
         is_cut = any(getattr(arguments, name) is not None for name in cuts)
         return "tsv" if is_cut and "tsv" in allowed else allowed[0]
     if told not in allowed:

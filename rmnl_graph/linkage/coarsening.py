@@ -4,6 +4,7 @@ import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, IntArray, renumber
 from rmnl_graph.common.compiled import kernel
+from rmnl_graph.common.union_find import root_of
 from rmnl_graph.neighbors.knn import NO_NEIGHBOR, KnnDigraph
 
 CELL_SIZE = 4
@@ -27,9 +28,9 @@ def _gather(candidates: IntArray, blob_of: IntArray) -> IntArray:
     for most in (2, CELL_SIZE):
         for others in candidates:
             for x in range(size):
-                first, y = _leader_of(leader, x), int(others[x])
+                first, y = root_of(leader, x), int(others[x])
                 if count[first] < most and y != NO_NEIGHBOR and blob_of[y] == blob_of[x]:
-                    second = _leader_of(leader, y)
+                    second = root_of(leader, y)
                     if first != second and count[first] + count[second] <= most:
                         leader[second] = first
                         count[first] += count[second]
@@ -44,13 +45,5 @@ def _gather(candidates: IntArray, blob_of: IntArray) -> IntArray:
                 leader[x] = cell
                 count[cell] += 1
     for x in range(size):
-        leader[x] = _leader_of(leader, x)
+        leader[x] = root_of(leader, x)
     return leader
-
-
-@kernel
-def _leader_of(leader: IntArray, x: int) -> int:
-    """Follow a point's leaders to the last."""
-    while leader[x] != x:
-        x = leader[x]
-    return x

@@ -8,11 +8,18 @@ import numpy as np
 from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.common.grouping import group_members
 from rmnl_graph.linkage.blob_graph import BlobGraph, build_blob_graph
-from rmnl_graph.linkage.common_neighbors import AllPairs, CommonNeighborGraph, least_shared
+from rmnl_graph.linkage.common_neighbors import AllPairs, least_shared
 from rmnl_graph.linkage.forest import Forest
-from rmnl_graph.linkage.step import StepGraphs, large_components
+from rmnl_graph.linkage.step import (
+    MEDIAN_TEST,
+    STRAY_VOTE,
+    StepGraphs,
+    StepReport,
+    large_components,
+    paper_step,
+)
 from rmnl_graph.linkage.strays import find_strays
-from rmnl_graph.neighbors.knn import NO_NEIGHBOR, KnnDigraph, Similarity, at_threshold
+from rmnl_graph.neighbors.knn import NO_NEIGHBOR, KnnDigraph, Similarity
 from rmnl_graph.neighbors.matrices import rank_dense
 
 # How many thresholds are first tried together. After a merge, the next is often near.
@@ -27,7 +34,7 @@ def run_exact(
     ordered: bool,
     every_step: bool,
     threads: int,
-) -> Iterator[StepGraphs]:
+) -> Iterator[StepReport]:
     """Run Algorithm 1, or the appendix's version if `ordered`, pausing after each threshold.
 
     Unless `every_step` is asked for, thresholds at which nothing can merge are passed over.
@@ -42,19 +49,20 @@ def run_exact(
     t = math.floor(round(6 * e, 9)) + 1
     suspected = 0  # Looking ahead is in vain up to this threshold, unless blobs merge first.
     while len(forest) > 1 and least_shared(t, e) <= longest_list:
-        knn, blob_before = at_threshold(ranking, t), forest.blob_of
-        common = pairs.graph(t, e)
-        blob_graph = build_blob_graph(common, blob_before, e, threads)
+        graphs = paper_step(ranking, pairs.graph, forest, t=t, e=e, smallest_blob=4 * e)
         if ordered:
-            _merge_in_order(forest, knn, common, blob_graph, e, threads)
-            _attach_last_singletons(forest, knn, matrix, e)
+            _merge_in_order(forest, graphs)
         else:
-            forest.merge(large_components(blob_graph, blob_graph.sizes, 4 * e), knn, t)
-        yield StepGraphs(t, e, knn, common, blob_graph, blob_before, progress=t / (size + 1))
+            forest.merge(graphs.group_of, graphs.knn, t)
+        stages = {MEDIAN_TEST: forest.blob_of}
+        if ordered:
+            _attach_last_singletons(forest, graphs.knn, matrix, e)
+            stages[STRAY_VOTE] = forest.blob_of
+        yield StepReport(t, graphs, stages, progress=t / (size + 1))
         t += 1
         # The appendix's Step 6 depends on t itself, so it cannot look ahead.
         may_skip = not every_step and not ordered and len(forest) > 1
-        if may_skip and (t > suspected or len(forest) < len(blob_graph)):
+        if may_skip and (t > suspected or len(forest) < len(graphs.blob_graph)):
             t = _skip_idle(pairs, forest.blob_of, t, size, e, threads)
             suspected = t + 1
 
@@ -82,21 +90,15 @@ def _skip_idle(
     return t
 
 
-def _merge_in_order(
-    forest: Forest,
-    knn: KnnDigraph,
-    common: CommonNeighborGraph,
-    graph: BlobGraph,
-    e: float,
-    threads: int,
-) -> None:
+def _merge_in_order(forest: Forest, graphs: StepGraphs) -> None:
     """Run the appendix's Steps 4 and 5: one merge at a time, with H_t rebuilt after each."""
+    graph, knn, e = graphs.blob_graph, graphs.knn, graphs.e
     for choose in (_surest_pair, _first_large_component):
         while len(chosen := choose(graph, e)):
             group_of = np.arange(len(forest))
             group_of[chosen] = chosen[0]
             forest.merge(group_of, knn, knn.t)
-            graph = build_blob_graph(common, forest.blob_of, e, threads)
+            graph = build_blob_graph(graphs.common, forest.blob_of, e, forest.threads)
 
 
 def _surest_pair(graph: BlobGraph, e: float) -> IntArray:

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets, sum_by
 from rmnl_graph.common.compiled import kernel, map_ranges
 from rmnl_graph.common.grouping import group_members
+from rmnl_graph.common.union_find import root_of
 from rmnl_graph.neighbors.graphs import csr_arrays
 from rmnl_graph.neighbors.knn import NO_NEIGHBOR, KnnDigraph
 
@@ -226,10 +227,7 @@ def _closest(
     met_count, run = 0, cluster
     while run >= 0:
         for link in range(links.starts[run], links.stops[run]):
-            other = np.int64(links.targets[link])
-            while owner[other] != other:
-                owner[other] = owner[owner[other]]
-                other = owner[other]
+            other = root_of(owner, int(links.targets[link]))
             if other != cluster:
                 met[met_count] = other
                 met_count += total[other] == 0.0

@@ -2,10 +2,10 @@
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, renumber
+from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.common.compiled import kernel, map_ranges
+from rmnl_graph.common.union_find import joined_with
 from rmnl_graph.neighbors.graphs import csr_arrays
 from rmnl_graph.neighbors.knn import NO_NEIGHBOR, KnnDigraph
 
@@ -61,10 +61,8 @@ def attach_all_strays(blob_of: IntArray, knn: KnnDigraph, edges: sp.csr_array | 
     may_pair = wants_stray[strays] & wants_stray[winners]
     partner_of = np.arange(len(is_stray))
     _match(strays[may_pair], winners[may_pair], partner_of)
-    targets = np.where(partner_of[strays] != strays, partner_of[strays], winners)
-    # Not by igraph, to which millions of edges would go as Python objects.
-    joins = sp.csr_array((np.ones(len(strays)), (strays, targets)), shape=(len(is_stray),) * 2)
-    return renumber(connected_components(joins, directed=False)[1])[blob_of]
+    partner_of[strays] = np.where(partner_of[strays] != strays, partner_of[strays], winners)
+    return joined_with(partner_of)[blob_of]
 
 
 def _vote(

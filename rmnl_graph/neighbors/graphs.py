@@ -3,9 +3,10 @@
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, offsets, renumber
+from rmnl_graph.common.arrays import FloatArray, IntArray, offsets
 from rmnl_graph.common.compiled import kernel, map_ranges, per_thread
 from rmnl_graph.common.grouping import group_members
+from rmnl_graph.common.union_find import connected_labels
 
 
 def with_values(matrix: sp.csr_array, values: FloatArray) -> sp.csr_array:
@@ -28,8 +29,8 @@ def csr_arrays(matrix: sp.csr_array) -> tuple[IntArray, IntArray]:
 
 def connected_parts(network: sp.csr_array, labels: IntArray | None = None) -> IntArray:
     """Label the connected components or, given `labels`, the connected parts of each group."""
-    labels = np.zeros(network.shape[0], np.int32) if labels is None else labels.astype(np.int32)
-    return renumber(_lowest_connected(*csr_arrays(network), labels))
+    labels = np.zeros(network.shape[0], np.int32) if labels is None else labels
+    return connected_labels(*csr_arrays(network), labels)
 
 
 def contracted(network: sp.csr_array, cell_of: IntArray, threads: int) -> sp.csr_array:
@@ -58,24 +59,6 @@ def reordered(network: sp.csr_array, order: IntArray, threads: int) -> sp.csr_ar
     place_of = np.full(network.shape[0], -1, dtype=np.int32)
     place_of[order] = np.arange(len(order))
     return contracted(network, place_of, threads)
-
-
-@kernel
-def _lowest_connected(indptr: IntArray, indices: IntArray, labels: IntArray) -> IntArray:
-    """Return the lowest node that each can reach within its group, by union-find."""
-    lower = np.arange(len(labels))
-    for x in range(len(labels)):
-        root = x
-        for entry in range(indptr[x], indptr[x + 1]):
-            y = int(indices[entry])
-            if y < x and labels[y] == labels[x]:
-                while lower[y] != y:
-                    lower[y] = lower[lower[y]]
-                    y = lower[y]
-                lower[max(root, y)] = root = min(root, y)
-    for x in range(len(labels)):
-        lower[x] = lower[lower[x]]
-    return lower
 
 
 @kernel

@@ -3,9 +3,10 @@
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, renumber
+from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.grouping import group_members
+from rmnl_graph.common.union_find import joined_with
 from rmnl_graph.neighbors.graphs import contracted, csr_arrays
 
 
@@ -30,7 +31,9 @@ def local_order(weights: sp.csr_array, threads: int) -> IntArray:
     """
     groupings, volumes = [], weights.sum(axis=1)
     while weights.nnz:
-        group_of = renumber(_closest_neighbor_groups(*csr_arrays(weights), weights.data, volumes))
+        closest = np.arange(len(volumes))
+        _find_closest(*csr_arrays(weights), weights.data, volumes, closest)
+        group_of = joined_with(closest)
         groupings.append(group_of)
         weights, volumes = contracted(weights, group_of, threads), np.bincount(group_of, volumes)
     order = np.arange(weights.shape[0])
@@ -55,24 +58,13 @@ def _hash_neighbors(indptr: IntArray, indices: IntArray, hashes: IntArray) -> In
 
 
 @kernel
-def _closest_neighbor_groups(
-    indptr: IntArray, indices: IntArray, weights: FloatArray, volumes: FloatArray
-) -> IntArray:
-    """Join each node to the neighbor of whose volume it has the largest share; label the groups."""
-    lower = np.arange(len(volumes))
+def _find_closest(
+    indptr: IntArray, indices: IntArray, weights: FloatArray, volumes: FloatArray, closest: IntArray
+) -> None:
+    """Find the neighbor of whose volume each node has the largest share."""
     for x in range(len(volumes)):
-        root, y, highest = x, x, 0.0
+        highest = 0.0
         for entry in range(indptr[x], indptr[x + 1]):
             share = weights[entry] / volumes[indices[entry]]
             if share > highest * (1 + 1e-9):  # Rounding must not break a tie.
-                y, highest = indices[entry], share
-        while lower[root] != root:
-            lower[root] = lower[lower[root]]
-            root = lower[root]
-        while lower[y] != y:
-            lower[y] = lower[lower[y]]
-            y = lower[y]
-        lower[max(root, y)] = min(root, y)
-    for x in range(len(volumes)):
-        lower[x] = lower[lower[x]]
-    return lower
+                closest[x], highest = indices[entry], share
