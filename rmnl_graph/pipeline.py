@@ -13,9 +13,10 @@ from rmnl_graph.inputs.graphs import Network
 from rmnl_graph.inputs.matrices import read_similarity
 from rmnl_graph.inputs.options import Options
 from rmnl_graph.linkage.adaptive import run_adaptive
+from rmnl_graph.linkage.correction import corrected_sets
 from rmnl_graph.linkage.exact import run_exact
 from rmnl_graph.linkage.forest import Forest
-from rmnl_graph.linkage.rounds import FIRST_T, prepare_round
+from rmnl_graph.linkage.rounds import FIRST_T, Round, prepare_round
 from rmnl_graph.linkage.step import StepReport
 from rmnl_graph.neighbors.graphs import reordered
 from rmnl_graph.neighbors.islands import find_islands
@@ -47,6 +48,8 @@ class Problem:
     adjacency: sp.csr_array | None = None
     # For points and dense matrices, which are no network: what joins the components in the end.
     between: Similarity | None = None
+    # Whether the default corrects a first tree. That is for the walk on a network.
+    is_corrected: bool = False
 
     def new_forest(self, threads: int, left_out: int = 0) -> Forest:
         """Return the blobs from which a run starts, without the last `left_out` isolated nodes."""
@@ -79,15 +82,28 @@ def point_problem(nodes: Sequence[Node], points: PointSimilarity, options: Optio
     if options.noise is not None:
         return Problem(nodes, rows, points, between=points)
     problem = walk_problem(nodes, rows, points.neighbor_graph(options.threads), options)
-    return replace(problem, between=replace(points, points=points.points[problem.order]))
+    between = replace(points, points=points.points[problem.order])
+    return replace(problem, between=between, is_corrected=False)
 
 
 def run_linkage(
-    problem: Problem, forest: Forest, options: Options, *, every_step: bool = False
+    problem: Problem,
+    forest: Forest,
+    options: Options,
+    *,
+    every_step: bool = False,
+    on_first_run: Callable[[float], None] = lambda share: None,
 ) -> Iterator[StepReport]:
-    """Run the schedule that the options ask for, growing `forest` one threshold at a time."""
+    """Run the schedule that the options ask for, growing `forest` one threshold at a time.
+
+    The default on a network runs twice, and these are the steps of the second run. Before them,
+    `on_first_run` is told how far the first has come.
+    """
     if options.noise is None:
-        return run_adaptive(prepare_round(problem.similarity, FIRST_T, options.threads), forest)
+        first_round, borders = prepare_round(problem.similarity, FIRST_T, options.threads), []
+        if problem.is_corrected:
+            borders = _first_run(first_round, options.threads, on_first_run)
+        return run_adaptive(first_round, forest, borders)
     return run_exact(
         problem.similarity,
         forest,
@@ -98,6 +114,19 @@ def run_linkage(
     )
 
 
+def _first_run(first_round: Round, threads: int, show: Callable[[float], None]) -> list[IntArray]:
+    """Build a tree that serves only to find the borders of the final one."""
+    walk = first_round.similarity
+    assert isinstance(walk, WalkSimilarity)
+    draft = Forest(len(walk), len(walk), threads)
+    for report in run_adaptive(first_round, draft):
+        show(report.progress)
+        del report  # Or its lists would outlive their round.
+    tree = draft.finish(None)
+    del draft
+    return corrected_sets(tree, walk, threads)
+
+
 def build_tree(problem: Problem, options: Options) -> CommunityTree:
     """Run the linkage to its end, and find the communities in its tree."""
     size = len(problem.nodes)
@@ -106,22 +135,25 @@ def build_tree(problem: Problem, options: Options) -> CommunityTree:
     left_out = len(problem.nodes) - size
     forest, adjacency = problem.new_forest(options.threads, left_out), problem.adjacency
     with progress_bar(options.progress, "RMNL") as show:
-        for step in run_linkage(problem, forest, options):
+        before = 0.5 * problem.is_corrected
+        for step in run_linkage(problem, forest, options, on_first_run=lambda done: show(done / 2)):
             if adjacency is None:
                 adjacency = undirected_adjacency(step.graphs.knn, GRAPH_NEIGHBORS)
-            show(step.progress)
+            show(before + (1 - before) * step.progress)
             del step  # Or its lists would outlive their round.
         adjacency = _padded(sp.csr_array((0, 0)) if adjacency is None else adjacency, size)
         full = forest.finish(problem.between, left_out)
+        nodes, order, is_network = problem.nodes, problem.order, problem.between is None
+        del problem  # Its similarity is the largest thing in memory.
         tree = condense(
             full,
             forest.affinity,
             adjacency,
-            is_network=problem.between is None,
+            is_network=is_network,
             threads=options.threads,
         )
         show(1.0)
-    return with_more_isolated(tree, left_out).renamed(problem.nodes, problem.order)
+    return with_more_isolated(tree, left_out).renamed(nodes, order)
 
 
 def walk_problem(
@@ -141,7 +173,9 @@ def walk_problem(
     local = local_order(weights, threads)
     adjacency, weights = reordered(adjacency, local, threads), reordered(weights, local, threads)
     walk = WalkSimilarity.of(weights, adjacency, np.arange(len(local)), threads)
-    return Problem(nodes, np.concatenate((order[linked[local]], isolated)), walk, adjacency)
+    return Problem(
+        nodes, np.concatenate((order[linked[local]], isolated)), walk, adjacency, is_corrected=True
+    )
 
 
 def _permuted(matrix: Any, order: IntArray) -> Any:

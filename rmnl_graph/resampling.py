@@ -37,13 +37,16 @@ def with_support(
     members = [tree.full.leaves(community) for community in communities]
     cancelled = False
 
+    def stop_if_cancelled(_: float) -> None:
+        if cancelled:
+            raise CancelledError
+
     def score(draw: np.random.SeedSequence) -> FloatArray:
         kept = (np.random.default_rng(draw).random(len(pairs)) < KEPT_SHARE)[pair_of_edge]
         problem = graph_problem(network.with_edges(kept), similarity, one_thread)
         forest = problem.new_forest(1)
-        for _ in run_linkage(problem, forest, one_thread):
-            if cancelled:
-                raise CancelledError
+        for report in run_linkage(problem, forest, one_thread, on_first_run=stop_if_cancelled):
+            stop_if_cancelled(report.progress)
         return best_jaccard(members, forest.finish(problem.between).renamed(problem.order))
 
     total = np.zeros(len(communities))

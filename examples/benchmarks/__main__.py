@@ -10,13 +10,14 @@ import json
 import os
 from pathlib import Path
 
-from examples.benchmarks import plots, speed, trust
+from examples.benchmarks import plots, speed, steadiness, trust
 from examples.benchmarks.quality import Row, run_suite, warm_up
 from examples.benchmarks.tables import QUALITY_SUITES, make_tables
 from examples.pages import DOCS, fill_page
 from rmnl_graph.exports.atomic import atomic_bytes, atomic_text
 
 OTHER_SUITES = {
+    "planted": steadiness.run_planted,
     "trust": trust.run_trust,
     "exact": speed.run_exact,
     "startup": speed.run_startup,
@@ -24,7 +25,12 @@ OTHER_SUITES = {
     "scaling": speed.run_scaling,
 }
 WITHOUT_DATA = ("generated", *OTHER_SUITES)
-SUITES = (*OTHER_SUITES, "steadiness", *QUALITY_SUITES)
+DATA_SUITES = {
+    "steadiness": steadiness.run_steadiness,
+    "stages": steadiness.run_stages,
+    "threads": speed.run_threads,
+}
+SUITES = (*OTHER_SUITES, *DATA_SUITES, *QUALITY_SUITES)
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -56,8 +62,8 @@ def main() -> None:
     for suite in arguments.suites:
         if suite in OTHER_SUITES:
             results[suite] = OTHER_SUITES[suite]()
-        elif suite == "steadiness":
-            results[suite] = speed.run_steadiness(arguments.data)
+        elif suite in DATA_SUITES:
+            results[suite] = DATA_SUITES[suite](arguments.data)
         else:
             results[suite] = run_suite(suite, arguments.data)
         with atomic_text(arguments.out / f"{suite}.json") as stream:
@@ -72,7 +78,10 @@ def main() -> None:
 
 def update_docs(results: dict[str, list[Row]]) -> None:
     """Write the tables and the plot into the manual."""
-    fill_page(DOCS / "benchmarks.md", make_tables(results))
+    tables = make_tables(results)
+    if "stages" in tables:
+        fill_page(DOCS / "algorithm.md", {"stages": tables.pop("stages")})
+    fill_page(DOCS / "benchmarks.md", tables)
     if "networks" in results:
         with atomic_bytes(DOCS / "images" / "benchmarks.png") as image:
             plots.draw(results).savefig(image, format="png", dpi=90)

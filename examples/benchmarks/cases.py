@@ -42,7 +42,7 @@ def suite_cases(suite: str, data: Path | None) -> Iterator[Case]:
         yield from generated_cases()
     elif data is None:
         raise ValueError(f"the suite {suite!r} needs a data folder")
-    elif suite in REAL_SUITES:
+    elif suite in (*REAL_SUITES, "unseen"):
         yield from map(load_case, sorted((data / suite).iterdir()))
     else:
         for name in NOISY_NETWORKS:
@@ -105,17 +105,39 @@ def generated_cases() -> Iterator[Case]:
         adjacency, levels = planted(1600, (40, 200), (8, 4, outside))
         groups = [group for labels in levels for group in _groups(labels)]
         yield Case(f"two levels, {outside} edges outside", adjacency, groups)
-    for size in (1000, 5000):
-        for mixing in (0.2, 0.3, 0.4):
-            graph = nx.LFR_benchmark_graph(
-                size, 2.5, 1.5, mixing, average_degree=16, max_degree=50,
-                min_community=20, max_community=100, seed=1,
-            )  # fmt: skip
-            shuffled = np.random.default_rng(0).permutation(size)
-            labels = np.empty(size, dtype=int)
-            labels[shuffled] = [min(graph.nodes[node]["community"]) for node in range(size)]
-            adjacency = unweighted(shuffled[np.array(graph.edges)], size)
-            yield Case(f"LFR, n = {size}, μ = {mixing}", adjacency, _groups(labels), labels)
+    yield from (lfr(size, mixing) for size in (1000, 5000) for mixing in (0.2, 0.3, 0.4))
+
+
+def lfr(size: int, mixing: float, seed: int = 1) -> Case:
+    """Return NetworkX's LFR graph, with 16 edges a node and groups of 20 to 100 nodes."""
+    graph = nx.LFR_benchmark_graph(
+        size, 2.5, 1.5, mixing, average_degree=16, max_degree=50,
+        min_community=20, max_community=100, seed=seed,
+    )  # fmt: skip
+    shuffled = np.random.default_rng(0).permutation(size)
+    labels = np.empty(size, dtype=int)
+    labels[shuffled] = [min(graph.nodes[node]["community"]) for node in range(size)]
+    adjacency = unweighted(shuffled[np.array(graph.edges)], size)
+    return Case(f"LFR, n = {size}, μ = {mixing}", adjacency, _groups(labels), labels)
+
+
+def weak_groups(seed: int) -> Case:
+    """Return 18 groups of 20 to 100 nodes, each with about 8 edges inside and 12 outside."""
+    rng = np.random.default_rng(seed)
+    sizes = rng.integers(20, 101, 18)
+    labels = rng.permutation(np.repeat(np.arange(18), sizes))
+    outside = 12 / (len(labels) - sizes[labels].mean())
+    chance = np.where(labels[:, None] == labels, 8 / (sizes[labels] - 1), outside)
+    adjacency = unweighted(np.argwhere(np.triu(rng.random(chance.shape) < chance)), len(labels))
+    return Case("18 weak groups", adjacency, _groups(labels), labels)
+
+
+def less_some_edges(adjacency: sp.csr_array, share: float, seed: int) -> sp.csr_array:
+    """Return a network without a random share of its edges."""
+    edges = sp.triu(adjacency).tocoo()
+    kept = np.random.default_rng(seed).permutation(edges.nnz) >= round(share * edges.nnz)
+    ends = np.column_stack((edges.row, edges.col))
+    return _symmetric(ends[kept], edges.data[kept], adjacency.shape[0])
 
 
 def unweighted(ends: np.ndarray, size: int) -> sp.csr_array:

@@ -1,13 +1,14 @@
 """RMNL and its peers, each at its defaults and given the weights.
 
 A method takes the adjacency and does the work that is timed. It returns a function that turns
-its own result into an `Answer`, which is not timed.
+its own result into an `Answer`, which is not timed. The peers draw from Python's `random`.
 """
 
 import random
 import shutil
 import subprocess
 from collections.abc import Callable
+from dataclasses import replace
 from importlib.util import find_spec
 from typing import NamedTuple
 
@@ -23,7 +24,9 @@ from sknetwork.hierarchy import Paris
 import rmnl_graph as rg
 from rmnl_graph.inputs.graphs import read_graph
 from rmnl_graph.inputs.options import check_options
-from rmnl_graph.pipeline import graph_problem
+from rmnl_graph.pipeline import Problem, build_tree, graph_problem
+
+_OPTIONS = check_options("auto", "components", None, False)
 
 
 class Answer(NamedTuple):
@@ -37,6 +40,8 @@ class Answer(NamedTuple):
     flat: np.ndarray | None = None
     # The labels of each of its partitions, finest first.
     levels: list[np.ndarray] | None = None
+    # The labels of its partition for modularity at the usual resolution.
+    by_modularity: np.ndarray | None = None
 
 
 Reader = Callable[[], Answer]
@@ -44,19 +49,31 @@ Reader = Callable[[], Answer]
 
 def rmnl(adjacency: sp.csr_array) -> Reader:
     """Run the one default call."""
-    h = rg.hierarchy(adjacency)
+    return _reader(rg.hierarchy(adjacency))
 
+
+def one_run(adjacency: sp.csr_array) -> Reader:
+    """Run the default without its correction, so that the first tree is the answer."""
+    problem = replace(_problem(adjacency), is_corrected=False)
+    return _reader(rg.Hierarchy(build_tree(problem, _OPTIONS)))
+
+
+def _problem(adjacency: sp.csr_array) -> Problem:
+    return graph_problem(read_graph(adjacency, "weight"), "walk", _OPTIONS)
+
+
+def _reader(h: rg.Hierarchy) -> Reader:
     def answer() -> Answer:
         flat, *levels = (_labels(sets, len(h.nodes)) for sets in (h.communities(), *h.partitions()))
-        return Answer(h.to_linkage()[:, :2].astype(int), _exported(h.to_networkx()), flat, levels)
+        merges, usual = h.to_linkage()[:, :2].astype(int), h.communities(resolution=1)
+        return Answer(merges, _exported(h.to_networkx()), flat, levels, _labels(usual, len(flat)))
 
     return answer
 
 
 def average_linkage(adjacency: sp.csr_array) -> Reader:
     """Run SciPy's average linkage on this package's similarity, between all pairs."""
-    options = check_options("auto", "components", None, False)
-    problem = graph_problem(read_graph(adjacency, "weight"), "walk", options)
+    problem = _problem(adjacency)
     # Between components it is minus infinity, and it leaves out isolated nodes.
     similarity, linked = np.full(adjacency.shape, -10.0), problem.order[: len(problem.similarity)]
     similarity[np.ix_(linked, linked)] = np.maximum(problem.similarity.to_dense(2), -10)
@@ -89,7 +106,9 @@ def walktrap(adjacency: sp.csr_array) -> Reader:
 def leiden(adjacency: sp.csr_array) -> Reader:
     """Run igraph's Leiden on modularity until it converges. It gives one level."""
     found = _to_igraph(adjacency).community_leiden("modularity", weights="weight", n_iterations=-1)
-    return lambda: _from_levels([found.membership])
+    return lambda: _from_levels([found.membership])._replace(
+        by_modularity=np.array(found.membership)
+    )
 
 
 def leiden_sweep(adjacency: sp.csr_array) -> Reader:
@@ -132,7 +151,7 @@ def louvain(adjacency: sp.csr_array) -> Reader:
 def infomap(adjacency: sp.csr_array) -> Reader:
     """Run multilevel Infomap. Its top level is taken as its partition."""
     edges, size = sp.triu(adjacency).tocoo(), adjacency.shape[0]
-    run = Infomap(silent=True, seed=1)
+    run = Infomap(silent=True, seed=random.randrange(1, 2**16))
     run.add_nodes(range(size))
     run.add_links(zip(edges.row.tolist(), edges.col.tolist(), edges.data.tolist(), strict=True))
     run.run()
@@ -145,7 +164,6 @@ def infomap(adjacency: sp.csr_array) -> Reader:
 
 
 def _to_igraph(adjacency: sp.csr_array) -> ig.Graph:
-    random.seed(0)  # igraph draws from Python's generator.
     edges = sp.triu(adjacency).tocoo()
     pairs = np.column_stack((edges.row, edges.col)).tolist()
     return ig.Graph(adjacency.shape[0], pairs, edge_attrs={"weight": edges.data.tolist()})
@@ -196,5 +214,6 @@ METHODS = {
     "Infomap": Method(infomap),
     "MCL": Method(mcl, 10_000, shutil.which("mcl") is not None),
     "HiDeF": Method(hidef, 3000, find_spec("hidef") is not None, only="yeast"),
+    "One run": Method(one_run, 30_000),
     "Ablation": Method(average_linkage, 10_000),
 }

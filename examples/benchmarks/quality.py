@@ -1,5 +1,6 @@
 """Scores, time and memory of every method on every network of a suite."""
 
+import random
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,7 @@ def run_suite(suite: str, data: Path | None) -> list[Row]:
 
 def measure(method: str, case: Case) -> Row:
     """Run one method. Its memory is what the call adds to the peak of the process."""
+    random.seed(0)
     before = peak_mebibytes()
     read_answer, seconds = timed(METHODS[method].run, case.adjacency)
     row: Row = {"seconds": seconds, "mebibytes": peak_mebibytes() - before}

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 from scipy.spatial.distance import cdist
-from sklearn.metrics import adjusted_mutual_info_score
 
 import rmnl_graph as rg
 from examples.benchmarks.cases import load_case, planted
@@ -20,7 +19,7 @@ from examples.benchmarks.quality import Row, warm_up
 from examples.benchmarks.reading import measure, write_list
 from tests.linkage import literal
 
-SIZES = (1_000, 10_000, 100_000, 1_000_000, 10_000_000)
+SIZES = (1_000, 10_000, 100_000, 1_000_000)
 # The standard deviation of the groups' centers, where that of a group is 1.
 CENTER_SPREADS = (3, 6, 12)
 SMALL_JOB = (
@@ -111,31 +110,17 @@ def run_command(rows: int = 1_500_000) -> list[Row]:
     return [{"measure": f"{rows:,} weighted rows to a table, best of three", "figure": figure}]
 
 
-def run_steadiness(data: Path) -> list[Row]:
-    """Measure what threads, isolated nodes, names and a few lost edges do to a run."""
-    dblp, pubmed = (load_case(data / "large" / name).adjacency for name in ("dblp", "pubmed"))
-    seconds = [[timed(partial(rg.hierarchy, dblp, n_jobs=n))[1] for n in (1, 2)] for _ in range(3)]
+def run_threads(data: Path) -> list[Row]:
+    """Measure what threads and isolated nodes do to the cost of a run."""
+    dblp = load_case(data / "large" / "dblp").adjacency
+    seconds = [[timed(partial(rg.hierarchy, dblp, n_jobs=n))[1] for n in (1, 2)] for _ in range(2)]
     one, two = np.min(seconds, axis=0)
-    rng, size = np.random.default_rng(1), pubmed.shape[0]
-    order, upper = rng.permutation(size), sp.triu(pubmed, format="csr")
-    renumbered = _community_labels(pubmed[order][:, order])[np.argsort(order)]
-    upper.data *= rng.random(upper.nnz) > 0.01
-    others = renumbered, _community_labels(upper + upper.T)
-    ami = [adjusted_mutual_info_score(_community_labels(pubmed), labels) for labels in others]
-    isolated = in_child(_measure_isolated, fresh=True)
+    isolated = "{:.0f} s, {:,.0f} MiB".format(*in_child(_measure_isolated, fresh=True))
     figures = {
-        "dblp on one thread and two, best of three": f"{one:.1f} s, {two:.1f} s: {one / two:.2f}",
-        "AMI of pubmed's `communities()` after renumbering": f"{ami[0]:.2f}",
-        "the same after dropping 1% of the edges": f"{ami[1]:.2f}",
-        "100,000 planted nodes and 4.9 million isolated ones": "{:.0f} s, {:,.0f} MiB".format(
-            *isolated
-        ),
+        "dblp on one thread and two, best of two": f"{one:.1f} s, {two:.1f} s: {one / two:.2f}",
+        "100,000 planted nodes and 4.9 million isolated ones": isolated,
     }
     return [{"measure": name, "figure": figure} for name, figure in figures.items()]
-
-
-def _community_labels(adjacency: sp.csr_array) -> np.ndarray:
-    return rg.hierarchy(adjacency).to_dataframe()["community"].to_numpy()
 
 
 def _measure_isolated() -> tuple[float, float]:

@@ -9,7 +9,7 @@ from examples.benchmarks.cases import NOISE_MODELS, NOISY_NETWORKS, REAL_SUITES
 from examples.benchmarks.methods import METHODS
 from examples.benchmarks.quality import Row
 
-QUALITY_SUITES = ("networks", "social", *NOISE_MODELS, "large", "generated")
+QUALITY_SUITES = ("networks", "social", *NOISE_MODELS, "large", "unseen", "generated")
 DOCUMENTS = ("citeseer", "cora", "cora_databases", "cora_networking", "newsgroups")
 
 
@@ -31,7 +31,9 @@ def make_tables(results: dict[str, list[Row]]) -> dict[str, str]:
     """Return the tables that the suites in `results` allow, by name."""
     tables, groups = {}, _groups_of_rows(results)
     if groups:
-        tables["summary"] = _scores(_means(groups, "f1")[["RMNL", "Paris", "Walktrap", "Ablation"]])
+        tables["summary"] = _scores(
+            _means(groups, "f1")[["RMNL", "Paris", "Walktrap", "One run", "Ablation"]]
+        )
         tables["exported"] = _scores(_means(groups, "community_f1"))
         tables["levels"] = _scores(
             _means(groups, "best_level_f1").drop(columns=["Leiden", "MCL"], errors="ignore")
@@ -56,7 +58,7 @@ def _groups_of_rows(results: dict[str, list[Row]]) -> dict[str, list[Row]]:
         "noise suite, clean": [row for row in networks if row["network"] in NOISY_NETWORKS],
     }
     groups |= {name: rows for name, rows in parts.items() if rows}
-    order = ["networks", "social", *parts, *NOISE_MODELS, "large", "generated"]
+    order = ["networks", "social", *parts, *NOISE_MODELS, "large", "unseen", "generated"]
     return {name: groups[name] for name in order if name in groups}
 
 
@@ -173,11 +175,44 @@ def _trust(rows: list[Row]) -> str:
     return _markdown(header, map(line, rows))
 
 
+def _planted(rows: list[Row]) -> str:
+    return _scores(by_network(rows, "ari"))
+
+
+def _steadiness(rows: list[Row]) -> str:
+    tuned = [row for row in rows if row["suite"] != "unseen"]
+    small = [row for row in tuned if row["suite"] != "large"]
+    survival = by_network([row for row in rows if row["network"].startswith("yeast")], "survival")
+    means = {
+        "ARI: networks, social and large": by_network(tuned, "ari").mean(skipna=False),
+        "ARI: networks and social": by_network(small, "ari").mean(),
+        "ARI: unseen": by_network([row for row in rows if row not in tuned], "ari").mean(),
+        **{f"finest sets that survive: {name}": row for name, row in survival.iterrows()},
+        "modularity: networks and social": by_network(small, "modularity").mean(),
+    }
+    table = _scores(pd.DataFrame(means).T[list(survival)].rename_axis("measure"))
+    jumps = by_network(tuned, "jump")
+    cells = [f"{(jumps[name] > 1.6).sum()} of {jumps[name].count()}" for name in survival]
+    return f"{table}\n| networks whose number of sets jumps | {' | '.join(cells)} |"
+
+
+def _stages(rows: list[Row]) -> str:
+    shares = pd.DataFrame(rows).fillna(0)
+
+    def line(stage: str) -> list[str]:
+        return [stage, *(f"{share:.0%}" for share in shares[stage].agg(["min", "median", "max"]))]
+
+    return _markdown(["stage", "least", "median", "most"], map(line, shares))
+
+
 _OTHERS = {
     "scaling": _scaling,
     "exact": _exact,
     "startup": _startup,
     "trust": _trust,
-    "steadiness": _figures,
+    "planted": _planted,
+    "steadiness": _steadiness,
+    "stages": _stages,
+    "threads": _figures,
     "command": _figures,
 }

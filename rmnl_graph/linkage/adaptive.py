@@ -1,13 +1,14 @@
 """The default schedule: the paper's step with a noise that follows t, and some added stages."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import BoolArray, IntArray, renumber
 from rmnl_graph.linkage.closed_blobs import open_edges
-from rmnl_graph.linkage.coarsening import cells_within_blobs
+from rmnl_graph.linkage.coarsening import cells_within_blobs, labels_of_cells
 from rmnl_graph.linkage.forest import Forest
 from rmnl_graph.linkage.rounds import LAST_LISTED_T, Round, first_t_on_cells, prepare_round
 from rmnl_graph.linkage.step import (
@@ -19,18 +20,23 @@ from rmnl_graph.linkage.step import (
     paper_step,
 )
 from rmnl_graph.linkage.strays import attach_all_strays, attach_last_strays
-from rmnl_graph.neighbors.graphs import connected_parts
+from rmnl_graph.neighbors.graphs import connected_parts, edges_within
 from rmnl_graph.neighbors.knn import at_threshold
 
 # The paper's 4e at the first threshold.
 SMALLEST_BLOB = 4
 
 
-def run_adaptive(current: Round, forest: Forest) -> Iterator[StepReport]:
+def run_adaptive(
+    current: Round, forest: Forest, borders: Sequence[IntArray] = ()
+) -> Iterator[StepReport]:
     """Run RMNL with e = (t − 1)/6, the most that the paper allows, pausing after each t.
 
     With e/t fixed, a few neighbors in a thinned set say as much as many in the whole. So the
     points of a large graph are thinned round after round, and no list needs to be long.
+
+    `borders` are nested partitions of a network into connected sets, finest first, each of which
+    is to become a blob.
     """
     node_count, threshold = len(current.knn), 0
     while True:
@@ -42,11 +48,11 @@ def run_adaptive(current: Round, forest: Forest) -> Iterator[StepReport]:
             graphs = paper_step(
                 current.knn, current.common_neighbors, forest, t=t, e=e, smallest_blob=SMALLEST_BLOB
             )
-            edges = _hold_closed_blobs(current, forest)
+            edges = _hold_borders(_hold_closed_blobs(current, forest), borders, forest)
             by_test = _require_edges(graphs, edges)
             by_vote = _attach_strays(by_test, current, graphs, edges)
             forest.merge_points(by_vote, current.ranking, threshold, edges)
-            _complete(current.component_of, current, forest, t, threshold)
+            _complete(current, borders, forest, t, threshold)
             stages = {MEDIAN_TEST: by_test, STRAY_VOTE: by_vote, COMPLETION: forest.blob_of}
             progress = _progress(node_count, current, place / len(current.schedule))
             yield StepReport(threshold, graphs, stages, progress)
@@ -60,6 +66,7 @@ def run_adaptive(current: Round, forest: Forest) -> Iterator[StepReport]:
         del current, graphs, edges  # The largest arrays of the run.
         similarity = similarity.contract(cell_of, forest.masses, forest.threads)
         forest.contract(cell_of)
+        borders = [labels_of_cells(set_of, cell_of) for set_of in borders]
         t = first_t_on_cells(similarity, is_active.sum(), t)
         current = prepare_round(similarity, t, forest.threads)
 
@@ -74,6 +81,22 @@ def _hold_closed_blobs(current: Round, forest: Forest) -> sp.csr_array | None:
     if edges is None or volumes is None:
         return edges
     return open_edges(edges, volumes, forest.blob_of, current.component_of, forest.threads)
+
+
+def _hold_borders(
+    edges: sp.csr_array | None, borders: Sequence[IntArray], forest: Forest
+) -> sp.csr_array | None:
+    """Leave out the edges across the border of a corrected set, until both sides are whole.
+
+    The neighbor lists are those of the first run, and would repeat its mistakes.
+    """
+    if edges is None or not borders:
+        return edges
+    # For each point, the finest set that its blob does not yet fill.
+    filling = np.full(len(forest.blob_of), -1, dtype=np.int32)
+    for place, set_of in reversed(list(enumerate(borders))):
+        filling = np.where(_is_unfinished(set_of, forest), len(borders) * set_of + place, filling)
+    return edges_within(edges, filling)
 
 
 def _require_edges(graphs: StepGraphs, edges: sp.csr_array | None) -> IntArray:
@@ -100,18 +123,28 @@ def _attach_strays(
     return labels
 
 
-def _complete(group_of: IntArray, current: Round, forest: Forest, t: int, threshold: int) -> None:
-    """Join by similarity what is left of each group that has no more than t points.
+def _complete(
+    current: Round, borders: Sequence[IntArray], forest: Forest, t: int, threshold: int
+) -> None:
+    """Join by similarity what is left of each corrected set or component of at most t points.
 
-    Every list then holds the whole group, so the median test has nothing more to tell. Closed
-    blobs join last.
+    Every list then holds the whole of it, so the median test has nothing more to tell. In a
+    component, closed blobs join last.
     """
-    has_run_out = np.bincount(group_of)[group_of] <= t
-    while (has_run_out & _is_unfinished(group_of, forest)).any():
-        labels, before = np.where(has_run_out, len(forest) + group_of, forest.blob_of), len(forest)
-        forest.merge_points(labels, current.ranking, threshold, _hold_closed_blobs(current, forest))
-        if len(forest) == before:
-            forest.merge_points(labels, current.ranking, threshold, current.similarity.edges())
+
+    def join(group_of: IntArray, find_edges: Callable[[], sp.csr_array | None]) -> bool:
+        is_due = (np.bincount(group_of)[group_of] <= t) & _is_unfinished(group_of, forest)
+        before = len(forest)
+        if is_due.any():
+            labels = np.where(is_due, before + group_of, forest.blob_of)
+            forest.merge_points(labels, current.ranking, threshold, find_edges())
+        return len(forest) < before
+
+    all_edges, open_now = current.similarity.edges, partial(_hold_closed_blobs, current, forest)
+    for set_of in borders:
+        join(set_of, all_edges)
+    while join(current.component_of, open_now) or join(current.component_of, all_edges):
+        pass
 
 
 def _is_unfinished(group_of: IntArray, forest: Forest) -> BoolArray:

@@ -20,6 +20,13 @@ def cells_within_blobs(knn: KnnDigraph, blob_of: IntArray, is_active: BoolArray)
     return cell_of
 
 
+def labels_of_cells(labels: IntArray, cell_of: IntArray) -> IntArray:
+    """Give each cell the label of one of its points."""
+    of_cells = np.empty(cell_of.max() + 2, dtype=labels.dtype)
+    of_cells[cell_of] = labels
+    return of_cells[:-1]  # The spare last entry took cell -1.
+
+
 @kernel
 def _gather(candidates: IntArray, blob_of: IntArray) -> IntArray:
     """Form pairs and then pairs of pairs, nearest first. Return each point's leader."""

@@ -62,7 +62,7 @@ class AllPairs:
         self._one_sided = np.zeros((size, (size // 32 + 1 | 1) * 32), dtype=np.int16)
 
     def graph(self, t: int, e: float) -> CommonNeighborGraph:
-        """Return F_t, for a t that is not below the last one."""
+        """Return F_t. This is quickest for a t just above the last one."""
         self._advance(t)
         return self._above(self._one_sided, least_shared(t, e))
 
@@ -92,6 +92,8 @@ class AllPairs:
     def _advance(self, t: int) -> None:
         if t == self._t:
             return
+        if t < self._t:
+            self._listed_by[:], self._one_sided[:], self._t = 0, 0, 0
         new, self._t = np.ascontiguousarray(self._lists[:, self._t : t]), t
         points, ranks = np.nonzero(new != NO_NEIGHBOR)
         arcs = new[points, ranks], points

@@ -23,7 +23,7 @@ class Community:
     --------
     >>> c = rg.hierarchy(nx.barbell_graph(4, 0)).community("C1")
     >>> c
-    <Community C1 of 4 nodes: 0, 1, 2>
+    <Community C1 of 4 nodes: 3, 0, 1>
     >>> c.members, c.parent.name, round(c.conductance, 3)
     ({0, 1, 2, 3}, 'C0', 0.077)
     """

@@ -14,6 +14,13 @@ def with_values(matrix: sp.csr_array, values: FloatArray) -> sp.csr_array:
     return sp.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
+def edges_within(network: sp.csr_array, labels: IntArray) -> sp.csr_array:
+    """Return the edges whose ends have the same label."""
+    kept = np.flatnonzero(np.repeat(labels, np.diff(network.indptr)) == labels[network.indices])
+    indptr = np.searchsorted(kept, network.indptr).astype(np.int32)
+    return sp.csr_array((network.data[kept], network.indices[kept], indptr), shape=network.shape)
+
+
 def membership(cell_of: IntArray, weights: FloatArray) -> sp.csr_array:
     """Return the cells-by-items matrix that holds each item's weight in its cell's row."""
     starts, members = group_members(cell_of + 1)

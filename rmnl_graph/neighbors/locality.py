@@ -11,16 +11,19 @@ from rmnl_graph.neighbors.graphs import contracted, csr_arrays
 
 
 def structural_order(network: sp.csr_array) -> IntArray:
-    """Order the nodes that have edges by a hash of their surroundings, three steps out.
+    """Order the nodes that have edges by their surroundings, and not by their names.
 
-    This is the Weisfeiler–Lehman label. Ties in all later steps then fall the same way whatever
-    the nodes are called, except among nodes whose surroundings look the same.
+    Ties in all later steps follow this order. The best-connected nodes come first, so that a few
+    lost edges hardly change it. Among equals it goes by the Weisfeiler–Lehman label, a hash of the
+    surroundings three steps out.
     """
     hashes = np.ones(network.shape[0], dtype=np.uint64)
     for _ in range(3):
         hashes = _hash_neighbors(*csr_arrays(network), hashes)
-    linked = np.flatnonzero(np.diff(network.indptr))
-    return linked[np.argsort(hashes[linked], kind="stable")]
+    degrees = np.diff(network.indptr)
+    linked = np.flatnonzero(degrees)
+    two_step_walks = np.add.reduceat(degrees[network.indices], network.indptr[linked], dtype=int)
+    return linked[np.lexsort((hashes[linked], -two_step_walks))]
 
 
 def local_order(weights: sp.csr_array, threads: int) -> IntArray:

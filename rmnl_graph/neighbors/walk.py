@@ -1,7 +1,7 @@
 """The default similarity: two nodes are close if random walks from them end alike."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -10,7 +10,13 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import FloatArray, IntArray, sum_by
 from rmnl_graph.common.compiled import kernel, map_ranges, per_thread
 from rmnl_graph.common.prefetch import prefetch_row
-from rmnl_graph.neighbors.graphs import connected_parts, contracted, membership, with_values
+from rmnl_graph.neighbors.graphs import (
+    connected_parts,
+    contracted,
+    csr_arrays,
+    membership,
+    with_values,
+)
 from rmnl_graph.neighbors.knn import LIST_WIDTH, NO_NEIGHBOR, KnnDigraph, Similarity
 from rmnl_graph.neighbors.long_range import REGIONS, LongProfiles, averaged_long, long_profiles
 from rmnl_graph.neighbors.short_range import UNIT, ShortProfiles, averaged_short, short_profiles
@@ -84,6 +90,13 @@ class WalkSimilarity(Similarity):
         """Return the summed strength of each point's nodes."""
         return self.strengths
 
+    def agreement_of_ends(self, threads: int) -> FloatArray:
+        """Return the cosine of the long-range profiles across each stored entry of the network."""
+        cosines = np.empty(self.network.nnz, dtype=np.float32)
+        compare = partial(_compare_ends, *csr_arrays(self.network), self.profiles.long, cosines)
+        map_ranges(compare, len(self), threads=threads, cost=16 * len(cosines) // len(self))
+        return cosines
+
     def to_dense(self, threads: int) -> FloatArray:
         """Compare all pairs within each component."""
         size, component_of = len(self), self.components()
@@ -154,12 +167,10 @@ def _compare(profiles: _Profiles, others: IntArray, start: int, spread: IntArray
             prefetch_row(points, ahead)
             prefetch_row(values, ahead)
             prefetch_row(long, ahead)
-            y, near, far = np.uint32(others[row, column]), np.int32(0), np.int32(0)
-            listed, short_y, long_y = points[y], values[y], long[y]
+            y, near = np.uint32(others[row, column]), np.int32(0)
+            listed, short_y, far = points[y], values[y], _long_product(long_x, long[y])
             for place in range(LIST_WIDTH):
                 near = np.int32(near + spread[np.uint32(listed[place] + 1)] * short_y[place])
-            for region in range(REGIONS):
-                far = np.int32(far + long_x[region] * long_y[region])
             ratio = np.exp(np.float32(spread[y + 1]) * scale[x]) - np.float32(1)  # p/π
             similarities[row, column] = (
                 SHORT_SHARE / UNIT**2 * near
@@ -169,6 +180,33 @@ def _compare(profiles: _Profiles, others: IntArray, start: int, spread: IntArray
         for place in range(LIST_WIDTH):
             spread[points[x, place] + 1] = 0
     return similarities
+
+
+@kernel
+def _compare_ends(
+    indptr: IntArray,
+    indices: IntArray,
+    long: LongProfiles,
+    cosines: FloatArray,
+    start: int,
+    stop: int,
+) -> None:
+    """Compare the long-range profile of each node of a range with those of its neighbors."""
+    for x in range(start, stop):
+        for entry in range(indptr[x], indptr[x + 1]):
+            y = indices[entry]
+            cosines[entry] = _long_product(long.values[x], long.values[y]) * (
+                long.scale[x] * long.scale[y]
+            )
+
+
+@kernel
+def _long_product(first: IntArray, second: IntArray) -> np.int32:
+    """Multiply two long-range profiles."""
+    total = np.int32(0)
+    for region in range(REGIONS):
+        total = np.int32(total + np.int32(first[region]) * np.int32(second[region]))
+    return total
 
 
 @kernel

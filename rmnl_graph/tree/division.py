@@ -14,7 +14,13 @@ from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.tree.dendrogram import NO_PARENT, Dendrogram
 from rmnl_graph.tree.own_networks import Chance, OwnNetworks, divergence
-from rmnl_graph.tree.prunings import best_pruning_below, highest, split_resolutions
+from rmnl_graph.tree.prunings import (
+    best_pruning_below,
+    highest,
+    merges_above,
+    split_resolutions,
+    without_merges,
+)
 from rmnl_graph.tree.scores import EdgeShares, PlacedEdges
 
 # A set has structure if some cut saves this many nats, which is odds of about 7 to 1.
@@ -24,8 +30,10 @@ PLATEAU = 0.7
 # A division that saves this many nats for each edge is strong enough for any set.
 STRONG = 0.25
 # Inside a set that has structure, a split need only repay this share of its cost. The best cuts of
-# a random group repay less, unless it is nearly a tree.
-REPAID = 0.6
+# a random group repay up to 0.85.
+REPAID = 0.9
+# With fewer edges a node, real groups repay no more than chance ones, and get the benefit of doubt.
+TOO_SPARSE_TO_TELL = 3
 
 
 class _Division(NamedTuple):
@@ -81,8 +89,10 @@ def smallest_groups(
     # the share of it, which favors pairs. Nothing in this depends on the size of the network.
     cohesion = (shares.inside / np.sqrt(shares.volume.clip(1e-300)))[own.original]
     cohesive = best_pruning_below(own.tree, cohesion, np.unique(own.home[: own.tree.leaf_count]))
-    is_split |= (own.tree.holders(cohesive) == NO_PARENT) & (own.home != NO_PARENT)
-    return np.append(own.original[_with_evidence(own, chances, is_split)], communities[is_alone])
+    may_split = is_split | _is_too_sparse(own)
+    is_undone = merges_above(own.tree, cohesive) & may_split[own.home[own.tree.leaf_count :]]
+    is_undone |= merges_above(own.tree, _with_evidence(own, chances, is_split))
+    return np.append(own.original[without_merges(own.tree, is_undone)], communities[is_alone])
 
 
 def _with_evidence(own: OwnNetworks, chances: list[Chance], is_split: BoolArray) -> IntArray:
@@ -93,9 +103,15 @@ def _with_evidence(own: OwnNetworks, chances: list[Chance], is_split: BoolArray)
     tree, is_whole = own.tree, own.home != NO_PARENT
     views = np.array([(chance.inside, chance.pairs, chance.worth) for chance in chances])
     orders = gammaln(tree.sizes + 1.0)
-    nodes = np.flatnonzero(is_split)
-    _test_splits(tree.children, nodes, views, orders, views[:, :2].copy(), orders.copy(), is_whole)
+    nodes, repaid = np.flatnonzero(is_split), REPAID * ~_is_too_sparse(own)
+    _test_splits(
+        tree.children, nodes, repaid, views, orders, views[:, :2].copy(), orders.copy(), is_whole
+    )
     return highest(tree, is_whole)
+
+
+def _is_too_sparse(own: OwnNetworks) -> BoolArray:
+    return own.sum_inside(None) < TOO_SPARSE_TO_TELL * own.tree.sizes
 
 
 def _propose_division(own: OwnNetworks, chances: list[Chance]) -> _Division:
@@ -169,6 +185,7 @@ class _Cuts:
 def _test_splits(
     children: IntArray,
     nodes: IntArray,
+    repaid: FloatArray,
     views: FloatArray,
     orders: FloatArray,
     in_parts: FloatArray,
@@ -194,7 +211,7 @@ def _test_splits(
                         nats += (1 - kept) * math.log((1 - kept) / (1 - expected))
                     gain = max(gain, nats * views[view, 2, node])
         parts = orders_in_parts[left] + orders_in_parts[right]
-        if gain > REPAID * (orders[node] - parts):
+        if gain > repaid[node] * (orders[node] - parts):
             is_whole[node], orders_in_parts[node] = False, parts
             for view in range(len(views)):
                 for row in range(2):

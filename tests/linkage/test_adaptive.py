@@ -1,5 +1,7 @@
 """The default, `noise="auto"`, is RMNL too: its graphs meet their definitions and do the work."""
 
+from collections import Counter
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -53,12 +55,6 @@ def assert_h_follows_from_f(step):
     assert as_sets(step.blob_graph.to_networkx().edges) == as_sets(expected)
 
 
-@pytest.fixture(autouse=True)
-def _no_blob_is_held_back(monkeypatch):
-    """Leave the merges to H_t. Closed blobs have tests of their own."""
-    monkeypatch.setattr("rmnl_graph.linkage.closed_blobs.CLOSED", 0)
-
-
 def blobs_by_h(step, G=None):
     """Return the blobs as they would be if the components of H_t were all that merged.
 
@@ -76,9 +72,23 @@ def blobs_by_h(step, G=None):
     return blobs
 
 
-def assert_h_is_obeyed(step, G):
-    blob_of = {node: blob for blob in step.blobs for node in blob}
-    assert all(blob <= blob_of[next(iter(blob))] for blob in blobs_by_h(step, G))
+def assert_merges_explain_the_step(step, G):
+    """Replay `merges`, of which those of the median test lie within a component of H_t."""
+    blobs, allowed = set(step.blob_graph.nodes), blobs_by_h(step, G)
+    for stage, parts in step.merges:
+        assert len(parts) > 1
+        assert as_sets(parts) <= blobs
+        union = frozenset().union(*parts)
+        blobs = blobs - as_sets(parts) | {union}
+        if stage == "median test":
+            assert any(union <= blob for blob in allowed)
+        elif stage == "stray vote":
+            cells = as_sets(cells_of(step))
+            assert len(as_sets(parts) - cells) <= 1
+        else:
+            assert stage == "completion"
+            assert sum(cell <= union for cell in cells_of(step)) <= step.knn.t
+    assert blobs <= as_sets(step.blobs)
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -105,36 +115,32 @@ def test_the_knn_digraph_lists_the_most_similar_points():
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_only_h_merges_blobs_until_t_spans_a_component(case):
+def test_each_merge_is_made_by_the_stage_that_it_names(case):
     G, options = CASES[case]()
-    is_dense = callable(options.get("similarity"))
-    components = as_sets([G] if is_dense else nx.connected_components(G))
     for step in rg.steps(G, **options):
-        assert_h_is_obeyed(step, G)
-        by_h = blobs_by_h(step, G)
-        for blob in as_sets(step.blobs):
-            if not (blob in components and len(blob) <= step.t):
-                cores = [part for part in by_h if len(part) > 1 and part <= blob]
-                assert len(cores) == (len(blob) > 1), f"at t = {step.t}"
+        assert_merges_explain_the_step(step, G)
 
 
-def shares_merged_by_h(G, options):
-    """Return the share of H_t in the merges of the first step, and in those of larger blobs."""
-    by_h, in_all = [], []
+@pytest.mark.parametrize("case", ["weights", "dense similarity"])
+def test_on_a_raw_similarity_no_merge_of_h_is_held_back(case):
+    G, options = CASES[case]()
     for step in rg.steps(G, **options):
-        before = step.blob_graph.nodes
-        held = set().union(*before)
-        after = [blob for blob in step.blobs if blob <= held]
-        large = [blob for blob in before if len(blob) > 1]
-        for counts, blobs in ((by_h, blobs_by_h(step, G)), (in_all, after)):
-            joins = sum(max(0, sum(part <= blob for part in large) - 1) for blob in blobs)
-            counts.append((len(before) - len(blobs), joins))
-    return np.sum(by_h, axis=0) / np.sum(in_all, axis=0)
+        blob_of = {node: blob for blob in step.blobs for node in blob}
+        assert all(blob <= blob_of[next(iter(blob))] for blob in blobs_by_h(step, G))
 
 
-@pytest.mark.parametrize("case", ["planted", "nested", "dense similarity"])
-def test_h_does_most_of_the_merging_at_small_and_large_scales(case):
-    assert shares_merged_by_h(*CASES[case]()).min() > 0.5
+def share_merged_by_h(G, options):
+    counts = Counter()
+    for step in rg.steps(G, **options):
+        for stage, parts in step.merges:
+            counts[stage] += len(parts) - 1
+    assert counts.total() == len(G) - 1 or options
+    return counts["median test"] / counts.total()
+
+
+@pytest.mark.parametrize("case", ["planted", "nested", "named", "dense similarity"])
+def test_h_does_most_of_the_merging(case):
+    assert share_merged_by_h(*CASES[case]()) > 0.6
 
 
 @pytest.mark.usefixtures("either_path")
@@ -166,8 +172,8 @@ def test_a_coarsened_run_tests_only_pairs_that_list_each_other():
         assert len(step.knn) > 100 or np.array_equal(F, defined)
         assert set().union(*cells_of(step)) == set(G)
         assert_h_follows_from_f(step)
-        assert_h_is_obeyed(step, G)
-    assert shares_merged_by_h(G, {}).min() > 0.5
+        assert_merges_explain_the_step(step, G)
+    assert share_merged_by_h(G, {}) > 0.6
 
 
 @pytest.mark.usefixtures("coarsened")
