@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, BinaryIO
 
 from rmnl_graph.common.arrays import Node
+from rmnl_graph.common.second_core import compiling_ahead
 from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.exports.graphml_reader import read_tree
 from rmnl_graph.inputs.graphs import read_graph
@@ -93,7 +94,8 @@ def hierarchy(
     options = check_options(noise, merge, n_jobs, progress)
     resamples, seed = check_integer(resamples, "resamples", 0), check_integer(seed, "seed", 0)
     network = read_graph(G, weight)
-    tree = build_tree(graph_problem(network, similarity, options), options)
+    with compiling_ahead(options.threads):
+        tree = build_tree(graph_problem(network, similarity, options), options)
     if resamples:
         tree = with_support(tree, network, similarity, options, resamples=resamples, seed=seed)
     return Hierarchy(tree)
@@ -179,7 +181,8 @@ def hierarchy_from_points(
     options.check_size(len(table))
     points = distance.read(table)
     similarity = PointSimilarity(points, distance.fitted(points))
-    return Hierarchy(build_tree(point_problem(table.nodes(), similarity, options), options))
+    with compiling_ahead(options.threads):
+        return Hierarchy(build_tree(point_problem(table.nodes(), similarity, options), options))
 
 
 def steps(

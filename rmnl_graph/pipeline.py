@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import IntArray, Node
+from rmnl_graph.common.compiled import expect_nodes
 from rmnl_graph.common.progress import progress_bar
 from rmnl_graph.inputs.graphs import Network
 from rmnl_graph.inputs.matrices import read_similarity
@@ -58,7 +59,7 @@ class Problem:
 
 def graph_problem(network: Network, similarity: SimilarityChoice, options: Options) -> Problem:
     """Set up the similarity that the user chose on a graph."""
-    options.check_size(len(network.nodes))
+    _admit(len(network.nodes), options)
     if callable(similarity):
         return _callable_problem(network, similarity, options)
     if isinstance(similarity, str) and similarity == "walk":
@@ -71,13 +72,14 @@ def graph_problem(network: Network, similarity: SimilarityChoice, options: Optio
 
 def similarity_problem(matrix: Any, options: Options) -> Problem:
     """Set up a similarity matrix."""
-    options.check_size(_row_count(matrix))
+    _admit(_row_count(matrix), options)
     nodes, checked = read_similarity(matrix)
     return _matrix_problem(nodes, np.arange(len(nodes)), checked, options)
 
 
 def point_problem(nodes: Sequence[Node], points: PointSimilarity, options: Options) -> Problem:
     """Set up points: the walk on their nearest neighbors or, in the paper's mode, distances."""
+    _admit(len(nodes), options)
     rows = np.arange(len(nodes))
     if options.noise is not None:
         return Problem(nodes, rows, points, between=points)
@@ -176,6 +178,12 @@ def walk_problem(
     return Problem(
         nodes, np.concatenate((order[linked[local]], isolated)), walk, adjacency, is_corrected=True
     )
+
+
+def _admit(node_count: int, options: Options) -> None:
+    options.check_size(node_count)
+    # A numeric noise takes many more steps, so far fewer nodes are tiny.
+    expect_nodes(node_count * (1 if options.noise is None else 4))
 
 
 def _permuted(matrix: Any, order: IntArray) -> Any:

@@ -6,8 +6,10 @@ import pytest
 from hypothesis import settings
 
 import rmnl_graph as rg
+from rmnl_graph.common.compiled import expect_nodes
 from rmnl_graph.linkage import rounds
 
+expect_nodes(10**6)  # Thousands of tiny runs are faster compiled. tests/common compares the two.
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("quick")
 
@@ -26,7 +28,7 @@ def coarsened(monkeypatch):
     """Make a few hundred nodes take the path of a large network, in ranges for many threads."""
     for name in ("SMOOTHED", "RAW"):
         monkeypatch.setattr(rounds, name, getattr(rounds, name)._replace(all_pairs_limit=100))
-    monkeypatch.setattr("rmnl_graph.common.compiled.ENTRIES_PER_RANGE", 2000)
+    monkeypatch.setattr("rmnl_graph.common.threads.ENTRIES_PER_RANGE", 2000)
 
 
 @pytest.fixture(params=["whole", "coarsened"])

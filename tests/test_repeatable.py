@@ -54,7 +54,7 @@ def test_the_order_of_nodes_and_edges_and_the_threads_have_no_say(name, similari
 
 @pytest.mark.parametrize("merge", ["components", "ordered"])
 def test_a_numeric_noise_is_repeatable_too(merge, monkeypatch):
-    monkeypatch.setattr("rmnl_graph.common.compiled.ENTRIES_PER_RANGE", 500)
+    monkeypatch.setattr("rmnl_graph.common.threads.ENTRIES_PER_RANGE", 500)
     G = nx.relabel_nodes(nx.circulant_graph(70, [1, 2]), mixed_name)
     first = rg.hierarchy(G, noise=0.02, merge=merge, n_jobs=1)
     again = rg.hierarchy(shuffled(G, 0), noise=0.02, merge=merge, n_jobs=3)

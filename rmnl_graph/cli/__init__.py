@@ -6,6 +6,7 @@ is loaded only when its turn comes, so that help and mistakes do not wait for Nu
 caught from the start.
 """
 
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -56,6 +57,12 @@ def _command(argv: Sequence[str] | None, owns_process: bool) -> None:
     from rmnl_graph.cli.targets import plan_targets
 
     arguments = parse(argv)
+    logging.getLogger("rmnl_graph").setLevel(logging.ERROR if arguments.quiet else logging.NOTSET)
+    if arguments.compile:
+        from rmnl_graph.precompile import compile_all
+
+        compile_all()
+        return
     targets = plan_targets(arguments)
     if owns_process:
         process.load_igraph_without_plots()

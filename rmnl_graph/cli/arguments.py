@@ -62,6 +62,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     """Parse and check a command line."""
     parser = build_parser()
     arguments = parser.parse_args(argv)
+    if arguments.compile:
+        if arguments.input or arguments.example or arguments.output:
+            parser.error("--compile takes no input and no output")
+        return arguments
     if (arguments.input is None) == (arguments.example is None):
         parser.error("give either a file or an example, such as --example les-miserables")
     if arguments.merge == "ordered" and arguments.noise in (None, "auto"):
@@ -116,6 +120,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     add("--example", choices=EXAMPLES, metavar="NAME", help=" or ".join(EXAMPLES))
     add("-q", "--quiet", action="store_true", help="print only results, doubts and errors")
+    add("--compile", action="store_true", help="only compile all inner loops, as for an image")
     add("--version", action="version", version=f"%(prog)s {__version__}")
     _add_output(parser.add_argument_group("output"))
     _add_cut(parser.add_argument_group("cutting the tree"))

@@ -7,8 +7,8 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from rmnl_graph.common.compiled import available_cores
 from rmnl_graph.common.extras import require
+from rmnl_graph.common.threads import available_cores
 from rmnl_graph.inputs.options import check_threads
 
 
@@ -23,7 +23,7 @@ def connected(scheduler: str | None, n_jobs: int | None) -> Iterator[Any]:
         except (OSError, ValueError) as error:
             raise ValueError(f"cannot reach the scheduler {scheduler}: {error}") from None
         if not scheduler:  # Ctrl-C reaches the workers too, but this process is to stop them.
-            client.run(_ignore_interrupts)
+            client.run(_set_up_worker, logging.getLogger("rmnl_graph").level)
         try:
             yield client
         except KeyboardInterrupt:
@@ -36,7 +36,8 @@ def connected(scheduler: str | None, n_jobs: int | None) -> Iterator[Any]:
             raise ValueError(f"the cluster gave up the work: {error}") from None
 
 
-def _ignore_interrupts() -> None:
+def _set_up_worker(log_level: int) -> None:
+    logging.getLogger("rmnl_graph").setLevel(log_level)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 

@@ -32,6 +32,16 @@ def entry_rows(indptr: IntArray) -> IntArray:
     return np.repeat(np.arange(len(indptr) - 1, dtype=np.int32), np.diff(indptr))
 
 
+def runs(starts: IntArray, lengths: IntArray) -> IntArray:
+    """Return the numbers of some ranges, one after another."""
+    return np.repeat(starts - lengths.cumsum() + lengths, lengths) + np.arange(lengths.sum())
+
+
+def in_order_met(items: IntArray) -> IntArray:
+    """Return the distinct items in the order of their first places."""
+    return items[np.sort(np.unique(items, return_index=True)[1])]
+
+
 def sum_by(labels: IntArray, values: FloatArray | None, length: int = 0) -> FloatArray:
     """Add up the values that have each label, or count them, for at least `length` labels."""
     return np.bincount(labels, values, length).astype(np.float64, copy=False)

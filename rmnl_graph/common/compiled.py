@@ -1,85 +1,222 @@
-"""How hot loops are compiled, and spread over threads."""
+"""Kernels: hot loops that Numba compiles, and that run as plain Python while the input is tiny.
 
+Compiling takes many seconds, and even loading compiled code takes longer than a tiny network does.
+So a process starts uncompiled, and changes over for good once its work is no longer tiny. Both ways
+give the same bits, so a result does not depend on what the process did before.
+"""
+
+import logging
 import os
+import signal
 import threading
-from collections import deque
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property, update_wrapper
+from pathlib import Path
+from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast
 
-import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Result = TypeVar("Result")
 
-ENTRIES_PER_RANGE = 1 << 19
+# The first call of each kernel with each kind of arguments.
+Calls = dict[Any, tuple["Kernel", tuple[Any, ...]]]
+
+# Work is tiny up to so many nodes, so many entries of one array, and so many seconds in all.
+TINY_NODE_COUNT, TINY_ARRAY_SIZE, TINY_SECONDS = 256, 2**17, 10.0
+# The user is told once compiling has taken this long.
+NOTICE_SECONDS = 0.5
+NOTICE = "rmnl_graph is compiling its inner loops. That takes some seconds, and happens only once."
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _Process:
+    """What this process has spent on each way of running kernels."""
+
+    is_compiled = False
+    uncompiled_seconds = 0.0
+    compiling_seconds = 0.0
+    lock = threading.RLock()
+    # Called when a kernel was not in the cache.
+    on_cache_miss: Callable[[], None] | None = None
+    calls: Calls | None = None
+
+
+class Kernel:
+    """A function over numbers and arrays. It may call other kernels by their global names."""
+
+    def __init__(self, function: FunctionType) -> None:
+        update_wrapper(self, function)
+        self.function = function
+        # Its form for the interpreter, and what compiled callers get in place of its own code.
+        self.uncompiled: Callable[..., Any] | None = None
+        self.native: Callable[[], Any] | None = None
+        self._entry: Any = None
+        self._ready: set[Any] = set()
+
+    def __call__(self, *arguments: Any) -> Any:
+        """Run the kernel in the way that suits the work so far."""
+        if not _Process.is_compiled and not _stays_uncompiled(arguments):
+            _Process.is_compiled = True
+        if _Process.calls is not None:
+            _Process.calls.setdefault((self, _kind_of(arguments)), (self, arguments))
+        if not _Process.is_compiled:
+            started = time.perf_counter()
+            with np.errstate(all="ignore"):  # Compiled code wraps around and divides silently.
+                result = self.interpreted(*arguments)
+            _Process.uncompiled_seconds += time.perf_counter() - started
+            return result
+        if _kind_of(arguments) not in self._ready:
+            self.compile_for(arguments)
+        return self._entry(*arguments)
+
+    def __reduce__(self) -> str:
+        return self.function.__name__
+
+    def compile_for(self, arguments: tuple[Any, ...]) -> None:
+        """Compile the kernel for arguments like these, or load it from the cache."""
+        with _Process.lock, _interrupt_deferred():
+            import numba
+
+            started, signature = time.perf_counter(), tuple(map(numba.typeof, arguments))
+            if self._entry is None:
+                self._entry = self._dispatcher(cache=True)
+            misses = self._entry.stats.cache_misses.total()
+            self._load_or_compile(signature)
+            self._ready.add(_kind_of(arguments))
+            if self._entry.stats.cache_misses.total() != misses:
+                _note_cache_miss(time.perf_counter() - started)
+
+    @cached_property
+    def interpreted(self) -> Callable[..., Any]:
+        """The kernel as a plain function."""
+        return self.uncompiled or self._calling(lambda callee: callee.interpreted)
+
+    @cached_property
+    def inner(self) -> Any:
+        """The kernel as compiled code calls it. It needs no way in from Python, and no cache."""
+        return self.native() if self.native else self._dispatcher(no_cpython_wrapper=True)
+
+    def _load_or_compile(self, signature: tuple[Any, ...]) -> None:
+        """Get past a cache that is damaged or full: first by emptying it, and then without it."""
+        for _ in range(2):
+            with suppress(Exception):  # Unpickling can raise anything. A true error comes again.
+                self._entry.compile(signature)
+            if signature in self._entry.signatures:
+                return
+            folder, module = self._entry.stats.cache_path, self.function.__module__.split(".")[-1]
+            with suppress(OSError, TypeError):
+                for path in Path(folder).glob(f"{module}.{self.function.__name__}-*.nb[ic]"):
+                    path.unlink()
+        self._entry = self._dispatcher()
+        self._entry.compile(signature)
+
+    def _dispatcher(self, **options: Any) -> Any:
+        import numba
+
+        function = self._calling(lambda callee: callee.inner)
+        try:
+            return numba.njit(function, **_OPTIONS, **options)
+        except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
+            return numba.njit(function, **_OPTIONS)
+
+    def _calling(self, form_of: Callable[["Kernel"], Any]) -> FunctionType:
+        """Return a copy of the function that calls other kernels in one of their forms."""
+        code, names = self.function.__code__, dict(self.function.__globals__)
+        closures = [inner for inner in code.co_consts if isinstance(inner, CodeType)]
+        for name in {name for part in (code, *closures) for name in part.co_names}:
+            if isinstance(names.get(name), Kernel):
+                names[name] = form_of(names[name])
+        return FunctionType(code, names)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function with Numba, free of the GIL, and cached on disk where that is possible."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    """Make a function a kernel. Compiled, it is free of the GIL and cached on disk."""
+    return cast(Function, Kernel(cast(FunctionType, function)))
+
+
+def uncompiled_form_of(compiled: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Give a kernel whose loops are too slow for the interpreter the same sums in NumPy."""
+
+    def register(function: Function) -> Function:
+        cast(Kernel, compiled).uncompiled = function
+        return function
+
+    return register
+
+
+def expect_nodes(count: int) -> None:
+    """Say how large the coming work is, so that none of it is run slowly first."""
+    if count > TINY_NODE_COUNT and not _is_jit_disabled():
+        _Process.is_compiled = True
+
+
+@contextmanager
+def on_cache_miss(call: Callable[[], None]) -> Iterator[None]:
+    """Have a function called whenever a kernel had to be compiled."""
+    _Process.on_cache_miss = call
     try:
-        return cast(Function, numba.njit(function, cache=True, **options))
-    except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        return cast(Function, numba.njit(function, **options))
+        yield
+    finally:
+        _Process.on_cache_miss = None
 
 
-def available_cores() -> int:
-    """Count the cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+@contextmanager
+def recorded_calls() -> Iterator[Calls]:
+    """Note which kernels are called, in order."""
+    _Process.calls = {}
+    try:
+        yield _Process.calls
+    finally:
+        _Process.calls = None
 
 
-def per_thread(make: Callable[[], Result]) -> Callable[[], Result]:
-    """Return a function that gives each thread its own result of `make`, such as scratch space."""
-    held = threading.local()
-
-    def own() -> Result:
-        if not hasattr(held, "value"):
-            held.value = make()
-        return cast(Result, held.value)
-
-    return own
+def _is_jit_disabled() -> bool:
+    return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
 
-def map_ranges(
-    work: Callable[[int, int], Result], total: int, *, threads: int, cost: int
-) -> list[Result]:
-    """Call `work(start, stop)` on consecutive ranges that cover `total` items.
+def _stays_uncompiled(arguments: tuple[Any, ...]) -> bool:
+    is_tiny = _Process.uncompiled_seconds < TINY_SECONDS and _size(arguments) <= TINY_ARRAY_SIZE
+    return is_tiny or _is_jit_disabled()
 
-    `cost` is the number of array entries that one item involves, and sets the length of a range.
-    The ranges do not depend on the number of threads, so neither does the result, nor which
-    error is raised. They are short, because Ctrl-C is only noticed between two of them.
-    """
-    chunk = max(1, ENTRIES_PER_RANGE // max(cost, 1))
-    starts = range(0, max(total, 1), chunk)
-    if threads == 1 or len(starts) == 1:
-        return [work(start, min(start + chunk, total)) for start in starts]
-    results: dict[int, Result] = {}
-    errors: dict[int, Exception] = {}
-    waiting = deque(starts)
 
-    def drain() -> None:
-        with suppress(IndexError):  # No range is left.
-            while not errors:
-                start = waiting.popleft()
-                try:
-                    results[start] = work(start, min(start + chunk, total))
-                except Exception as error:
-                    errors[start] = error
+def _size(value: Any) -> int:
+    return max(map(_size, value)) if isinstance(value, tuple) else getattr(value, "size", 1)
 
-    # The caller works too. If it only waited, waking it for each range would cost a tenth.
-    helpers = min(threads, len(starts)) - 1
-    with ThreadPoolExecutor(helpers) as pool:
-        try:
-            jobs = [pool.submit(drain) for _ in range(helpers)]
-            drain()
-        finally:
-            waiting.clear()
-    for job in jobs:
-        job.result()
-    if errors:
-        raise errors[min(errors)]
-    return [results[start] for start in starts]
+
+def _kind_of(value: Any) -> Any:
+    """Tell apart what Numba would compile anew for, and much faster than it does."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
+    return tuple(map(_kind_of, value)) if isinstance(value, tuple) else type(value)
+
+
+def _note_cache_miss(seconds: float) -> None:
+    before, _Process.compiling_seconds = (
+        _Process.compiling_seconds,
+        _Process.compiling_seconds + seconds,
+    )
+    if before < NOTICE_SECONDS <= _Process.compiling_seconds:
+        logging.getLogger("rmnl_graph").warning(NOTICE)
+    if _Process.on_cache_miss:
+        _Process.on_cache_miss()
+
+
+@contextmanager
+def _interrupt_deferred() -> Iterator[None]:
+    """Hold Ctrl-C back for one kernel. Raised inside a callback of LLVM, it can crash Python."""
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    caught = []
+    signal.signal(signal.SIGINT, lambda *details: caught.append(details))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if caught:
+            handler(*caught[0])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.common.compiled import kernel
 
 
@@ -15,3 +16,13 @@ def to_upper_half(value: np.float32) -> np.uint16:
 def from_upper_half(bits: np.uint16) -> np.float32:
     """Undo `to_upper_half`."""
     return np.uint32(np.uint32(bits) << np.uint32(16)).view(np.float32)
+
+
+def to_upper_halves(values: FloatArray) -> IntArray:
+    """Do as `to_upper_half`, for an array."""
+    return ((values.view(np.uint32) + 0x8000) >> 16).astype(np.uint16)
+
+
+def from_upper_halves(bits: IntArray) -> FloatArray:
+    """Do as `from_upper_half`, for an array."""
+    return np.left_shift(bits, 16, dtype=np.uint32).view(np.float32)

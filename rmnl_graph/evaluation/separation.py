@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import IntArray
-from rmnl_graph.common.compiled import kernel
+from rmnl_graph.common.compiled import expect_nodes, kernel
 from rmnl_graph.evaluation.clustering import TargetClustering
 from rmnl_graph.inputs.labels import Labels
 
@@ -90,6 +90,7 @@ def nu_upper_bound(similarity: Any, labels: Labels) -> NuBound:
     target = TargetClustering(similarity, labels, bad=())
     # A tie is a violation, so outsiders go before the insiders that they tie with.
     order = np.lexsort((target.labels[:, None] == target.labels, -target.similarity))
+    expect_nodes(target.n)
     kept = np.ones(target.n, dtype=bool)
     while (triples := _violating_triples(order, target.labels, kept)).any():
         kept[triples.argmax()] = False

@@ -5,14 +5,16 @@ import json
 import math
 import os
 import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from types import SimpleNamespace
 from typing import Any, BinaryIO
+from xml.etree.ElementTree import XMLParser, iterparse
 
 import numpy as np
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser, ParseError, iterparse
+from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, Scalar
 from rmnl_graph.exports.atomic import PathLike
@@ -25,6 +27,7 @@ from rmnl_graph.tree.key_members import KEY_COUNT, NO_LEAF
 from rmnl_graph.tree.validation import check_community_tree, check_dendrogram, check_descriptions
 from rmnl_graph.tree.view import shown_nodes
 
+_HEAD_BYTES = 1024
 _NODE_ID = re.compile(r"n[0-9]+")
 
 
@@ -96,49 +99,62 @@ def read_tree(source: PathLike | BinaryIO) -> CommunityTree:
 def _parse(stream: BinaryIO) -> _Document:
     """Collect the keys, nodes and edges, in whatever order another program has left them."""
     keys: dict[str, tuple[str, str]] = {}
-    about: list[tuple[str, str]] = []
-    nodes: list[tuple[str, list[tuple[str, str]]]] = []
+    about: list[Any] = []
+    node_ids: list[str] = []
+    # For each key, its texts by the place of their node in the file.
+    texts: defaultdict[str, dict[int, str]] = defaultdict(dict)
     edges: list[tuple[str, str]] = []
-    for element in _elements(stream):
+    for _, element in _elements(stream):
+        if element.tag.endswith("data"):
+            continue
         tag = element.tag.rpartition("}")[2]
         if tag == "key":
             name = unescape(element.get("attr.name", ""))
             keys[element.get("id")] = name, element.get("attr.type", "string")
         elif tag == "node":
-            nodes.append((element.get("id", ""), _data_of(element)))
+            place = len(node_ids)
+            node_ids.append(element.get("id", ""))
+            for data in element:
+                texts[data.get("key")][place] = data.text or ""
             element.clear()
         elif tag == "edge":
             edges.append((element.get("source", ""), element.get("target", "")))
             element.clear()
         elif tag == "graph":
-            about = _data_of(element)
+            about = [data for data in element if data.get("key") in keys]
 
-    document = _Document({keys[key][0]: text for key, text in about if key in keys})
+    document = _Document({keys[data.get("key")][0]: data.text or "" for data in about})
     _check_version(document.about)
-    for node_id, data in nodes:
-        node = _tree_node(node_id)
-        if node in document.nodes:
-            raise ValueError(f"node {node_id} is there twice")
-        document.nodes.add(node)
-        for key, text in data:
+    nodes = list(map(_tree_node, node_ids))
+    document.nodes = set(nodes)
+    if len(document.nodes) < len(nodes):
+        raise ValueError(f"node n{Counter(nodes).most_common(1)[0][0]} is there twice")
+    for key, column in texts.items():
+        if key is not None:  # Such as a description or a port.
             name, document.types[name] = keys[key]
-            document.texts.setdefault(name, {})[node] = text
+            by_node = zip(map(nodes.__getitem__, column), column.values(), strict=True)
+            document.texts.setdefault(name, {}).update(by_node)
     document.edges = [(_tree_node(tail), _tree_node(head)) for tail, head in edges]
     return document
 
 
-def _elements(stream: BinaryIO) -> Iterator[Any]:
-    """Yield each element as it closes, from a stream that need not be able to seek."""
-    unread = [stream.read(2)]
+def _elements(stream: BinaryIO) -> Iterator[tuple[str, Any]]:
+    """Yield each element as it closes, from a stream that need not be able to seek.
+
+    Entities can only be declared before the root. So the guarded parser, which is several times
+    slower, reads that far, and then the ordinary one reads the whole.
+    """
+    head = [stream.read(2)]
     # Notepad and PowerShell save as UTF-16 and leave the declaration saying UTF-8.
-    is_utf16 = unread[0] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-    parser = DefusedXMLParser(encoding="UTF-16" if is_utf16 else None)
-    whole = SimpleNamespace(read=lambda size: unread.pop() if unread else stream.read(size))
-    return (element for _, element in iterparse(whole, parser=parser))
-
-
-def _data_of(element: Any) -> list[tuple[str, str]]:
-    return [(data.get("key"), data.text or "") for data in element if data.tag.endswith("data")]
+    encoding = "UTF-16" if head[0] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else None
+    opened: list[Any] = []
+    target = SimpleNamespace(start=lambda *element: opened.append(element))
+    guard = DefusedXMLParser(target=target, encoding=encoding)
+    while head[-1] and not opened:
+        guard.feed(head[-1])
+        head.append(stream.read(_HEAD_BYTES))
+    whole = SimpleNamespace(read=lambda size: head.pop(0) if head else stream.read(size))
+    return iterparse(whole, ["end"], XMLParser(encoding=encoding))
 
 
 def _tree_node(node_id: str) -> int:

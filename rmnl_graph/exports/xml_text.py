@@ -20,4 +20,4 @@ def escape(text: str) -> str:
 
 def unescape(parsed: str) -> str:
     """Undo what is left of `escape` in text that an XML parser has read."""
-    return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), parsed)
+    return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), parsed) if "_x" in parsed else parsed

@@ -1,10 +1,12 @@
 """The entry functions of the inductive algorithm."""
 
+import sys
 from collections.abc import Hashable, Mapping
 from typing import Any
 
 import scipy.sparse as sp
 
+from rmnl_graph.common.compiled import expect_nodes
 from rmnl_graph.common.progress import stage_counter
 from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.inductive.model import InductiveModel
@@ -117,6 +119,7 @@ def checked_sampler(
     level = check_noise(noise, denominator=12)
     options = check_options("auto" if level is None else 2 * level, merge, n_jobs, progress)
     seed = None if seed is None else check_integer(seed, "seed", 0)
+    expect_nodes(sys.maxsize)  # A sample is drawn from what is large.
     return Sampler(check_integer(sample_size, "sample_size", 1), seed, options)
 
 

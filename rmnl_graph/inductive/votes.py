@@ -8,7 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
-from rmnl_graph.common.compiled import kernel, map_ranges
+from rmnl_graph.common.compiled import kernel
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.inductive.descent import UNPLACED, Descent, first_parting
 from rmnl_graph.neighbors.graphs import csr_arrays, with_values
 

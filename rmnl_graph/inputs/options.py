@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from rmnl_graph.common.compiled import available_cores
+from rmnl_graph.common.threads import available_cores
 from rmnl_graph.inputs.matrices import as_float
 
 EXACT_NODE_LIMIT = 10_000

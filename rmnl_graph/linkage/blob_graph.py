@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, renumber
-from rmnl_graph.common.compiled import kernel, map_ranges
+from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows, renumber, runs
+from rmnl_graph.common.compiled import TINY_NODE_COUNT, kernel, uncompiled_form_of
 from rmnl_graph.common.grouping import group_members
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.linkage.common_neighbors import CommonNeighborGraph
 from rmnl_graph.neighbors.explicit import ExplicitGraph
 
@@ -82,7 +83,10 @@ def build_blob_graph(
 def _is_dense(common: CommonNeighborGraph, points: IntArray) -> bool:
     """Say whether a matrix product would count the points' common neighbors faster than paths."""
     paths = (np.diff(common.indptr)[points].astype(float) ** 2).sum()
-    return bool(paths * PRODUCT_SPEEDUP > len(points) ** 2 * len(common) + 1e8)
+    return bool(
+        paths * PRODUCT_SPEEDUP
+        > len(points) ** 2 * len(common) + 1e8 * (len(common) > TINY_NODE_COUNT)
+    )
 
 
 def _link_singletons_by_product(
@@ -139,6 +143,15 @@ def _split_degrees(
             count += blob_of[np.uint32(neighbors[entry])] == blob_of[x]
         inner[x], outer[x] = count, len(neighbors) - count
     return inner, outer
+
+
+@uncompiled_form_of(_split_degrees)
+def _split_degrees_in_numpy(
+    indptr: IntArray, indices: IntArray, blob_of: IntArray
+) -> tuple[IntArray, IntArray]:
+    rows = entry_rows(indptr)
+    inner = np.bincount(rows[blob_of[rows] == blob_of[indices]], minlength=len(blob_of))
+    return inner, np.diff(indptr) - inner
 
 
 @kernel
@@ -246,6 +259,17 @@ def _median_common(indptr: IntArray, indices: IntArray, blobs: _Blobs, u: int, v
         seen += pairs_with[common]
         middle_sum += int(seen <= (pair_count - 1) // 2) + int(seen <= pair_count // 2)
     return middle_sum / 2
+
+
+@uncompiled_form_of(_median_common)
+def _median_common_in_numpy(
+    indptr: IntArray, indices: IntArray, blobs: _Blobs, u: int, v: int
+) -> float:
+    first, second = (blobs.members[blobs.starts[blob] : blobs.starts[blob + 1]] for blob in (u, v))
+    points = np.concatenate((first, second))
+    degrees, rows = indptr[points + 1] - indptr[points], np.zeros((len(points), len(blobs.place)))
+    rows[np.arange(len(points)).repeat(degrees), indices[runs(indptr[points], degrees)]] = 1
+    return float(np.median(rows[: len(first), points] @ rows[len(first) :, points].T))
 
 
 @kernel

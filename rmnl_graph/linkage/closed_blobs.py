@@ -10,7 +10,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets, sum_by
-from rmnl_graph.common.compiled import kernel, map_ranges
+from rmnl_graph.common.compiled import kernel
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.neighbors.graphs import csr_arrays
 
 # A blob is closed if it lets less than this many times the median share of its weight leave.

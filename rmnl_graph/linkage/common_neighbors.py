@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from rmnl_graph.common.arrays import IntArray, entry_rows, offsets
-from rmnl_graph.common.compiled import kernel, map_ranges, per_thread
+from rmnl_graph.common.compiled import TINY_NODE_COUNT, kernel, uncompiled_form_of
 from rmnl_graph.common.prefetch import prefetch_row
+from rmnl_graph.common.threads import map_ranges, per_thread
 from rmnl_graph.neighbors.explicit import ExplicitGraph
 from rmnl_graph.neighbors.knn import NO_NEIGHBOR, KnnDigraph
 
@@ -102,6 +103,13 @@ class AllPairs:
         self._listed_by[arcs] = 2
 
     def _above(self, one_sided: IntArray, least: int) -> CommonNeighborGraph:
+        size = len(one_sided)
+        if size <= TINY_NODE_COUNT:  # Too small for the kernels' care of the cache to matter.
+            is_adjacent = one_sided[:, :size] + one_sided[:, :size].T >= 2 * least
+            np.fill_diagonal(is_adjacent, True)
+            return _from_rows(
+                [(is_adjacent.sum(axis=1), is_adjacent.nonzero()[1].astype(np.int32))]
+            )
         degrees, lower = zip(*self._each_range(_lower_rows, one_sided, 2 * least), strict=True)
         return CommonNeighborGraph(
             *_mirrored(offsets(np.concatenate(degrees)), np.concatenate(lower))
@@ -153,6 +161,15 @@ def _add_rows(
                 others = listed_by[new[x, rank]]
                 for y in range(len(others)):
                     row[y] += others[y]
+
+
+@uncompiled_form_of(_add_rows)
+def _add_rows_in_numpy(
+    new: IntArray, listed_by: IntArray, one_sided: IntArray, start: int, stop: int
+) -> None:
+    for x in range(start, stop):
+        rows = listed_by[new[x][new[x] != NO_NEIGHBOR]]
+        one_sided[x, : len(listed_by)] += rows.sum(axis=0, dtype=np.int16)
 
 
 @kernel

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets, sum_by
-from rmnl_graph.common.compiled import kernel, map_ranges
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets, runs, sum_by
+from rmnl_graph.common.compiled import kernel, uncompiled_form_of
 from rmnl_graph.common.grouping import group_members
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.common.union_find import root_of
 from rmnl_graph.neighbors.graphs import csr_arrays
 from rmnl_graph.neighbors.knn import NO_NEIGHBOR, KnnDigraph
@@ -167,6 +168,30 @@ def _gather_links(points: _Points, first: int, stop: int, needs_no_edge: bool) -
             links.weights[link], total[links.targets[link]] = total[links.targets[link]], 0.0
             links.is_edge[link] = needs_no_edge or link < edge_stop
     return links
+
+
+@uncompiled_form_of(_gather_links)
+def _gather_links_in_numpy(points: _Points, first: int, stop: int, needs_no_edge: bool) -> _Links:
+    lists, affinity, indptr, indices, masses, blob_of, starts, members = points
+    own, size = members[starts[first] : starts[stop]], stop - first
+    degrees, (rows, ranks) = indptr[own + 1] - indptr[own], np.nonzero(lists[own] != NO_NEIGHBOR)
+    # The edges come first, with no affinity, and then the listed neighbors.
+    xs = np.concatenate((own.repeat(degrees), own[rows]))
+    ys = np.concatenate((indices[runs(indptr[own], degrees)], lists[own[rows], ranks]))
+    values = np.concatenate((np.zeros(degrees.sum()), affinity[own[rows], ranks]))
+    tails, heads = blob_of[xs].astype(np.int64) - first, blob_of[ys] - first
+    kept = np.flatnonzero((heads >= 0) & (heads < size) & (heads != tails))
+    _, met_at, pair_of = np.unique(
+        (tails * size + heads)[kept], return_index=True, return_inverse=True
+    )
+    is_listed = kept >= degrees.sum()
+    terms = (values * masses[xs] * masses[ys])[kept] + 1e-30 * is_listed
+    terms[met_at[~is_listed[met_at]]] = 1e-30
+    order = np.lexsort((met_at, tails[kept[met_at]]))
+    met_at, weights = met_at[order], sum_by(pair_of, terms)[order].astype(np.float32)
+    bounds = np.searchsorted(tails[kept[met_at]], np.arange(size + 1))
+    is_edge = needs_no_edge | ~is_listed[met_at]
+    return _Links(bounds[:-1], bounds[1:].copy(), heads[kept[met_at]], weights, is_edge)
 
 
 @kernel

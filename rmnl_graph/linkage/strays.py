@@ -4,7 +4,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
-from rmnl_graph.common.compiled import kernel, map_ranges
+from rmnl_graph.common.compiled import kernel
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.common.union_find import joined_with
 from rmnl_graph.neighbors.graphs import csr_arrays
 from rmnl_graph.neighbors.knn import NO_NEIGHBOR, KnnDigraph

@@ -4,8 +4,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, offsets
-from rmnl_graph.common.compiled import kernel, map_ranges, per_thread
+from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.grouping import group_members
+from rmnl_graph.common.threads import map_ranges, per_thread
 from rmnl_graph.common.union_find import connected_labels
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
-from rmnl_graph.common.compiled import map_ranges
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.neighbors.graphs import connected_parts
 from rmnl_graph.neighbors.selection import best_columns
 

@@ -17,11 +17,12 @@ def structural_order(network: sp.csr_array) -> IntArray:
     lost edges hardly change it. Among equals it goes by the Weisfeiler–Lehman label, a hash of the
     surroundings three steps out.
     """
-    hashes = np.ones(network.shape[0], dtype=np.uint64)
-    for _ in range(3):
-        hashes = _hash_neighbors(*csr_arrays(network), hashes)
-    degrees = np.diff(network.indptr)
+    degrees, hashes = np.diff(network.indptr), np.ones(network.shape[0], dtype=np.uint64)
     linked = np.flatnonzero(degrees)
+    for _ in range(3):
+        bits = hashes * np.uint64(0x9E3779B97F4A7C15)
+        bits = (bits ^ (bits >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+        hashes[linked] += np.add.reduceat(bits[network.indices], network.indptr[linked])
     two_step_walks = np.add.reduceat(degrees[network.indices], network.indptr[linked], dtype=int)
     return linked[np.lexsort((hashes[linked], -two_step_walks))]
 
@@ -45,19 +46,6 @@ def local_order(weights: sp.csr_array, threads: int) -> IntArray:
         place_of[order] = np.arange(len(order))
         order = group_members(place_of[group_of])[1]
     return order
-
-
-@kernel
-def _hash_neighbors(indptr: IntArray, indices: IntArray, hashes: IntArray) -> IntArray:
-    """Mix each node's hash with those of its neighbors, in no order."""
-    mixed = np.empty_like(hashes)
-    for x in range(len(hashes)):
-        total = hashes[x]
-        for entry in range(indptr[x], indptr[x + 1]):
-            bits = hashes[indices[entry]] * np.uint64(0x9E3779B97F4A7C15)
-            total += (bits ^ (bits >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-        mixed[x] = total
-    return mixed
 
 
 @kernel

@@ -7,10 +7,16 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, offsets
-from rmnl_graph.common.compiled import kernel, map_ranges
+from rmnl_graph.common.compiled import kernel, uncompiled_form_of
 from rmnl_graph.common.grouping import group_members
-from rmnl_graph.common.halves import from_upper_half, to_upper_half
+from rmnl_graph.common.halves import (
+    from_upper_half,
+    from_upper_halves,
+    to_upper_half,
+    to_upper_halves,
+)
 from rmnl_graph.common.prefetch import prefetch_row
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.neighbors.graphs import csr_arrays
 
 REGIONS = 128
@@ -49,14 +55,17 @@ def long_profiles(
     matrix = (*csr_arrays(moves), moves.data)
     # The walk holds p/π − 1, which keeps its digits as it nears 0, in the upper half of a float32.
     now, before = np.empty((size, REGIONS), np.uint16), np.empty((size, REGIONS), np.uint16)
-    now[:] = to_upper_half(np.float32(-1))
+    now[:] = to_upper_halves(np.full(1, -1, np.float32))
     now[np.arange(size), region_of] = (rarity[first_region + region_of] - 1).view(np.uint32) >> 16
     profiles = LongProfiles(np.zeros(now.shape, np.int8), np.zeros(size, np.float32))
 
     def add_snapshot(start: int, stop: int) -> None:
-        lifts = np.left_shift(now[start:stop], 16, dtype=np.uint32).view(np.float32)
+        rows, lifts = slice(start, stop), from_upper_halves(now[start:stop])
         lifts += 2
-        _add_centered(np.log(lifts, out=lifts), counts, profiles, start)
+        lifts = _centered(np.log(lifts, out=lifts), counts[rows])
+        if step != WALK_LENGTHS[0]:
+            lifts += profiles.values[rows] * profiles.scale[rows, None]
+        _store(lifts, profiles, rows)
 
     # Later steps stay as often as if each node had a loop like the average pair. In a small, dense
     # network a walk would otherwise stand out less by its group than by avoiding its own start.
@@ -77,10 +86,14 @@ def averaged_long(profiles: LongProfiles, cells: sp.csr_array, threads: int) -> 
     """Average the profiles of each cell's points, weighted by the cell's row in `cells`."""
     size = cells.shape[0]
     averaged = LongProfiles(np.empty((size, REGIONS), np.int8), np.empty(size, np.float32))
-    matrix = cells.indptr.astype(np.int64), cells.indices.astype(np.int64), cells.data
-    map_ranges(
-        partial(_average, *matrix, profiles, averaged), size, threads=threads, cost=4 * REGIONS
-    )
+
+    def average(start: int, stop: int) -> None:
+        part = cells[start:stop]
+        weights = part.data.astype(np.float32) * profiles.scale[part.indices]
+        sums = sp.csr_array((weights, np.arange(part.nnz), part.indptr), (stop - start, part.nnz))
+        _store(sums @ profiles.values[part.indices], averaged, slice(start, stop))
+
+    map_ranges(average, size, threads=threads, cost=4 * REGIONS)
     return averaged
 
 
@@ -121,51 +134,40 @@ def _take_step(
             after[x, region] = to_upper_half(row[region])
 
 
-@kernel
-def _add_centered(lifts: FloatArray, counts: IntArray, profiles: LongProfiles, start: int) -> None:
-    """Center the rows from `start` on, scale them to length 1, and add them to the profiles."""
-    for x in range(start, start + len(lifts)):
-        lift, total, squares = lifts[x - start], 0.0, 0.0
-        for region in range(counts[x]):
-            total += lift[region]
-            squares += np.float64(lift[region]) * lift[region]
-        mean = np.float32(total / counts[x])
-        # A row of rounding errors stays short.
-        factor = np.float32(1 / np.sqrt(max(squares - total**2 / counts[x], 1e-6)))
-        for region in range(counts[x]):
-            earlier = np.float32(profiles.values[x, region]) * profiles.scale[x]
-            lift[region] = (lift[region] - mean) * factor + earlier
-        _store(lift, profiles, x)
-
-
-@kernel
-def _average(
+@uncompiled_form_of(_take_step)
+def _take_step_in_numpy(
     indptr: IntArray,
-    members: IntArray,
-    masses: FloatArray,
-    profiles: LongProfiles,
-    averaged: LongProfiles,
+    targets: IntArray,
+    chances: FloatArray,
+    stays: FloatArray,
+    before: IntArray,
+    after: IntArray,
     start: int,
     stop: int,
 ) -> None:
-    """Add up the profiles of the points in each cell of a range."""
-    for cell in range(start, stop):
-        total = np.zeros(REGIONS, dtype=np.float32)
-        for member in range(indptr[cell], indptr[cell + 1]):
-            x = members[member]
-            weight = np.float32(masses[member]) * profiles.scale[x]
-            for region in range(REGIONS):
-                total[region] += weight * np.float32(profiles.values[x, region])
-        _store(total, averaged, cell)
+    firsts, degrees = indptr[start:stop], np.diff(indptr[start : stop + 1])
+    rows = stays[start:stop, None] * from_upper_halves(before[start:stop])
+    for place in range(degrees.max(initial=0)):
+        some = np.flatnonzero(degrees > place)
+        moves = firsts[some] + place
+        chance = (1 - stays[start + some]) * chances[moves]
+        rows[some] += chance[:, None] * from_upper_halves(before[targets[moves]])
+    after[start:stop] = to_upper_halves(rows)
 
 
-@kernel
-def _store(vector: FloatArray, profiles: LongProfiles, x: int) -> None:
-    """Round a vector into a profile, as finely as its largest entry allows."""
-    largest, squares = np.float32(1e-4), np.int32(0)
-    for region in range(REGIONS):
-        largest = max(largest, abs(vector[region]))
-    for region in range(REGIONS):
-        value = np.int32(np.rint(vector[region] * (np.float32(127) / largest)))
-        profiles.values[x, region], squares = value, np.int32(squares + value * value)
-    profiles.scale[x] = 1 / max(np.sqrt(squares), 127)
+def _centered(lifts: FloatArray, counts: IntArray) -> FloatArray:
+    """Center the first so many entries of each row, in place, and scale them to length 1."""
+    is_unused = np.arange(REGIONS) >= counts[:, None] if counts.min() < REGIONS else slice(0)
+    lifts[is_unused] = 0
+    lifts -= (np.einsum("ij->i", lifts) / counts).astype(np.float32)[:, None]
+    lifts[is_unused] = 0
+    # A row of rounding errors stays short.
+    lifts /= np.sqrt(np.einsum("ij,ij->i", lifts, lifts).clip(1e-6))[:, None]
+    return lifts
+
+
+def _store(vectors: FloatArray, profiles: LongProfiles, rows: slice) -> None:
+    """Round vectors into profiles, each as finely as its largest entry allows. They are used up."""
+    vectors *= 127 / np.abs(vectors).max(axis=1, initial=1e-4, keepdims=True)
+    profiles.values[rows] = np.rint(vectors, out=vectors)
+    profiles.scale[rows] = 1 / np.sqrt(np.einsum("ij,ij->i", vectors, vectors)).clip(127)

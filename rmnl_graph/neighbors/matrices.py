@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows, renumber
-from rmnl_graph.common.compiled import map_ranges
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.neighbors.graphs import connected_parts, contracted, membership, with_values
 from rmnl_graph.neighbors.knn import (
     LIST_WIDTH,

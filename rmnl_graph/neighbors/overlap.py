@@ -6,7 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
-from rmnl_graph.common.compiled import kernel, map_ranges, per_thread
+from rmnl_graph.common.compiled import kernel, uncompiled_form_of
+from rmnl_graph.common.threads import map_ranges, per_thread
 from rmnl_graph.neighbors.graphs import csr_arrays, with_values
 
 # What an edge in no triangle counts for, so that trees and grids keep their edges.
@@ -82,8 +83,24 @@ def _count_common(
             other_degree = indptr[y + 1] - indptr[y]
             if other_degree > degree or (other_degree == degree and y > x):
                 continue
-            found = looked_at = 0
-            for other in range(indptr[y], indptr[y + 1], sampling_stride(other_degree)):
-                found += marked_by[indices[other]] == x + 1
-                looked_at += 1
-            common[entry] = found * other_degree / looked_at
+            stride = sampling_stride(other_degree)
+            found = _count_marked(marked_by, x + 1, indices, indptr[y], indptr[y + 1], stride)
+            common[entry] = found * other_degree / ((other_degree + stride - 1) // stride)
+
+
+@kernel
+def _count_marked(
+    marks: IntArray, mark: int, nodes: IntArray, start: int, stop: int, step: int
+) -> int:
+    """Count those of a slice of nodes that have a mark."""
+    found = 0
+    for place in range(start, stop, step):
+        found += marks[nodes[place]] == mark
+    return found
+
+
+@uncompiled_form_of(_count_marked)
+def _count_marked_in_numpy(
+    marks: IntArray, mark: int, nodes: IntArray, start: int, stop: int, step: int
+) -> int:
+    return int(np.count_nonzero(marks[nodes[start:stop:step]] == mark))

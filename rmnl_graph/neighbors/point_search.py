@@ -8,8 +8,8 @@ import scipy.sparse as sp
 from scipy.spatial import KDTree
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
-from rmnl_graph.common.compiled import map_ranges
 from rmnl_graph.common.extras import require
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.inputs.points import Points
 from rmnl_graph.neighbors.metrics import Metric
 from rmnl_graph.neighbors.selection import best_columns

@@ -4,7 +4,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows
-from rmnl_graph.common.compiled import kernel, map_ranges
+from rmnl_graph.common.compiled import kernel
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.neighbors.knn import NO_NEIGHBOR
 
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray
-from rmnl_graph.common.compiled import kernel, map_ranges, per_thread
+from rmnl_graph.common.arrays import FloatArray, IntArray, in_order_met, runs
+from rmnl_graph.common.compiled import kernel, uncompiled_form_of
+from rmnl_graph.common.threads import map_ranges, per_thread
 from rmnl_graph.neighbors.knn import LIST_WIDTH, NO_NEIGHBOR
 from rmnl_graph.neighbors.selection import heaviest_first, move_best_to_front
 
@@ -163,6 +164,27 @@ def _spread(
         for move in range(np.uint64(moves.indptr[node]), np.uint64(stop)):
             reached = _add(arriving, reached, moves.targets[move], mass * moves.chances[move])
     return reached
+
+
+@uncompiled_form_of(_spread)
+def _spread_in_numpy(
+    moves: _Moves,
+    sources: IntArray,
+    source_mass: FloatArray,
+    source_count: int,
+    arriving: Tally,
+    reached: np.uint64,
+) -> np.uint64:
+    nodes, masses = sources[:source_count].astype(int), source_mass[:source_count].astype(float)
+    allowed = 1 + (EDGE_BUDGET * masses / masses.cumsum()[-1:]).astype(int)
+    counts = np.minimum(moves.indptr[nodes + 1] - moves.indptr[nodes], allowed)
+    taken = runs(moves.indptr[nodes], counts)
+    targets = moves.targets[taken]
+    new = in_order_met(targets[arriving.mass[targets] == 0])
+    arriving.points[int(reached) : int(reached) + len(new)] = new
+    flows = masses.astype(np.float32).repeat(counts) * moves.chances[taken]
+    np.add.at(arriving.mass, targets, flows + np.float32(1e-20))
+    return reached + np.uint64(len(new))
 
 
 @kernel

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import dijkstra
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows
-from rmnl_graph.common.compiled import kernel, map_ranges
-from rmnl_graph.common.halves import from_upper_half, to_upper_half
+from rmnl_graph.common.compiled import kernel
+from rmnl_graph.common.halves import from_upper_half, to_upper_half, to_upper_halves
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.neighbors.graphs import csr_arrays, with_values
 from rmnl_graph.neighbors.knn import NO_NEIGHBOR
 from rmnl_graph.neighbors.matrices import largest_entries
@@ -54,7 +55,7 @@ def first_visits(sources: IntArray, size: int, width: int) -> Visits:
     visits = np.zeros((size, width), dtype=[("leaf", leaf_type), ("chance", np.uint16)])
     present = np.flatnonzero(sources != ABSENT)
     visits["leaf"][sources[present], 0] = present
-    visits["chance"][sources[present], 0] = to_upper_half(np.float32(1))
+    visits["chance"][sources[present], 0] = to_upper_halves(np.ones(1, np.float32))
     return visits
 
 

@@ -8,8 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, sum_by
-from rmnl_graph.common.compiled import kernel, map_ranges, per_thread
+from rmnl_graph.common.compiled import kernel, uncompiled_form_of
 from rmnl_graph.common.prefetch import prefetch_row
+from rmnl_graph.common.threads import map_ranges, per_thread
 from rmnl_graph.neighbors.graphs import (
     connected_parts,
     contracted,
@@ -171,7 +172,7 @@ def _compare(profiles: _Profiles, others: IntArray, start: int, spread: IntArray
             listed, short_y, far = points[y], values[y], _long_product(long_x, long[y])
             for place in range(LIST_WIDTH):
                 near = np.int32(near + spread[np.uint32(listed[place] + 1)] * short_y[place])
-            ratio = np.exp(np.float32(spread[y + 1]) * scale[x]) - np.float32(1)  # p/π
+            ratio = np.float32(np.exp(np.float64(spread[y + 1] * scale[x]))) - np.float32(1)  # p/π
             similarities[row, column] = (
                 SHORT_SHARE / UNIT**2 * near
                 + (1 - SHORT_SHARE) * far * (long_scale[x] * long_scale[y])
@@ -180,6 +181,26 @@ def _compare(profiles: _Profiles, others: IntArray, start: int, spread: IntArray
         for place in range(LIST_WIDTH):
             spread[points[x, place] + 1] = 0
     return similarities
+
+
+@uncompiled_form_of(_compare)
+def _compare_in_numpy(
+    profiles: _Profiles, others: IntArray, start: int, spread: IntArray
+) -> FloatArray:
+    (points, values, scale), (long, long_scale), root = profiles
+    similarities = np.empty(others.shape, dtype=np.float32)
+    for x, ys in enumerate(others, start):
+        spread[points[x] + 1] = values[x]
+        near = (spread[points[ys] + 1].astype(np.int32) * values[ys]).sum(axis=1)
+        far = long[ys].astype(np.int32) @ long[x]
+        ratio = np.exp(spread[ys + 1] * scale[x], dtype=float).astype(np.float32) - np.float32(1)
+        similarities[x - start] = (
+            SHORT_SHARE / UNIT**2 * near
+            + (1 - SHORT_SHARE) * far * (long_scale[x] * long_scale[ys])
+            + CONTACT_WEIGHT * ratio.astype(float) * root[x] * root[ys]
+        )
+        spread[points[x] + 1] = 0
+    return np.where(others == NO_NEIGHBOR, np.float32(-np.inf), similarities)
 
 
 @kernel
@@ -207,6 +228,11 @@ def _long_product(first: IntArray, second: IntArray) -> np.int32:
     for region in range(REGIONS):
         total = np.int32(total + np.int32(first[region]) * np.int32(second[region]))
     return total
+
+
+@uncompiled_form_of(_long_product)
+def _long_product_in_numpy(first: IntArray, second: IntArray) -> np.int32:
+    return np.int32(first.astype(np.int32) @ second)
 
 
 @kernel

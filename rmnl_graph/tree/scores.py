@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows
-from rmnl_graph.common.compiled import map_ranges
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.tree.dendrogram import Dendrogram
 
 # Two nested tree nodes are near copies if the smaller holds this share of the larger.

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
-from rmnl_graph.common.compiled import kernel
+from rmnl_graph.common.compiled import kernel, uncompiled_form_of
 from rmnl_graph.common.grouping import group_members
 
 ROUNDS = 300
@@ -126,6 +126,12 @@ def _repulsion(coordinates: FloatArray, pushers: FloatArray, mass: float) -> Flo
             force_x[node] += dx * strength
             force_y[node] += dy * strength
     return forces
+
+
+@uncompiled_form_of(_repulsion)
+def _repulsion_in_numpy(coordinates: FloatArray, pushers: FloatArray, mass: float) -> FloatArray:
+    gaps = coordinates - pushers[:, :, None]
+    return (gaps * (mass / ((gaps * gaps).sum(axis=1, keepdims=True) + mass))).sum(axis=0)
 
 
 def _turn_level(places: FloatArray) -> FloatArray:

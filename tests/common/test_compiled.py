@@ -1,46 +1,123 @@
-import threading
-import time
+"""Kernels give the same bits compiled or not, and get past what can go wrong in compiling."""
 
+import os
+import signal
+import subprocess
+import sys
+
+import networkx as nx
+import numpy as np
 import pytest
 
-from rmnl_graph.common.compiled import ENTRIES_PER_RANGE, map_ranges
+import rmnl_graph as rg
+from rmnl_graph.common import compiled
+from tests.checks import contents, planted
 
 
-@pytest.mark.parametrize("threads", [1, 3])
-def test_ranges_cover_the_items_in_order_on_any_number_of_threads(threads):
-    ranges = map_ranges(range, 10, threads=threads, cost=ENTRIES_PER_RANGE // 4)
-    assert ranges == [range(4), range(4, 8), range(8, 10)]
+def random_weights(G, seed):
+    rng = np.random.default_rng(seed)
+    nx.set_edge_attributes(G, {edge: rng.lognormal() for edge in G.edges}, "weight")
+    return G
 
 
-def test_an_error_in_a_thread_reaches_the_caller():
-    with pytest.raises(ZeroDivisionError):
-        map_ranges(lambda start, _: 1 / (start - 2), 5, threads=2, cost=ENTRIES_PER_RANGE)
+def points(seed):
+    return np.random.default_rng(seed).normal(size=(60, 3)).round(1)
 
 
-def test_the_error_of_the_first_failing_range_is_raised_even_if_it_comes_last():
-    later_failed = threading.Event()
+JOBS = {
+    "planted": lambda seed: rg.hierarchy(planted(4, 16, seed=seed, weighted=seed % 2)),
+    "hubs": lambda seed: rg.hierarchy(nx.powerlaw_cluster_graph(110, 2, 0.5, seed)),
+    "components": lambda seed: rg.hierarchy(nx.gnm_random_graph(70, 60, seed)),
+    "ties": lambda seed: rg.hierarchy(nx.grid_2d_graph(6, 7 + seed)),
+    "dense": lambda seed: rg.hierarchy(random_weights(nx.complete_graph(40), seed)),
+    "weights": lambda seed: rg.hierarchy(planted(seed=seed, weighted=True), similarity="weight"),
+    "the paper's": lambda seed: rg.hierarchy(planted(3, 12, seed=seed), noise=0.03),
+    "points": lambda seed: rg.hierarchy_from_points(points(seed)),
+    "sample": lambda seed: rg.inductive_hierarchy(
+        G := planted(seed=seed), sample_size=30
+    ).to_hierarchy(G),
+}
 
-    def fail(start, _):
-        if start == 0:
-            later_failed.wait(10)
-            raise IndexError("first")
-        later_failed.set()
-        raise ValueError("later")
 
-    with pytest.raises(IndexError, match="first"):
-        map_ranges(fail, 100, threads=2, cost=ENTRIES_PER_RANGE)
-    assert later_failed.is_set()
+@pytest.mark.usefixtures("coarsened")  # Which only the hubs are large enough for.
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("job", JOBS)
+def test_compiled_and_uncompiled_runs_give_the_same_tree(job, seed, monkeypatch):
+    expected = contents(JOBS[job](seed))
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    monkeypatch.setattr(compiled._Process, "is_compiled", False)
+    monkeypatch.setattr(compiled._Process, "uncompiled_seconds", 0)
+    assert contents(JOBS[job](seed)) == expected
+    assert compiled._Process.uncompiled_seconds > 0
+    assert not compiled._Process.is_compiled
 
 
-def test_an_interrupt_leaves_the_other_ranges_undone():
-    done, caller = [], threading.current_thread()
+def python(code, cache, **environment):
+    settings = os.environ | {"NUMBA_CACHE_DIR": str(cache)} | environment
+    return subprocess.run(
+        [sys.executable, "-c", code], env=settings, capture_output=True, text=True, check=False
+    )
 
-    def work(start, _):
-        if threading.current_thread() is caller:
-            raise KeyboardInterrupt
-        time.sleep(0.01)
-        done.append(start)
 
-    with pytest.raises(KeyboardInterrupt):
-        map_ranges(work, 1000, threads=2, cost=ENTRIES_PER_RANGE)
-    assert len(done) < 900
+def test_a_tiny_network_does_not_load_numba(tmp_path):
+    code = f"""
+import sys, networkx as nx, rmnl_graph as rg
+rg.hierarchy(nx.les_miserables_graph()).write_graphml({str(tmp_path / "tree.graphml")!r})
+print("numba" in sys.modules)
+"""
+    done = python(code, tmp_path / "cache")
+    assert (done.stdout, done.stderr) == ("False\n", "")
+
+
+ONE_KERNEL = """
+import numpy as np
+from rmnl_graph.common import compiled, grouping
+compiled.NOTICE_SECONDS = 1e-9
+compiled.expect_nodes(10**6)
+print(*grouping.group_members(np.array([1, 0, 1]))[1])
+"""
+
+
+def test_compiling_is_announced_once_and_a_damaged_cache_is_made_again(tmp_path):
+    def says():
+        done = python(ONE_KERNEL, tmp_path)
+        assert done.stdout == "1 0 2\n"
+        return done.stderr
+
+    assert says() == compiled.NOTICE + "\n"
+    for pattern, content in (("*.nbi", b""), ("*.nbc", b"\x80\x05 damaged")):
+        (path,) = tmp_path.rglob(pattern)
+        path.write_bytes(content)
+        assert says() == compiled.NOTICE + "\n"
+    assert says() == ""
+
+
+def test_a_full_disk_does_not_stop_the_run(tmp_path):
+    pytest.importorskip("resource")
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
+    done = python(limit + ONE_KERNEL, tmp_path, PYTHONDONTWRITEBYTECODE="1")
+    assert (done.returncode, done.stdout) == (0, "1 0 2\n")
+    assert not list(tmp_path.rglob("*.nb[ic]"))
+
+
+def test_numba_can_be_switched_off(tmp_path):
+    done = python(
+        ONE_KERNEL + "import sys; print('numba' in sys.modules)", tmp_path, NUMBA_DISABLE_JIT="1"
+    )
+    assert (done.stdout, done.stderr) == ("1 0 2\nFalse\n", "")
+
+
+def test_ctrl_c_while_compiling_is_a_plain_interrupt(tmp_path):
+    # The signal comes inside a callback of LLVM, which would swallow the exception.
+    interrupt = """
+import signal, llvmlite.binding as llvm
+set_cache = llvm.ExecutionEngine.set_object_cache
+def with_interrupt(engine, notify, fetch):
+    set_cache(engine, lambda *a: (signal.raise_signal(signal.SIGINT), notify(*a)), fetch)
+llvm.ExecutionEngine.set_object_cache = with_interrupt
+signal.signal(signal.SIGINT, signal.default_int_handler)
+"""
+    done = python(interrupt + ONE_KERNEL, tmp_path)
+    assert (done.returncode, done.stdout) == (-signal.SIGINT, "")
+    assert done.stderr.endswith("KeyboardInterrupt\n")
+    assert done.stderr.count("Traceback") == 1

@@ -58,7 +58,7 @@ def test_blobs_equal_the_printed_algorithm_at_every_threshold(kind, merge):
 
 @both_merges
 def test_blobs_of_more_than_64_points_match_on_several_threads(merge, monkeypatch):
-    monkeypatch.setattr("rmnl_graph.common.compiled.ENTRIES_PER_RANGE", 500)
+    monkeypatch.setattr("rmnl_graph.common.threads.ENTRIES_PER_RANGE", 500)
     rng = np.random.default_rng(0)
     labels = rng.permutation(np.repeat([0, 1, 2], [70, 45, 25]))
     K = rng.normal(size=(140, 140)) * 0.25 + (labels[:, None] == labels)

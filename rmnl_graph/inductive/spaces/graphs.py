@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import IntArray, Node
-from rmnl_graph.common.compiled import map_ranges
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.exports.node_codec import decode_node, encode_nodes
 from rmnl_graph.inductive.cells import cell_graph, cell_tallies
 from rmnl_graph.inductive.descent import UNPLACED, Descent

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import IntArray, Node
-from rmnl_graph.common.compiled import map_ranges
+from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.inductive.descent import Descent
 from rmnl_graph.inductive.spaces.base import Sampler, index_leaves, own_leaves
 from rmnl_graph.inputs.options import Options

@@ -1,0 +1,86 @@
+"""Filling the cache of compiled kernels, by doing each kind of job on a small input."""
+
+import io
+from contextlib import suppress
+
+import networkx as nx
+import numpy as np
+import scipy.sparse as sp
+
+from rmnl_graph import evaluation
+from rmnl_graph.api import hierarchy, hierarchy_from_points, hierarchy_from_similarity, steps
+from rmnl_graph.common.compiled import TINY_NODE_COUNT, expect_nodes, recorded_calls
+from rmnl_graph.common.extras import require
+from rmnl_graph.common.second_core import compiling_ahead
+from rmnl_graph.common.threads import available_cores
+from rmnl_graph.exports.graphml_writer import write_tree
+from rmnl_graph.inductive import inductive_hierarchy
+from rmnl_graph.linkage import rounds
+from rmnl_graph.result import tree_of
+
+
+def compile_all() -> None:
+    """Compile all that the package does with the extras that are installed."""
+    expect_nodes(TINY_NODE_COUNT + 1)
+    G = _network(40)
+    with compiling_ahead(available_cores()):
+        h = hierarchy(G, resamples=1)
+    write_tree(tree_of(h.with_titles({node: node % 2 for node in G})), io.StringIO())
+    for data in (G, nx.to_numpy_array(G)):
+        for merge in ("components", "ordered"):
+            hierarchy(data, noise=0.05, merge=merge)
+        hierarchy(data, similarity="weight")
+    next(steps(G)).blobs  # noqa: B018
+    for similarity in ("walk", "weight"):
+        inductive_hierarchy(G, sample_size=100, similarity=similarity).to_hierarchy(G)
+    _on_points()
+    for job in (_draw, _on_dask):
+        with suppress(ImportError):
+            job(G)
+
+
+def _network(group_count: int) -> nx.Graph:
+    """Return groups of unequal density with a few loose nodes, so that every stage has work."""
+    G = nx.relaxed_caveman_graph(group_count, 8, 0.2, seed=0)
+    G.add_edges_from((node, len(G) + node) for node in range(0, len(G), 8))
+    G.add_edges_from([(0, -1), *nx.complete_graph(range(-6, 0)).edges])
+    return nx.convert_node_labels_to_integers(G)
+
+
+def _on_points() -> None:
+    labels = np.arange(300) % 3
+    points = np.random.default_rng(0).normal(size=(300, 3)) + 3 * labels[:, None]
+    points[:20] = points[0]
+    for rows in (points, points.astype(np.float32), sp.csr_array(points)):
+        h = hierarchy_from_points(rows)
+        inductive_hierarchy(rows, sample_size=50, metric="euclidean").to_hierarchy(rows)
+    hierarchy_from_similarity(points @ points.T)
+    evaluation.best_pruning(h, labels)
+    evaluation.dasgupta_cost(h, nx.path_graph(len(points)))
+    evaluation.nu_upper_bound(points @ points.T, labels)
+
+
+def _draw(G: nx.Graph) -> None:
+    figure = require("matplotlib.figure", extra="plot").Figure()
+    hierarchy(G).plot_network(G, ax=figure.subplots())
+
+
+def _on_dask(G: nx.Graph) -> None:
+    dask, frames = (require(name, extra="dask") for name in ("dask", "dask.dataframe"))
+    edges = frames.from_pandas(nx.to_pandas_edgelist(G), npartitions=2)
+    with dask.config.set(scheduler="synchronous"):
+        model = inductive_hierarchy(edges, source="source", target="target", sample_size=100)
+        model.predict(edges).compute()
+
+
+def _compile_from_the_end() -> None:
+    """Compile the kernels of a large network's run, last first, to meet a process that runs one."""
+    rounds.SMOOTHED = rounds.SMOOTHED._replace(all_pairs_limit=20)  # So that a tiny one will do.
+    with recorded_calls() as calls:
+        hierarchy(_network(4), n_jobs=1)
+    for kernel, arguments in reversed(calls.values()):
+        kernel.compile_for(arguments)
+
+
+if __name__ == "__main__":
+    _compile_from_the_end()
