@@ -78,7 +78,11 @@ def _compile_from_the_end() -> None:
     rounds.SMOOTHED = rounds.SMOOTHED._replace(all_pairs_limit=20)  # So that a tiny one will do.
     with recorded_calls() as calls:
         hierarchy(_network(4), n_jobs=1)
-    for kernel, arguments in reversed(calls.values()):
+    # That of the ordering takes longest, and both processes would reach it at about the same time.
+    backwards = reversed(calls.values())
+    for kernel, arguments in sorted(
+        backwards, key=lambda call: "ordering" not in call[0].__module__
+    ):
         kernel.compile_for(arguments)
 
 

@@ -22,15 +22,17 @@ from tests.linkage import literal
 SIZES = (1_000, 10_000, 100_000, 1_000_000)
 # The standard deviation of the groups' centers, where that of a group is 1.
 CENTER_SPREADS = (3, 6, 12)
-SMALL_JOB = (
-    "import networkx as nx, rmnl_graph as rg;"
-    "rg.hierarchy(nx.karate_club_graph()).write_graphml('tree.graphml')"
-)
+JOBS = {
+    "Les Misérables, 77 nodes": "nx.les_miserables_graph()",
+    "200 nodes": "nx.powerlaw_cluster_graph(200, 4, 0.5, seed=0)",
+    "3,000 nodes": "nx.powerlaw_cluster_graph(3000, 4, 0.5, seed=0)",
+}
+JOB = "import networkx as nx, rmnl_graph as rg; rg.hierarchy({}).write_graphml('tree.graphml')"
 # The command, which prints the seconds that the hierarchy took once its code was loaded.
 TIMED_COMMAND = """
 import time, networkx as nx, rmnl_graph.cli as cli, rmnl_graph.cli.run as run
 def timed(*arguments, build=run.hierarchy, **options):
-    build(nx.karate_club_graph())
+    build(nx.ring_of_cliques(40, 8))
     started = time.perf_counter()
     h = build(*arguments, **options)
     print(time.perf_counter() - started)
@@ -82,15 +84,18 @@ def _measure_exact(spread: float) -> Row:
 
 
 def run_startup() -> list[Row]:
-    """Time a whole process on the karate club, with no compiled code and then with it."""
+    """Time whole processes, with no compiled code and then with it."""
+    return [{"network": name, **_first_and_later(JOB.format(G))} for name, G in JOBS.items()]
+
+
+def _first_and_later(code: str) -> Row:
     with tempfile.TemporaryDirectory() as folder:
         settings = {**os.environ, "NUMBA_CACHE_DIR": folder}
-
-        def job() -> None:
-            subprocess.run([sys.executable, "-c", SMALL_JOB], cwd=folder, env=settings, check=True)
-
+        job = partial(
+            subprocess.run, [sys.executable, "-c", code], cwd=folder, env=settings, check=True
+        )
         first, *later = (timed(job)[1] for _ in range(4))
-    return [{"first_seconds": first, "later_seconds": float(np.median(later))}]
+    return {"first_seconds": first, "later_seconds": float(np.median(later))}
 
 
 def run_command(rows: int = 1_500_000) -> list[Row]:
@@ -107,7 +112,22 @@ def run_command(rows: int = 1_500_000) -> list[Row]:
 
         ours, theirs = np.min([both() for _ in range(3)], axis=0)
     figure = f"{ours:.1f} s against {theirs:.1f} s: {ours / theirs:.2f}"
-    return [{"measure": f"{rows:,} weighted rows to a table, best of three", "figure": figure}]
+    return [
+        {"measure": f"{rows:,} weighted rows to a table, best of three", "figure": figure},
+        {"measure": "`read_graphml` of 20,000 nodes, against building them", "figure": _reading()},
+    ]
+
+
+def _reading() -> str:
+    adjacency = planted(20_000, (100,), (8.5, 2))[0]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "tree.graphml"
+        rg.hierarchy(adjacency).write_graphml(path)
+        pairs = [
+            (timed(rg.read_graphml, path)[1], timed(rg.hierarchy, adjacency)[1]) for _ in range(3)
+        ]
+    reading, building = np.min(pairs, axis=0)
+    return f"{reading:.1f} s against {building:.1f} s: {reading / building:.2f}"
 
 
 def run_threads(data: Path) -> list[Row]:

@@ -160,8 +160,11 @@ def _exact(rows: list[Row]) -> str:
 
 
 def _startup(rows: list[Row]) -> str:
-    line = [f"{rows[0][name]:.1f} s" for name in ("first_seconds", "later_seconds")]
-    return _markdown(["first run", "later runs"], [line])
+    def line(row: Row) -> list[str]:
+        first, later = row["first_seconds"], row["later_seconds"]
+        return [row["network"], f"{first:.1f} s", f"{later:.1f} s", f"{first / later:.1f}"]
+
+    return _markdown(["network", "first run", "later runs", "ratio"], map(line, rows))
 
 
 def _trust(rows: list[Row]) -> str:

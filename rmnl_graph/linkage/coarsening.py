@@ -16,7 +16,9 @@ def cells_within_blobs(knn: KnnDigraph, blob_of: IntArray, is_active: BoolArray)
     """Put the active points into cells of up to CELL_SIZE, and the rest into cell -1."""
     candidates = np.ascontiguousarray(knn.lists[:, 1 : CANDIDATES + 1].T)
     cell_of = np.full(len(knn), -1, dtype=np.int32)
-    cell_of[is_active] = renumber(_gather(candidates, blob_of)[is_active])
+    leader = np.arange(len(knn))
+    _gather(candidates, blob_of, leader, np.ones_like(leader), np.full_like(leader, -1))
+    cell_of[is_active] = renumber(leader[is_active])
     return cell_of
 
 
@@ -28,10 +30,14 @@ def labels_of_cells(labels: IntArray, cell_of: IntArray) -> IntArray:
 
 
 @kernel
-def _gather(candidates: IntArray, blob_of: IntArray) -> IntArray:
-    """Form pairs and then pairs of pairs, nearest first. Return each point's leader."""
+def _gather(
+    candidates: IntArray, blob_of: IntArray, leader: IntArray, count: IntArray, open_cell: IntArray
+) -> None:
+    """Form pairs and then pairs of pairs, nearest first, and point each point to its `leader`.
+
+    `count` is the size of each leader's cell, and `open_cell` the cell of a blob that has room.
+    """
     size = len(blob_of)
-    leader, count = np.arange(size), np.ones(size, dtype=np.int64)
     for most in (2, CELL_SIZE):
         for others in candidates:
             for x in range(size):
@@ -42,7 +48,6 @@ def _gather(candidates: IntArray, blob_of: IntArray) -> IntArray:
                         leader[second] = first
                         count[first] += count[second]
     # The leaves of a hub all want the same few partners, so those left alone gather by blob.
-    open_cell = np.full(size, -1)
     for x in range(size):
         if leader[x] == x and count[x] == 1:
             cell = open_cell[blob_of[x]]
@@ -53,4 +58,3 @@ def _gather(candidates: IntArray, blob_of: IntArray) -> IntArray:
                 count[cell] += 1
     for x in range(size):
         leader[x] = root_of(leader, x)
-    return leader

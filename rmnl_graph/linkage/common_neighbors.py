@@ -268,7 +268,9 @@ def _test_listed_pairs(
     """
     width = lists.shape[1]
     never = len(bounds)
-    taken_in = (first_step < never).sum()
+    taken_in = 0
+    while first_step[taken_in] < never:
+        taken_in += 1
     newly_shared = np.zeros(never + 1, dtype=np.int64)
     for x in range(start, stop):
         for rank in range(width):

@@ -51,7 +51,8 @@ class Forest:
             return
         merges = order_merges(knn, self.masses, self.blob_of, group_of, edges, self.threads)
         self._record(merges, self._roots, threshold)
-        taker_of = _final_takers(merges.pairs, len(self))
+        taker_of = np.arange(len(self))
+        _follow_takers(merges.pairs, taker_of)
         group_of = renumber(taker_of)
         roots = np.empty(group_of.max() + 1, dtype=np.int64)
         roots[group_of] = self._roots[taker_of]
@@ -108,15 +109,20 @@ class Forest:
     def _record(self, merges: Merges, roots: IntArray, threshold: int) -> None:
         rows = slice(self._merge_count, self._merge_count + len(merges.pairs))
         first_node = len(self.point_of) + self._merge_count
-        _name_children(merges.pairs, roots, first_node, self._children[rows])
+        pairs, lowest = merges.pairs.astype(np.int64, copy=False), np.arange(len(roots))
+        _name_children(pairs, roots, lowest, first_node, self._children[rows])
         self._heights[rows], self.affinity[rows] = threshold, merges.affinity
         self._merge_count = rows.stop
 
 
 @kernel
-def _name_children(pairs: IntArray, roots: IntArray, first_node: int, children: IntArray) -> None:
-    """Turn merges of blobs into merges of tree nodes, moving the blobs' `roots` up in place."""
-    lowest = np.arange(len(roots))  # The side with the lowest blob goes on the left.
+def _name_children(
+    pairs: IntArray, roots: IntArray, lowest: IntArray, first_node: int, children: IntArray
+) -> None:
+    """Turn merges of blobs into merges of tree nodes, moving the blobs' `roots` up in place.
+
+    The side that has the `lowest` blob goes on the left.
+    """
     for row in range(len(pairs)):
         taker, taken = pairs[row, 0], pairs[row, 1]
         side = int(lowest[taken] < lowest[taker])
@@ -125,9 +131,7 @@ def _name_children(pairs: IntArray, roots: IntArray, first_node: int, children: 
 
 
 @kernel
-def _final_takers(pairs: IntArray, blob_count: int) -> IntArray:
-    """Return, for each blob, the one that holds it after some merges."""
-    taker_of = np.arange(blob_count)
+def _follow_takers(pairs: IntArray, taker_of: IntArray) -> None:
+    """Point each blob, which at first points to itself, to the one that holds it in the end."""
     for row in range(len(pairs) - 1, -1, -1):
         taker_of[pairs[row, 1]] = taker_of[pairs[row, 0]]
-    return taker_of

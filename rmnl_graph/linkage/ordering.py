@@ -111,7 +111,7 @@ def _join_groups(
     the merges of all groups can be sorted.
     """
     most = bounds[-1] - bounds[0]
-    pairs, affinity, rank = np.empty((most, 2), np.int64), np.empty(most), np.empty(most)
+    pairs, affinity, rank = np.empty((most, 2), np.int64), np.zeros(most), np.zeros(most)
     done = 0
     for group in range(len(bounds) - 1):
         first, stop = bounds[group], bounds[group + 1]
@@ -204,11 +204,13 @@ def _average_linkage(
     is only brought up to date when it comes to the top.
     """
     count = len(sizes)
-    owner, last_run = np.arange(count), np.arange(count)
-    next_run, requeues = np.full(count, -1), np.zeros(count, np.int64)
+    owner, last_run = np.empty(count, np.int64), np.empty(count, np.int64)
+    next_run, requeues = np.zeros(count, np.int64), np.zeros(count, np.int64)
     total, met = np.zeros(count), np.empty(count + 1, np.int64)
     touches = np.zeros(count, np.bool_)
     heap = [(-np.inf, blob) for blob in range(count)]
+    for blob in range(count):
+        owner[blob], last_run[blob], next_run[blob] = blob, blob, -1
     done = 0
     while heap:
         _, cluster = heapq.heappop(heap)

@@ -124,11 +124,11 @@ def _walk_range(
     ratios = np.zeros((stop - start, lists.shape[1]), dtype=np.float32)
     sources, source_mass = np.empty(SOURCES, np.uint32), np.empty(SOURCES, np.float32)
     for x in range(start, stop):
-        sources[0], source_mass[0], source_count = x, 1.0, 1
+        sources[0], source_mass[0], source_count = x, 1.0, np.int64(1)
         total.mass[x], visited = MOVE_CHANCES[0], np.uint64(0)
         for step in range(1, len(MOVE_CHANCES) - 1):
             reached = _spread(moves, sources, source_mass, source_count, arriving, np.uint64(0))
-            source_count = _best_first(arriving, reached, SOURCES, moves.rarity)
+            source_count = _best_first(arriving, reached, len(sources), moves.rarity)
             for place in range(source_count):
                 sources[place] = arriving.points[place]
                 source_mass[place] = arriving.mass[sources[place]]

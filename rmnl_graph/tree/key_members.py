@@ -67,21 +67,22 @@ def _rank_upward(
     """
     # The edges of each community, as a linked list.
     first, following = np.empty(len(keys), np.int32), np.empty(len(weights), np.int32)
-    first[:] = -1
+    for row in range(len(keys)):
+        first[row] = -1
     for edge in range(len(weights)):
         following[edge], first[edge_homes[edge]] = first[edge_homes[edge]], edge
     for leaf in range(len(scores)):
-        _offer(keys, leaf_homes[leaf], leaf, scores)
+        _offer(keys, int(leaf_homes[leaf]), leaf, scores)
     for row in range(len(keys) - 1, -1, -1):
         edge = first[row]
         while edge >= 0:
             for side in range(2):
                 scores[ends[edge, side]] += weights[edge]
-                _offer(keys, row, ends[edge, side], scores)
+                _offer(keys, row, int(ends[edge, side]), scores)
             edge = following[edge]
         for place in range(KEY_COUNT):
             if row > 0 and keys[row, place] != NO_LEAF:
-                _offer(keys, parents[row], keys[row, place], scores)
+                _offer(keys, int(parents[row]), keys[row, place], scores)
 
 
 @kernel
