@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph import evaluation
-from rmnl_graph.api import hierarchy, hierarchy_from_points, hierarchy_from_similarity, steps
+from rmnl_graph.api import hierarchy, hierarchy_from_points, hierarchy_from_similarity
 from rmnl_graph.common.compiled import TINY_NODE_COUNT, expect_nodes, recorded_calls
 from rmnl_graph.common.extras import require
 from rmnl_graph.common.second_core import compiling_ahead
@@ -30,7 +30,7 @@ def compile_all() -> None:
         for merge in ("components", "ordered"):
             hierarchy(data, noise=0.05, merge=merge)
         hierarchy(data, similarity="weight")
-    next(steps(G)).blobs  # noqa: B018
+    hierarchy(_network(400), similarity="weight")  # Too large for all pairs.
     for similarity in ("walk", "weight"):
         inductive_hierarchy(G, sample_size=100, similarity=similarity).to_hierarchy(G)
     _on_points()

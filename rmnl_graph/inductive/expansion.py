@@ -84,7 +84,7 @@ def _grow(sample: Dendrogram, leaves: IntArray) -> tuple[Dendrogram, IntArray]:
     """Return the tree over the items, and what each node of the sample's tree has become."""
     lowest = sample.heights[0] if len(sample.heights) else 1.0
     children, heights, image = _merge_items(
-        leaves, sample.children, sample.heights, lowest, _top(sample) + 1
+        leaves.astype(np.int64), sample.children, sample.heights, float(lowest), _top(sample) + 1
     )
     return Dendrogram(children, heights), image
 

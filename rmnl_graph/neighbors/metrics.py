@@ -130,7 +130,7 @@ class Metric:
             return np.maximum(1 - products / np.sqrt(left * right), 0)
         squares = left + right - 2 * products
         # Between close points that are far from the origin, that difference has lost its digits.
-        rows, columns = np.nonzero(squares <= CANCELLATION * (left + right))
+        rows, columns = np.array(np.nonzero(squares <= CANCELLATION * (left + right)))
         squares[rows, columns] = _squared_distances(_arrays(first), _arrays(second), rows, columns)
         return squares if self.name == "sqeuclidean" else np.sqrt(squares)
 

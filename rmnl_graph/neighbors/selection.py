@@ -14,7 +14,8 @@ def best_columns(scores: FloatArray, count: int) -> tuple[IntArray, FloatArray]:
 
     Ties go to the lower column. A score of minus infinity has NO_NEIGHBOR for its column.
     """
-    columns = _reaching(scores, _highest(scores, count))
+    plain = np.require(scores, np.float64, ["C", "W"])  # So that the kernels compile only once.
+    columns = _reaching(plain, _highest(plain, count))
     best = np.take_along_axis(scores, columns, axis=1)
     order = np.argsort(-best, axis=1, kind="stable")
     columns, best = np.take_along_axis(columns, order, 1), np.take_along_axis(best, order, 1)
