@@ -124,7 +124,8 @@ def _walk_range(
     ratios = np.zeros((stop - start, lists.shape[1]), dtype=np.float32)
     sources, source_mass = np.empty(SOURCES, np.uint32), np.empty(SOURCES, np.float32)
     for x in range(start, stop):
-        sources[0], source_mass[0], source_count = x, 1.0, np.int64(1)
+        # For a literal 1, Numba would compile `_spread` a second time.
+        sources[0], source_mass[0], source_count = x, 1.0, int(np.int64(1))
         total.mass[x], visited = MOVE_CHANCES[0], np.uint64(0)
         for step in range(1, len(MOVE_CHANCES) - 1):
             reached = _spread(moves, sources, source_mass, source_count, arriving, np.uint64(0))
