@@ -10,11 +10,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from types import SimpleNamespace
 from typing import Any, BinaryIO
-from xml.etree.ElementTree import XMLParser, iterparse
+from xml.etree.ElementTree import ParseError, XMLParser, iterparse
 
 import numpy as np
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser, ParseError
+from defusedxml.ElementTree import DefusedXMLParser
+from defusedxml.ElementTree import ParseError as GuardedParseError
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, Scalar
 from rmnl_graph.exports.atomic import PathLike
@@ -89,7 +90,7 @@ def read_tree(source: PathLike | BinaryIO) -> CommunityTree:
         raise ValueError(f"{name} {error}") from None
     except DefusedXmlException:
         raise ValueError(f"{name} declares XML entities, which are never expanded") from None
-    except ParseError as error:
+    except (ParseError, GuardedParseError) as error:  # Two classes in defusedxml 0.7.0.
         raise ValueError(f"{name} is cut short or is not XML: {error}") from None
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
