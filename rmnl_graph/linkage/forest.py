@@ -5,6 +5,7 @@ import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import IntArray, renumber
 from rmnl_graph.common.compiled import kernel
+from rmnl_graph.linkage.coarsening import labels_of_cells
 from rmnl_graph.linkage.ordering import Merges, chain_by_size, order_merges
 from rmnl_graph.neighbors.knn import KnnDigraph, Similarity
 from rmnl_graph.tree.dendrogram import Dendrogram
@@ -70,8 +71,7 @@ class Forest:
         """Make cells the points. No cell spans two blobs; blobs in cell -1 are set aside."""
         self._finished_in = self.node_labels()
         kept = np.flatnonzero(cell_of >= 0)
-        old_blob = np.empty(cell_of.max() + 1, dtype=np.int32)
-        old_blob[cell_of[kept]] = self.blob_of[kept]
+        old_blob = labels_of_cells(self.blob_of, cell_of)
         self.blob_of = renumber(old_blob)
         roots = np.empty(self.blob_of.max(initial=-1) + 1, dtype=np.int64)
         roots[self.blob_of] = self._roots[old_blob]

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, offsets
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.grouping import group_members
 from rmnl_graph.common.threads import map_ranges, per_thread
@@ -15,11 +15,17 @@ def with_values(matrix: sp.csr_array, values: FloatArray) -> sp.csr_array:
     return sp.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
+def with_entries(matrix: sp.csr_array, is_kept: BoolArray) -> sp.csr_array:
+    """Return a matrix with only some of its stored entries."""
+    kept = np.flatnonzero(is_kept)
+    indptr = np.searchsorted(kept, matrix.indptr).astype(matrix.indptr.dtype)
+    return sp.csr_array((matrix.data[kept], matrix.indices[kept], indptr), shape=matrix.shape)
+
+
 def edges_within(network: sp.csr_array, labels: IntArray) -> sp.csr_array:
     """Return the edges whose ends have the same label."""
-    kept = np.flatnonzero(np.repeat(labels, np.diff(network.indptr)) == labels[network.indices])
-    indptr = np.searchsorted(kept, network.indptr).astype(np.int32)
-    return sp.csr_array((network.data[kept], network.indices[kept], indptr), shape=network.shape)
+    at_tails = np.repeat(labels, np.diff(network.indptr))
+    return with_entries(network, at_tails == labels[network.indices])
 
 
 def membership(cell_of: IntArray, weights: FloatArray) -> sp.csr_array:

@@ -15,7 +15,7 @@ from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.halves import from_upper_half, to_upper_half, to_upper_halves
 from rmnl_graph.common.threads import map_ranges
-from rmnl_graph.neighbors.graphs import csr_arrays, with_values
+from rmnl_graph.neighbors.graphs import csr_arrays, with_entries, with_values
 from rmnl_graph.neighbors.knn import NO_NEIGHBOR
 from rmnl_graph.neighbors.matrices import largest_entries
 
@@ -105,11 +105,7 @@ def reach_far_nodes(edges: sp.csr_array, neighbors: IntArray) -> IntArray:
 
 def heaviest_among(edges: sp.csr_array, is_allowed: BoolArray) -> IntArray:
     """Return the column of each row's heaviest allowed entry, the lowest on a tie."""
-    entries = np.flatnonzero(is_allowed)
-    allowed = sp.csr_array(
-        (edges.data[entries], edges.indices[entries], np.searchsorted(entries, edges.indptr)),
-        shape=edges.shape,
-    )
+    allowed = with_entries(edges, is_allowed)
     rows, _, heaviest = largest_entries(allowed, 1)
     columns = np.full(edges.shape[0], NO_NEIGHBOR)
     columns[rows] = allowed.indices[heaviest]

@@ -49,7 +49,9 @@ def condense(
     condensed = CommunityTree(
         nodes=range(tree.leaf_count),
         full=tree,
-        is_community=select_communities(tree, affinity, shares, copies, levels, structureless),
+        is_community=select_communities(
+            tree, affinity, shares, conductance, copies, levels, structureless
+        ),
         levels=tuple(levels),
         best_level=best_level,
         conductance=conductance,

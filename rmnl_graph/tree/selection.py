@@ -19,6 +19,7 @@ def select_communities(
     tree: Dendrogram,
     affinity: FloatArray,
     shares: EdgeShares,
+    conductance: FloatArray,
     copies: NearCopies,
     levels: list[IntArray],
     structureless: IntArray,
@@ -28,7 +29,6 @@ def select_communities(
     Whatever lies inside one of the `structureless` sets has formed by chance, and is left out.
     """
     parents = np.append(tree.parents[:-1], tree.root)
-    conductance = shares.conductance()
     is_blob = tree.thresholds < tree.thresholds[parents]
     is_component = is_blob & (conductance == 0) & (shares.inside > 0)
     required = np.concatenate((*levels, np.flatnonzero(is_component), [tree.root]))

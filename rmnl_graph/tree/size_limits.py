@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from rmnl_graph.common.arrays import BoolArray, IntArray
+from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.dendrogram import Dendrogram
+from rmnl_graph.tree.prunings import highest
 
 
 def within_limits(tree: CommunityTree, sets: IntArray, min_size: Any, max_size: Any) -> IntArray:
@@ -21,8 +21,9 @@ def within_limits(tree: CommunityTree, sets: IntArray, min_size: Any, max_size: 
     most = full.leaf_count if max_size is None else check_integer(max_size, "max_size", least)
     if min_size is None and max_size is None:
         return sets
-    is_set = _highest(full, _at_or_below(full, sets) & (full.sizes <= most))
-    is_inside = full.nearest_marked(is_set) >= 0
+    fitting = highest(full, (full.holders(sets) >= 0) & (full.sizes <= most))
+    homes = full.holders(fitting)
+    is_set, is_inside = homes == np.arange(len(homes)), homes >= 0
     is_small = full.sizes < least
 
     # A set that no edge leaves has nothing in common with the one that it is joined to.
@@ -35,15 +36,4 @@ def within_limits(tree: CommunityTree, sets: IntArray, min_size: Any, max_size: 
     blocks[full.leaf_count :] |= ~is_inside[full.leaf_count :] & ~is_sound
     is_whole = (is_inside | (full.sum_up(blocks.astype(float)) == 0)) & ~is_small
     is_whole[: full.leaf_count] = True
-    return full.largest_first(np.flatnonzero(_highest(full, is_whole)))
-
-
-def _at_or_below(full: Dendrogram, sets: IntArray) -> BoolArray:
-    marked = np.zeros(full.root + 1, dtype=bool)
-    marked[sets] = True
-    return full.nearest_marked(marked) >= 0
-
-
-def _highest(full: Dendrogram, marked: BoolArray) -> BoolArray:
-    """Keep the marks that have none above them."""
-    return marked & (full.sum_down(marked.astype(float)) == 1)
+    return full.largest_first(highest(full, is_whole))
