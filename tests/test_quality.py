@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import rmnl_graph as rg
+from examples.benchmarks.cases import load_case
 from examples.benchmarks.scores import two_sided_f1
 from tests.checks import as_sets, groups_of, labels_of, merges, nested, planted
 
@@ -96,3 +97,9 @@ def test_level_0_of_the_yeast_networks_is_their_complexes(shared_data):
         )
     assert len(scores) == 3
     assert np.mean(scores) >= 0.78, scores
+
+
+def test_papers_and_their_words_as_one_network_have_a_coarse_level(shared_data):
+    case = load_case(shared_data / "two_mode" / "citeseer_words")
+    coarsest = labels_of(rg.hierarchy(case.adjacency).partitions()[-1])
+    assert two_sided_f1(coarsest, case.groups) >= 0.4

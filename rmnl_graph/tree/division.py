@@ -128,9 +128,11 @@ def _propose_division(own: OwnNetworks, chances: list[Chance]) -> _Division:
     evidence = np.max([fit * c.worth[homes] for fit, c in zip(fits, chances, strict=True)], axis=0)
     is_real = (evidence - cost > LEAST_SAVING) & (cuts.spans > 0)
 
+    # The cut is chosen in the main view, unless only the others show any structure.
+    saving = fits[0] * np.maximum(edge_count, main.worth[homes]) - cost
+    saving = np.where(cuts.best(saving) > LEAST_SAVING, saving, evidence - cost)
     # Any neighborhood of a real network is dense, so finer and finer cuts save about as much. Of
     # those, the ones that keep more of the edges inside are preferred.
-    saving = fits[0] * np.maximum(edge_count, main.worth[homes]) - cost
     score = saving * np.sqrt((1 - cuts.lost(main.inside)).clip(0))
     best = cuts.best(score)
     weights = (score - best + (1 - PLATEAU) * abs(best)).clip(1e-300) * cuts.spans

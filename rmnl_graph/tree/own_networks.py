@@ -11,6 +11,9 @@ from rmnl_graph.tree.scores import PlacedEdges
 
 # The least noise, as a share of a sparse graph's. In a clique, any flaw would prove too much.
 LEAST_NOISE = 0.005
+# A node with this many times its set's mean degree is a hub. Its edges may lead anywhere, and can
+# outnumber those that show the groups.
+HUB = 3
 
 
 class Chance(NamedTuple):
@@ -64,15 +67,22 @@ class OwnNetworks(NamedTuple):
         return self.tree.sum_up(sum_by(self.edges.ancestors, values, self.tree.root + 1))
 
     def chances(self) -> list[Chance]:
-        """Return the views in which structure may show: with weights, and without if they differ.
+        """Return the views in which structure may show: by weight, by edges, and without hubs.
 
         Weights count by their square roots, or a single heavy edge would pass for a community.
+        A view that equals the plain one is left out.
         """
-        weights = self.edges.weights
-        plain = self._chance(np.ones(len(weights)))
-        return (
-            [self._chance(np.sqrt(weights)), plain] if (weights != weights[:1]).any() else [plain]
-        )
+        weights, damped = np.sqrt(self.edges.weights), self._damped_at_hubs()
+        views = [weights] * _differ(weights) + [np.ones(len(weights))] + [damped] * _differ(damped)
+        return [self._chance(view) for view in views]
+
+    def _damped_at_hubs(self) -> FloatArray:
+        """Weigh each edge by a factor for each end, which keeps the form of what chance expects."""
+        home = self.home[: self.tree.leaf_count]
+        degrees = np.bincount(self.edges.ends.ravel(), minlength=len(home))
+        usual = np.bincount(home, degrees)[home] / self.tree.sizes[home]
+        factors = np.minimum(HUB * usual / degrees.clip(1), 1) ** 2
+        return factors[self.edges.ends[:, 0]] * factors[self.edges.ends[:, 1]]
 
     def _chance(self, weights: FloatArray) -> Chance:
         tree, (tails, heads), home = self.tree, self.edges.ends.T, self.home[self.edges.ancestors]
@@ -90,6 +100,10 @@ class OwnNetworks(NamedTuple):
         noise = noise.clip(LEAST_NOISE * squares, squares)
         worth = np.divide(inside**2, noise, out=np.zeros_like(noise), where=noise > 0)
         return Chance(inside, across, volume, pairs, worth)
+
+
+def _differ(values: FloatArray) -> bool:
+    return bool((values != values[:1]).any())
 
 
 def divergence(cut: FloatArray, expected: FloatArray) -> FloatArray:

@@ -145,3 +145,13 @@ def test_an_unrelated_part_leaves_the_communities_as_they_are(seed, is_linked):
     assert adjusted_rand_score(labels, alone) > 0.9
     assert adjusted_rand_score(alone, found[: len(A)]) > 0.9
     assert np.bincount(found[len(A) :]).max() > 0.99 * len(other)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_false_hubs_that_have_most_of_the_edges_do_not_hide_the_groups(seed):
+    rng = np.random.default_rng(seed)
+    A, labels = blocks(rng, [25] * 40, 0.16, 0)
+    for hub in rng.choice(1000, 25, replace=False):
+        ends = rng.choice(1000, 400, replace=False)
+        A[hub, ends] = A[ends, hub] = 1
+    assert adjusted_rand_score(labels, labels_of(rg.hierarchy(A).communities())) > 0.5
