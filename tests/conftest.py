@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -12,6 +13,19 @@ from rmnl_graph.linkage import rounds
 expect_nodes(10**6)  # Thousands of tiny runs are faster compiled. tests/common compares the two.
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    # The workers of `-n` fill the cores, and idle BLAS threads would spin against them.
+    if config.getoption("numprocesses", None):
+        for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+            os.environ.setdefault(name, "1")
+
+
+def pytest_collection_finish():
+    # Or every collection of garbage would walk through all the libraries that the tests import.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

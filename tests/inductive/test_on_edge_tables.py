@@ -72,7 +72,7 @@ def test_a_pandas_table_has_the_labels_of_its_graph(edges):
 def test_the_planted_groups_are_found_on_a_cluster_which_sends_back_little(client, monkeypatch):
     graph, truth = planted()
     # With names so long, those of all nodes are 150 kB.
-    edges = spread(nx.to_pandas_edgelist(graph, "u", "v").map("{:0500}".format), 5)
+    edges = spread(nx.to_pandas_edgelist(graph, "u", "v").map("{:0500}".format), 3)
     fetched, gather = [], client.gather
 
     def watch(*args, **kwargs):
@@ -103,7 +103,7 @@ def test_labels_are_the_same_when_workers_die(client, monkeypatch):
 
     between_cells, before = Neighborhoods.between_cells, set(client.run(os.getpid).values())
     monkeypatch.setattr(Neighborhoods, "between_cells", killing)
-    edges = spread(TEXT_EDGES, 4)
+    edges = spread(TEXT_EDGES, 2)
     model = fit(edges)
     client.wait_for_workers(2)
     kill_one()
