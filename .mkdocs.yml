@@ -6,7 +6,11 @@ nav:
   - Tutorials:
       - Protein complexes: protein-complexes.md
       - A social network: social-network.md
+      - Change over time: change-over-time.md
   - Using it:
+      - Correlations: correlations.md
+      - Two-mode data: two-mode.md
+      - Other libraries: other-libraries.md
       - Exploring communities: communities.md
       - Choosing a similarity and a noise: choosing.md
       - How far to trust a tree: trust.md

@@ -4,9 +4,12 @@ Usage: python examples/draw_pictures.py [FOLDER], by default docs/images.
 """
 
 import io
+import re
 import sys
+from contextlib import chdir, redirect_stdout
 from itertools import pairwise
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import networkx as nx
 import numpy as np
@@ -75,6 +78,14 @@ def one_step() -> Figure:
     return figure
 
 
+def page_figure(page: str) -> Figure:
+    """Run the code of a page of the manual, and return the figure of its axes `ax`."""
+    text, names = (IMAGES.parent / f"{page}.md").read_text(encoding="utf-8"), {}
+    with TemporaryDirectory() as folder, chdir(folder), redirect_stdout(io.StringIO()):
+        exec("".join(re.findall(r"^```python\n(.*?)^```", text, re.DOTALL | re.MULTILINE)), names)
+    return names["ax"].figure
+
+
 def large_blobs(step: rg.Step) -> int:
     """Count the blobs after a step that are not singletons."""
     return sum(len(blob) > 1 for blob in step.blobs)
@@ -95,6 +106,8 @@ def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for draw in (overview, tree_and_matrix, community_graph, one_step):
         save_small(draw(), folder / f"{draw.__name__.replace('_', '-')}.png")
+    for page in ("protein-complexes", "social-network", "change-over-time"):
+        save_small(page_figure(page), folder / f"{page}.png")
 
 
 if __name__ == "__main__":

@@ -16,11 +16,10 @@ if TYPE_CHECKING:
         hierarchy_from_points,
         hierarchy_from_similarity,
         read_graphml,
-        rmnl_communities,
-        rmnl_partitions,
         steps,
     )
     from rmnl_graph.estimator import RMNLClustering as RMNLClustering
+    from rmnl_graph.following import Timeline, follow
     from rmnl_graph.inductive import (
         InductiveModel,
         inductive_hierarchy,
@@ -28,6 +27,7 @@ if TYPE_CHECKING:
         load_model,
     )
     from rmnl_graph.inspection import Step
+    from rmnl_graph.louvain_shape import rmnl_communities, rmnl_partitions
     from rmnl_graph.methods.community import Community
     from rmnl_graph.readers import read_network
     from rmnl_graph.result import Hierarchy
@@ -37,9 +37,11 @@ __all__ = [
     "Hierarchy",
     "InductiveModel",
     "Step",
+    "Timeline",
     "__version__",
     "datasets",
     "evaluation",
+    "follow",
     "hierarchy",
     "hierarchy_from_points",
     "hierarchy_from_similarity",
@@ -61,10 +63,14 @@ _MODULES = {
     "InductiveModel": "inductive",
     "RMNLClustering": "estimator",
     "Step": "inspection",
+    "Timeline": "following",
+    "follow": "following",
     "inductive_hierarchy": "inductive",
     "inductive_sample_size": "inductive",
     "load_model": "inductive",
     "read_network": "readers",
+    "rmnl_communities": "louvain_shape",
+    "rmnl_partitions": "louvain_shape",
 }
 
 

@@ -1,6 +1,7 @@
 """The entry functions."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 from rmnl_graph.common.arrays import Node
@@ -8,27 +9,27 @@ from rmnl_graph.common.second_core import compiling_ahead
 from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.exports.graphml_reader import read_tree
 from rmnl_graph.inputs.graphs import read_graph
-from rmnl_graph.inputs.options import check_integer, check_options, check_resolution
+from rmnl_graph.inputs.nodes import named_rows
+from rmnl_graph.inputs.options import Options, check_integer, check_negative, check_options
 from rmnl_graph.inputs.points import PointTable
+from rmnl_graph.inputs.two_mode import read_two_mode
 from rmnl_graph.inspection import Step
 from rmnl_graph.neighbors.metrics import Metric, MetricChoice
 from rmnl_graph.neighbors.points import PointSimilarity
-from rmnl_graph.pipeline import (
-    SimilarityChoice,
-    build_tree,
-    graph_problem,
-    point_problem,
-    run_linkage,
-    similarity_problem,
-)
-from rmnl_graph.resampling import with_support
+from rmnl_graph.pipeline import admitted_similarity, run_linkage
+from rmnl_graph.resampling import with_resamples
 from rmnl_graph.result import Hierarchy
+from rmnl_graph.sources import Edges, Items, SimilarityChoice, graph_input, similarity_input
+from rmnl_graph.tree.community_tree import CommunityTree
 
 
 def hierarchy(
     G: Any,
     *,
     weight: Hashable | None = "weight",
+    negative: str | None = None,
+    side: Any = None,
+    nodes: Sequence[Node] | None = None,
     noise: float | str = "auto",
     similarity: SimilarityChoice = "walk",
     merge: str = "components",
@@ -41,14 +42,23 @@ def hierarchy(
 
     Parameters
     ----------
-    G : networkx.Graph, igraph.Graph, DataFrame of edges, or adjacency matrix
+    G : networkx.Graph, igraph.Graph, DataFrame of edges, adjacency matrix or AnnData
         Any kind of graph; it is not changed. Loops and the direction of edges are ignored. The
         ends of a DataFrame's edges are its columns `source` and `target`, or else the first two.
-        A matrix is sparse, dense, or a DataFrame with the same labels on both sides. For a
-        two-mode matrix B, pass `B @ B.T`, or a bipartite graph.
+        A matrix is sparse, dense, or a DataFrame with the same labels on both sides. An AnnData
+        gives the graph of `scanpy.pp.neighbors`, with the cells' names.
     weight : hashable or None
         The edge attribute or column that holds the weights. An edge without it, and every edge
-        if this is None, has weight 1.
+        if this is None, has weight 1. For an AnnData, it may name another graph in `obsp`.
+    negative : "ignore" or "absolute", optional
+        Drop the edges of negative weight, as for votes or alliances, or count them by their size,
+        as for co-expression. Without this, the walk refuses them.
+    side : container of nodes, column name, "rows" or "columns", optional
+        For two-mode data, such as people and the events that they attend: the side to group. It
+        is some of a graph's nodes, a column of a table of edges, or one dimension of a matrix.
+        The result holds only that side, and the other describes it; see `Community.typical`.
+    nodes : sequence, optional
+        Names for the rows of a matrix or, with `side="columns"`, for its columns.
     noise : "auto" or float
         The paper's α + ν, in [0, 1/6): the share of all nodes that may be misplaced among a
         node's neighbors. A number runs the paper's algorithm exactly, on up to 10,000 nodes.
@@ -62,7 +72,8 @@ def hierarchy(
         The paper's Algorithm 1 or, for a numeric noise, the version in its appendix.
     resamples : int
         If not 0, give each community a `support` from this many further runs on random subsets
-        of the edges. 20 is usually enough.
+        of the edges, and a `q_value` from as many on random networks with the same degrees. Each
+        level gets a `steadiness`. 20 is usually enough.
     seed : int
         Seeds the resamples. Nothing else is random.
     n_jobs : int, optional
@@ -78,7 +89,7 @@ def hierarchy(
     ------
     ValueError, TypeError
         If the graph has no nodes, a weight is not a finite number or is negative for the walk,
-        or an option is out of range.
+        an edge lies inside a side, or an option is out of range.
 
     References
     ----------
@@ -92,20 +103,24 @@ def hierarchy(
     [0, 1, 2, 3, 4, 5]
     """
     options = check_options(noise, merge, n_jobs, progress)
-    resamples, seed = check_integer(resamples, "resamples", 0), check_integer(seed, "seed", 0)
-    network = read_graph(G, weight)
-    with compiling_ahead(options.threads):
-        tree = build_tree(graph_problem(network, similarity, options), options)
-    if resamples:
-        tree = with_support(tree, network, similarity, options, resamples=resamples, seed=seed)
-    return Hierarchy(tree)
+    negative = check_negative(negative)
+    network = (
+        read_graph(G, weight, nodes) if side is None else read_two_mode(G, weight, side, nodes)
+    )
+    data, side = graph_input(network, similarity, negative, options), network.side
+    del network  # Its list of edges would add to the peak of memory.
+    tree = _tree(data, options, resamples, seed)
+    return Hierarchy(replace(tree, side=side, is_absolute=negative == "absolute"))
 
 
 def hierarchy_from_similarity(
     K: Any,
     *,
+    nodes: Sequence[Node] | None = None,
     noise: float | str = "auto",
     merge: str = "components",
+    resamples: int = 0,
+    seed: int = 0,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> Hierarchy:
@@ -117,9 +132,13 @@ def hierarchy_from_similarity(
         Finite numbers, larger meaning closer; the diagonal is ignored. A dense matrix must be
         symmetric up to rounding, and all its entries are neighbors. In a sparse one only stored
         entries are, and the larger direction counts. The nodes are a DataFrame's labels, and
-        otherwise the row numbers.
-    noise, merge, n_jobs, progress
+        otherwise the row numbers. In a matrix of correlations, those that chance would give are
+        dropped, so that variables of pure noise are left alone.
+    nodes, noise, merge, seed, n_jobs, progress
         As in `hierarchy`.
+    resamples : int
+        As in `hierarchy`. A dense matrix that is ranked as it is has no edges, so a resample
+        keeps four fifths of its items, and there is no `q_value`.
 
     Returns
     -------
@@ -132,16 +151,21 @@ def hierarchy_from_similarity(
     [{0, 1, 2, 3, 4, 5, 6}, {7, 8, 9, 10, 11, 12, 13}]
     """
     options = check_options(noise, merge, n_jobs, progress)
-    return Hierarchy(build_tree(similarity_problem(K, options), options))
+    labels, matrix = admitted_similarity(K, options)
+    data = similarity_input(named_rows(nodes, labels), matrix, options)
+    return Hierarchy(_tree(data, options, resamples, seed))
 
 
 def hierarchy_from_points(
     X: Any,
     *,
+    nodes: Sequence[Node] | None = None,
     metric: MetricChoice = "euclidean",
     metric_params: Mapping[str, Any] | None = None,
     noise: float | str = "auto",
     merge: str = "components",
+    resamples: int = 0,
+    seed: int = 0,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> Hierarchy:
@@ -156,8 +180,10 @@ def hierarchy_from_points(
         A metric of `scipy.spatial.distance.pdist`, or a symmetric function of two rows.
     metric_params : dict, optional
         The metric's keyword arguments. `V` and `VI` are by default estimated once, from all of X.
-    noise, merge, n_jobs, progress
+    nodes, noise, merge, seed, n_jobs, progress
         As in `hierarchy`.
+    resamples : int
+        If not 0, give each community a `support` from this many runs on four fifths of the points.
 
     Returns
     -------
@@ -181,14 +207,25 @@ def hierarchy_from_points(
     options.check_size(len(table))
     points = distance.read(table)
     similarity = PointSimilarity(points, distance.fitted(points))
+    names = table.nodes() if nodes is None else named_rows(nodes, range(len(table)))
+    return Hierarchy(_tree(Items(names, similarity), options, resamples, seed))
+
+
+def _tree(data: Edges | Items, options: Options, resamples: int, seed: int) -> CommunityTree:
+    resamples, seed = check_integer(resamples, "resamples", 0), check_integer(seed, "seed", 0)
     with compiling_ahead(options.threads):
-        return Hierarchy(build_tree(point_problem(table.nodes(), similarity, options), options))
+        tree = data.tree(options)
+    return (
+        with_resamples(tree, data, options, resamples=resamples, seed=seed) if resamples else tree
+    )
 
 
 def steps(
     G: Any,
     *,
     weight: Hashable | None = "weight",
+    negative: str | None = None,
+    nodes: Sequence[Node] | None = None,
     noise: float | str = "auto",
     similarity: SimilarityChoice = "walk",
     merge: str = "components",
@@ -198,7 +235,7 @@ def steps(
 
     Parameters
     ----------
-    G, weight, noise, similarity, merge, n_jobs
+    G, weight, negative, nodes, noise, similarity, merge, n_jobs
         As in `hierarchy`.
 
     Returns
@@ -214,59 +251,13 @@ def steps(
     (6, 4, 6)
     """
     options = check_options(noise, merge, n_jobs, False)
-    problem = graph_problem(read_graph(G, weight), similarity, options)
+    network = read_graph(G, weight, nodes)
+    problem = graph_input(network, similarity, check_negative(negative), options).problem(options)
     forest = problem.new_forest(options.threads)
     return (
         Step(report, forest, problem.nodes, problem.order)
         for report in run_linkage(problem, forest, options, every_step=True)
     )
-
-
-def rmnl_communities(G: Any, *, resolution: float | None = None, **options: Any) -> list[set[Node]]:
-    """Find the best flat partition of a network, in the shape of `louvain_communities`.
-
-    Parameters
-    ----------
-    G, **options
-        As in `hierarchy`.
-    resolution : float, optional
-        Cut the tree where modularity at this resolution is highest; see `Hierarchy.communities`.
-
-    Returns
-    -------
-    list of set
-        The communities, largest first.
-
-    Examples
-    --------
-    >>> rg.rmnl_communities(nx.barbell_graph(4, 0))
-    [{0, 1, 2, 3}, {4, 5, 6, 7}]
-    """
-    if resolution is not None:
-        check_resolution(resolution)  # Before the long work.
-    return hierarchy(G, **options).communities(resolution=resolution)
-
-
-def rmnl_partitions(G: Any, **options: Any) -> Iterator[list[set[Node]]]:
-    """Find nested partitions of a network, in the shape of `louvain_partitions`.
-
-    Parameters
-    ----------
-    G, **options
-        As in `hierarchy`.
-
-    Returns
-    -------
-    iterator of list of set
-        From one to eight levels, finest first.
-
-    Examples
-    --------
-    >>> G = nx.karate_club_graph()
-    >>> all(nx.community.is_partition(G, level) for level in rg.rmnl_partitions(G))
-    True
-    """
-    return iter(hierarchy(G, **options).partitions())
 
 
 def read_graphml(path: PathLike | BinaryIO) -> Hierarchy:

@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
+import scipy.sparse as sp
 
 from rmnl_graph.api import hierarchy_from_points, hierarchy_from_similarity
 from rmnl_graph.common.extras import require
-from rmnl_graph.inputs.options import check_integer
+from rmnl_graph.inputs.matrices import check_sparse
+from rmnl_graph.inputs.options import check_integer, check_options
 from rmnl_graph.inputs.points import PointTable
 from rmnl_graph.neighbors.metrics import MetricChoice
+from rmnl_graph.pipeline import build_tree, neighbor_problem
 from rmnl_graph.result import Hierarchy
 
 require("sklearn", extra="sklearn")
@@ -26,7 +29,8 @@ class RMNLClustering(ClusterMixin, BaseEstimator):
     n_clusters : int, optional
         The number of clusters. By default the data decide, as in `Hierarchy.communities`.
     metric : str or callable
-        As in `hierarchy_from_points`, or "precomputed" if X is a dense matrix of distances.
+        As in `hierarchy_from_points`, or "precomputed" if X is a matrix of distances. A sparse one
+        holds only those to each row's nearest, as `KNeighborsTransformer` gives them.
     metric_params, noise, merge, n_jobs
         As in `hierarchy_from_points`.
 
@@ -102,13 +106,16 @@ class RMNLClustering(ClusterMixin, BaseEstimator):
         """Check X by scikit-learn's rules, but leave it to `PointTable` to name a bad entry."""
         if hasattr(X, "iloc") and X.ndim == 2 and X.size:
             PointTable(X).read()
-        sparse = False if self.metric == "precomputed" else "csr"
-        return validate_data(self, X, accept_sparse=sparse, ensure_all_finite=False)
+        return validate_data(self, X, accept_sparse="csr", ensure_all_finite=False)
 
     def _build(self, X: Any) -> Hierarchy:
         options: dict[str, Any] = {"noise": self.noise, "merge": self.merge, "n_jobs": self.n_jobs}
+        if self.metric == "precomputed" and sp.issparse(X):
+            distances = check_sparse(X, "the matrix of distances", ignore_diagonal=True)
+            checked = check_options(**options, progress=False)
+            return Hierarchy(build_tree(neighbor_problem(distances, checked), checked))
         if self.metric == "precomputed":
-            return hierarchy_from_similarity(-PointTable(X).read(), **options)
+            return hierarchy_from_similarity(-_all_distances(X), **options)
         return hierarchy_from_points(
             X, metric=self.metric, metric_params=self.metric_params, **options
         )
@@ -116,5 +123,19 @@ class RMNLClustering(ClusterMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = self.metric == "precomputed"
-        tags.input_tags.sparse = not tags.input_tags.pairwise
+        tags.input_tags.sparse = True
         return tags
+
+
+def _all_distances(X: Any) -> Any:
+    """Refuse a sparse matrix that was made dense, in which 0 stands for far and not for equal."""
+    distances = np.asarray(PointTable(X).read())
+    is_zero = distances == 0
+    if len(distances) == distances.shape[1] and is_zero.mean() > 0.5:
+        twins = is_zero.argmax(axis=1)
+        if (is_zero != is_zero[twins]).any():
+            raise ValueError(
+                "most distances are 0, though those points are not copies of each other: if X "
+                "holds only the nearest neighbors, pass it as a sparse matrix"
+            )
+    return distances

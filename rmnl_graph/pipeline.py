@@ -1,6 +1,7 @@
 """From checked input to a finished tree: what the entry functions have in common."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +11,6 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import IntArray, Node
 from rmnl_graph.common.compiled import expect_nodes
 from rmnl_graph.common.progress import progress_bar
-from rmnl_graph.inputs.graphs import Network
 from rmnl_graph.inputs.matrices import read_similarity
 from rmnl_graph.inputs.options import Options
 from rmnl_graph.linkage.adaptive import run_adaptive
@@ -25,14 +25,15 @@ from rmnl_graph.neighbors.knn import GRAPH_NEIGHBORS, Similarity, undirected_adj
 from rmnl_graph.neighbors.locality import local_order, structural_order
 from rmnl_graph.neighbors.matrices import DenseSimilarity, SparseSimilarity
 from rmnl_graph.neighbors.overlap import weigh_by_overlap
-from rmnl_graph.neighbors.points import PointSimilarity
+from rmnl_graph.neighbors.points import PointSimilarity, stored_neighbor_graph
 from rmnl_graph.neighbors.walk import WalkSimilarity
 from rmnl_graph.neighbors.wild_weights import winsorized
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.condense import condense
 from rmnl_graph.tree.isolated import STAND_INS, with_more_isolated
 
-SimilarityChoice = str | Callable[[sp.csr_array], Any]
+# It is told what share of a run is done.
+Watcher = Callable[[float], None]
 
 
 @dataclass(frozen=True)
@@ -51,41 +52,51 @@ class Problem:
     between: Similarity | None = None
     # Whether the default corrects a first tree. That is for the walk on a network.
     is_corrected: bool = False
+    # Whether the edges link near points, in which any patch would pass for a community.
+    has_points: bool = False
 
     def new_forest(self, threads: int, left_out: int = 0) -> Forest:
         """Return the blobs from which a run starts, without the last `left_out` isolated nodes."""
         return Forest(len(self.nodes) - left_out, len(self.similarity), threads)
 
 
-def graph_problem(network: Network, similarity: SimilarityChoice, options: Options) -> Problem:
-    """Set up the similarity that the user chose on a graph."""
-    _admit(len(network.nodes), options)
-    if callable(similarity):
-        return _callable_problem(network, similarity, options)
-    if isinstance(similarity, str) and similarity == "walk":
-        return walk_problem(network.nodes, network.order, network.for_walk(), options)
-    if isinstance(similarity, str) and similarity == "weight":
-        return _matrix_problem(network.nodes, network.order, network.largest(), options)
-    error = ValueError if isinstance(similarity, str) else TypeError
-    raise error(f'similarity must be "walk", "weight" or a function, not {similarity!r:.80}')
-
-
 def similarity_problem(matrix: Any, options: Options) -> Problem:
-    """Set up a similarity matrix."""
-    _admit(_row_count(matrix), options)
-    nodes, checked = read_similarity(matrix)
-    return _matrix_problem(nodes, np.arange(len(nodes)), checked, options)
+    """Check a similarity matrix, and set up its values as they are."""
+    nodes, checked = admitted_similarity(matrix, options)
+    return matrix_problem(nodes, np.arange(len(nodes)), checked, options)
+
+
+def admitted_similarity(matrix: Any, options: Options) -> tuple[Sequence[Node], Any]:
+    """Do as `read_similarity`, but refuse a matrix that is too large before it is copied."""
+    is_list = isinstance(matrix, list | tuple)
+    admit(len(matrix) if is_list else int(next(iter(getattr(matrix, "shape", ())), 0)), options)
+    return read_similarity(matrix)
 
 
 def point_problem(nodes: Sequence[Node], points: PointSimilarity, options: Options) -> Problem:
     """Set up points: the walk on their nearest neighbors or, in the paper's mode, distances."""
-    _admit(len(nodes), options)
+    admit(len(nodes), options)
     rows = np.arange(len(nodes))
     if options.noise is not None:
         return Problem(nodes, rows, points, between=points)
-    problem = walk_problem(nodes, rows, points.neighbor_graph(options.threads), options)
-    between = replace(points, points=points.points[problem.order])
-    return replace(problem, between=between, is_corrected=False)
+    problem = linked_points_problem(nodes, rows, points.neighbor_graph(options.threads), options)
+    return replace(problem, between=replace(points, points=points.points[problem.order]))
+
+
+def neighbor_problem(distances: sp.csr_array, options: Options) -> Problem:
+    """Set up points of which only the distances to some nearest neighbors are known."""
+    admit(size := distances.shape[0], options)
+    if options.noise is not None:
+        return similarity_problem(-distances, options)
+    links = stored_neighbor_graph(distances)
+    return linked_points_problem(range(size), np.arange(size), links, options)
+
+
+def linked_points_problem(
+    nodes: Sequence[Node], order: IntArray, links: sp.csr_array, options: Options
+) -> Problem:
+    """Set up the walk on a graph of nearest neighbors, whose clusters are those of points."""
+    return replace(walk_problem(nodes, order, links, options), is_corrected=False, has_points=True)
 
 
 def run_linkage(
@@ -94,7 +105,7 @@ def run_linkage(
     options: Options,
     *,
     every_step: bool = False,
-    on_first_run: Callable[[float], None] = lambda share: None,
+    on_first_run: Watcher = lambda share: None,
 ) -> Iterator[StepReport]:
     """Run the schedule that the options ask for, growing `forest` one threshold at a time.
 
@@ -116,7 +127,7 @@ def run_linkage(
     )
 
 
-def _first_run(first_round: Round, threads: int, show: Callable[[float], None]) -> list[IntArray]:
+def _first_run(first_round: Round, threads: int, show: Watcher) -> list[IntArray]:
     """Build a tree that serves only to find the borders of the final one."""
     walk = first_round.similarity
     assert isinstance(walk, WalkSimilarity)
@@ -129,14 +140,17 @@ def _first_run(first_round: Round, threads: int, show: Callable[[float], None]) 
     return corrected_sets(tree, walk, threads)
 
 
-def build_tree(problem: Problem, options: Options) -> CommunityTree:
-    """Run the linkage to its end, and find the communities in its tree."""
+def build_tree(problem: Problem, options: Options, watch: Watcher | None = None) -> CommunityTree:
+    """Run the linkage to its end, and find the communities in its tree.
+
+    `watch` takes the place of the progress bar.
+    """
     size = len(problem.nodes)
     if problem.between is None:
         size = min(size, len(problem.similarity) + STAND_INS)
     left_out = len(problem.nodes) - size
     forest, adjacency = problem.new_forest(options.threads, left_out), problem.adjacency
-    with progress_bar(options.progress, "RMNL") as show:
+    with nullcontext(watch) if watch else progress_bar(options.progress, "RMNL") as show:
         before = 0.5 * problem.is_corrected
         for step in run_linkage(problem, forest, options, on_first_run=lambda done: show(done / 2)):
             if adjacency is None:
@@ -145,7 +159,8 @@ def build_tree(problem: Problem, options: Options) -> CommunityTree:
             del step  # Or its lists would outlive their round.
         adjacency = _padded(sp.csr_array((0, 0)) if adjacency is None else adjacency, size)
         full = forest.finish(problem.between, left_out)
-        nodes, order, is_network = problem.nodes, problem.order, problem.between is None
+        nodes, order = problem.nodes, problem.order
+        is_network = problem.between is None and not problem.has_points
         del problem  # Its similarity is the largest thing in memory.
         tree = condense(
             full,
@@ -180,28 +195,17 @@ def walk_problem(
     )
 
 
-def _admit(node_count: int, options: Options) -> None:
+def admit(node_count: int, options: Options) -> None:
+    """Refuse an input that is too large for the options, and get ready for one of this size."""
     options.check_size(node_count)
     # A numeric noise takes many more steps, so far fewer nodes are tiny.
     expect_nodes(node_count * (1 if options.noise is None else 4))
 
 
-def _permuted(matrix: Any, order: IntArray) -> Any:
-    if sp.issparse(matrix):
-        return matrix[order][:, order].sorted_indices()
-    return matrix[np.ix_(order, order)]
-
-
-def _row_count(matrix: Any) -> int:
-    """Count the rows of what has not been checked yet, without copying it."""
-    if isinstance(matrix, list | tuple):
-        return len(matrix)
-    return int(next(iter(getattr(matrix, "shape", ())), 0))
-
-
-def _matrix_problem(
+def matrix_problem(
     nodes: Sequence[Node], order: IntArray, matrix: Any, options: Options
 ) -> Problem:
+    """Set up a checked matrix of similarities, to be ranked as they are."""
     if sp.issparse(matrix):
         similarity = SparseSimilarity(matrix)
         return Problem(nodes, order, similarity, winsorized(similarity.positive()))
@@ -216,16 +220,3 @@ def _padded(adjacency: sp.csr_array, size: int) -> sp.csr_array:
     """Add isolated nodes at the end."""
     indptr = np.pad(adjacency.indptr, (0, size - adjacency.shape[0]), mode="edge")
     return sp.csr_array((adjacency.data, adjacency.indices, indptr), shape=(size, size))
-
-
-def _callable_problem(
-    network: Network, function: Callable[[sp.csr_array], Any], options: Options
-) -> Problem:
-    """Call the user's function with the nodes in their order, and renumber its answer."""
-    size, order = len(network.nodes), network.order
-    adjacency = _permuted(network.summed(), np.argsort(order))
-    what = "the matrix that the similarity function returned"
-    _, matrix = read_similarity(function(adjacency), what)
-    if matrix.shape != (size, size):
-        raise ValueError(f"{what} has shape {matrix.shape}, but the graph has {size} nodes")
-    return _matrix_problem(network.nodes, order, _permuted(matrix, order), options)

@@ -1,65 +1,104 @@
-"""Support: how well each community recurs when the network's edges are resampled."""
+"""Further runs that say how far to trust a tree: on thinned data, and on rewired networks."""
 
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from rmnl_graph.common.arrays import FloatArray
 from rmnl_graph.common.progress import progress_bar
-from rmnl_graph.inputs.graphs import Network
 from rmnl_graph.inputs.options import Options
-from rmnl_graph.pipeline import SimilarityChoice, graph_problem, run_linkage
+from rmnl_graph.pipeline import Watcher
+from rmnl_graph.sources import Edges, Items
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.matching import best_jaccard
+from rmnl_graph.tree.matching import adjusted_rand, best_jaccard
+from rmnl_graph.tree.significance import Densities, densities, q_values
 
-# The chance that a resample keeps the edges between two nodes.
-KEPT_SHARE = 0.8
+Score = TypeVar("Score")
 
 
-def with_support(
-    tree: CommunityTree,
-    network: Network,
-    similarity: SimilarityChoice,
-    options: Options,
-    *,
-    resamples: int,
-    seed: int,
+def with_resamples(
+    tree: CommunityTree, data: Edges | Items, options: Options, *, resamples: int, seed: int
 ) -> CommunityTree:
-    """Score each community by its mean best Jaccard index in the trees of thinned networks."""
-    ends = np.sort(np.column_stack((network.tails, network.heads)).astype(np.int64), axis=1)
-    # Pairs of nodes are drawn in canonical order, so the order of the edges has no say.
-    pairs, pair_of_edge = np.unique(
-        ends[:, 0] * len(network.nodes) + ends[:, 1], return_inverse=True
+    """Add the support of the communities, the steadiness of the levels, and any q-values."""
+    draws, one_thread = (
+        np.random.SeedSequence(seed).spawn(2 * resamples),
+        replace(options, threads=1),
     )
-    one_thread = replace(options, threads=1)
-    communities = tree.communities
-    members = [tree.full.leaves(community) for community in communities]
-    cancelled = False
+
+    def recurrence(rng: np.random.Generator, watch: Watcher) -> tuple[FloatArray, list[float]]:
+        thinned, kept = data.thinned(rng)
+        other = thinned.tree(one_thread, watch)
+        return _jaccards(tree, other, kept), _agreements(tree, other, kept)
+
+    jaccards, agreements = zip(
+        *_each(recurrence, draws[:resamples], options, "Support"), strict=True
+    )
+    support, counts = np.full(tree.full.root + 1, np.nan), np.isfinite(jaccards).sum(axis=0)
+    support[tree.communities] = np.nansum(jaccards, axis=0) / counts.clip(1)
+    tree = replace(tree, support=support, steadiness=tuple(np.mean(agreements, axis=0).tolist()))
+    # Any patch of points is denser than a rewired network, so they get no q-values.
+    if isinstance(data, Items) or not tree.component_count:
+        return tree
+
+    def measure(network: Edges, its_tree: CommunityTree) -> Densities:
+        return densities(its_tree.full.renamed(np.argsort(network.order)), network.ties())
+
+    def by_chance(rng: np.random.Generator, watch: Watcher) -> Densities:
+        rewired = data.rewired(rng)
+        return measure(rewired, rewired.tree(one_thread, watch))
+
+    chance = _each(by_chance, draws[resamples:], options, "Chance")
+    of_merges = np.append(np.ones(len(tree.nodes)), q_values(measure(data, tree), chance))
+    return replace(tree, q_values=np.where(tree.is_community, of_merges, np.nan))
+
+
+def _jaccards(tree: CommunityTree, other: CommunityTree, kept: np.ndarray) -> FloatArray:
+    """Score each community in a resample's tree, or give NaN if fewer than two members are kept."""
+    new_leaf = np.full(len(tree.nodes), -1)
+    new_leaf[kept] = np.arange(len(kept))
+    groups = [(leaves := new_leaf[tree.full.leaves(c)])[leaves >= 0] for c in tree.communities]
+    found = [row for row, group in enumerate(groups) if len(group) > 1]
+    scores = np.full(len(groups), np.nan)
+    scores[found] = best_jaccard([groups[row] for row in found], other.full)
+    return scores
+
+
+def _agreements(tree: CommunityTree, other: CommunityTree, kept: np.ndarray) -> list[float]:
+    """Compare the best level with the resample's best, and each other with its closest there."""
+    theirs = [other.full.labels(level) for level in other.levels]
+    scores = []
+    for number, level in enumerate(tree.levels):
+        rivals = [theirs[other.best_level]] if number == tree.best_level else theirs
+        ours = tree.full.labels(level)[kept]
+        scores.append(max(adjusted_rand(ours, labels) for labels in rivals))
+    return scores
+
+
+def _each(
+    run: Callable[[np.random.Generator, Watcher], Score],
+    draws: Sequence[np.random.SeedSequence],
+    options: Options,
+    title: str,
+) -> list[Score]:
+    """Do one run for each draw, in threads that stop soon after an error or Ctrl-C."""
+    cancelled, scores = False, []
 
     def stop_if_cancelled(_: float) -> None:
         if cancelled:
             raise CancelledError
 
-    def score(draw: np.random.SeedSequence) -> FloatArray:
-        kept = (np.random.default_rng(draw).random(len(pairs)) < KEPT_SHARE)[pair_of_edge]
-        problem = graph_problem(network.with_edges(kept), similarity, one_thread)
-        forest = problem.new_forest(1)
-        for report in run_linkage(problem, forest, one_thread, on_first_run=stop_if_cancelled):
-            stop_if_cancelled(report.progress)
-        return best_jaccard(members, forest.finish(problem.between).renamed(problem.order))
-
-    total = np.zeros(len(communities))
     pool = ThreadPoolExecutor(options.threads)
     try:
-        with progress_bar(options.progress, "Support") as show:
-            draws = np.random.SeedSequence(seed).spawn(resamples)
-            for done, scores in enumerate(pool.map(score, draws), start=1):
-                total += scores
-                show(done / resamples)
+        with progress_bar(options.progress, title) as show:
+            for score in pool.map(
+                lambda d: run(np.random.default_rng(d), stop_if_cancelled), draws
+            ):
+                scores.append(score)
+                show(len(scores) / len(draws))
     finally:
         cancelled = True
         pool.shutdown(wait=False, cancel_futures=True)
-    support = np.full(tree.full.root + 1, np.nan)
-    support[communities] = total / resamples
-    return replace(tree, support=support)
+    return scores

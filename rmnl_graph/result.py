@@ -15,8 +15,9 @@ from rmnl_graph.common.extras import require
 from rmnl_graph.exports.state import from_state, to_state
 from rmnl_graph.exports.tables import plain_frame
 from rmnl_graph.inputs.attributes import node_attributes, values_by_node
-from rmnl_graph.inputs.groups import located
+from rmnl_graph.inputs.groups import KnownGroups, located, sets_by_label
 from rmnl_graph.inputs.kinds import is_frame, is_series
+from rmnl_graph.inputs.options import check_share
 from rmnl_graph.methods.community import Community, name_of
 from rmnl_graph.methods.drawing import Drawing
 from rmnl_graph.methods.exploring import Exploring
@@ -26,7 +27,8 @@ from rmnl_graph.methods.partitioning import Partitioning
 from rmnl_graph.tree import titles
 from rmnl_graph.tree.attributes import attribute_values, scalar_columns
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.enrichment import match_columns
+from rmnl_graph.tree.enrichment import enrichment_columns, match_columns
+from rmnl_graph.tree.significance import only_significant
 from rmnl_graph.tree.subtree import subtree
 from rmnl_graph.viz.summary import summary_html, summary_line
 
@@ -64,8 +66,9 @@ class Hierarchy(Partitioning, Exploring, Exporting, Drawing):
 
         Parameters
         ----------
-        G : networkx.Graph, igraph.Graph or DataFrame
-            A graph that has all of `nodes`, or a table whose index has some of them.
+        G : networkx.Graph, igraph.Graph, DataFrame or AnnData
+            A graph that has all of `nodes`, or a table whose index has some of them, such as
+            the `obs` of an AnnData.
         names : iterable, optional
             The attributes to carry; by default, all that hold text, numbers or booleans. A name
             that the exports use themselves, or that Gephi would draw with, gets `node_` in front.
@@ -92,11 +95,12 @@ class Hierarchy(Partitioning, Exploring, Exporting, Drawing):
         source : str, Series, DataFrame, dict or None
             A node attribute, by name or as a value for each node. If most values differ, as genes'
             symbols do, they stand for the nodes in titles and pictures. Otherwise a title is the
-            commonest value and its share, as in "80% dept 4". With a table from `match`, a
-            community takes the name of its best group that has a `q_value` of at most 0.05. A
-            dict maps communities' names to titles. Those two leave the other titles as they are.
+            commonest value and its share, as in "80% dept 4". With a table from `match` or
+            `enrich`, a community takes the name of its best group whose `q_value` is at most 0.05.
+            A dict maps communities' names to titles. Those two leave the other titles as they are.
+            For two-mode data, "typical" takes each community's typical nodes of the other side.
             None goes back to the key members' own names.
-        G : graph or DataFrame, optional
+        G : graph, DataFrame or AnnData, optional
             Where the attribute is, unless `with_attributes` has carried it.
 
         Returns
@@ -111,6 +115,8 @@ class Hierarchy(Partitioning, Exploring, Exporting, Drawing):
         ['75% team a', '100% team b']
         """
         tree = self._tree
+        if tree.typical is not None and isinstance(source, str) and source == titles.TYPICAL:
+            return Hierarchy(titles.titled_by_typical(tree))
         if source is None:
             return Hierarchy(replace(tree, titles=None, aliases=None))
         if is_frame(source):
@@ -124,6 +130,42 @@ class Hierarchy(Partitioning, Exploring, Exporting, Drawing):
                 titles.titled_by_attribute(tree, name, attribute_values({}, name, rows))
             )
         return Hierarchy(titles.titled_by_attribute(tree, source, self._attribute(source, G)))
+
+    @property
+    def steadiness(self) -> list[float] | None:
+        """For each level, how well it recurs as a whole, up to 1; None without `resamples`.
+
+        It is the mean adjusted Rand index with the closest level of each resample. The best level
+        is compared with the resample's own `communities`.
+        """
+        return None if self._tree.steadiness is None else list(self._tree.steadiness)
+
+    def significant(self, max_q: float = 0.05) -> Hierarchy:
+        """Return this hierarchy without the communities that chance could have given.
+
+        Parameters
+        ----------
+        max_q : float
+            The highest `q_value` to keep.
+
+        Returns
+        -------
+        Hierarchy
+            The other communities keep their names. In each level, one that is left out gives way
+            to the significant ones inside it, and the rest of its members are alone.
+
+        Raises
+        ------
+        ValueError
+            If the hierarchy has no q-values, which need a network and `resamples`.
+
+        Examples
+        --------
+        >>> h = rg.hierarchy(nx.ring_of_cliques(6, 6), resamples=10)
+        >>> len(h.significant().communities())
+        6
+        """
+        return Hierarchy(only_significant(self._tree, check_share(max_q, "max_q")))
 
     def subtree(self, community: str | Community) -> Hierarchy:
         """Return one community as a hierarchy of its own, for plots and exports.
@@ -146,7 +188,9 @@ class Hierarchy(Partitioning, Exploring, Exporting, Drawing):
         """
         return Hierarchy(subtree(self._tree, titles.find_community(self._tree, name_of(community))))
 
-    def match(self, groups: Any, *, G: Any = None, by: Hashable | None = None) -> pd.DataFrame:
+    def match(
+        self, groups: Any, *, G: Any = None, by: Hashable | None = None, background: Any = None
+    ) -> pd.DataFrame:
         """Find each known group's best community, by F1. It needs the `pandas` extra.
 
         Parameters
@@ -154,18 +198,27 @@ class Hierarchy(Partitioning, Exploring, Exporting, Drawing):
         groups : dict, list of sets, Series, str, os.PathLike or Hierarchy
             Sets of nodes by name; a label for each node; the name of a node attribute; a GMT
             file; or another hierarchy, whose communities are then the groups.
-        G : graph or DataFrame, optional
+        G : graph, DataFrame or AnnData, optional
             Where the attributes are, unless `with_attributes` has carried them.
         by : hashable, optional
             The node attribute by which the groups name their members, such as a gene's symbol.
+            Sizes and overlaps then count those identifiers, however many nodes share one.
+        background : collection, optional
+            All the identifiers that could have been found, such as the genes that were assayed.
+            Groups and communities count only inside it. By default it is the network.
 
         Returns
         -------
         pandas.DataFrame
-            For each `group`: its `community`, their `overlap` and `f1`; the hypergeometric
-            `p_value` over all of `nodes`; a `q_value` that corrects for all pairs of a group and
-            a community; its `group_size` in the network and the number of members `missing` from
-            it; and the community's `n_members` and `title`.
+            For each `group`: its `community`, their `overlap` and `f1`; a `p_value` and a
+            `q_value`; its `group_size` in the background and the number of members `missing` from
+            it; and the community's `n_members` and `title`. Judge a match by its `q_value`, which
+            corrects for all pairs of a group and a community. The hypergeometric `p_value` is
+            taken after the best community was chosen, so it is small for most random groups too.
+
+        See Also
+        --------
+        enrich : The reverse: the groups of each community.
 
         Examples
         --------
@@ -173,14 +226,66 @@ class Hierarchy(Partitioning, Exploring, Exporting, Drawing):
         >>> h.match({"right": {5, 6, 7, 99}})[["community", "overlap", "missing"]].values.tolist()
         [['C2', 3, 1]]
         """
+        known = self._known(groups, G, by, background)
+        return plain_frame(match_columns(self._tree, known))
+
+    def enrich(
+        self,
+        groups: Any,
+        level: int | None = None,
+        *,
+        G: Any = None,
+        by: Hashable | None = None,
+        background: Any = None,
+        max_q: float = 0.05,
+    ) -> pd.DataFrame:
+        """Find the known groups in which each community is enriched. It needs the `pandas` extra.
+
+        Every community is tested for every group by the one-sided hypergeometric test, and all
+        those tests are corrected together, as Benjamini and Hochberg do.
+
+        Parameters
+        ----------
+        groups, G, by, background
+            As in `match`.
+        level : int, optional
+            The place in `partitions` of the level to test. By default, all communities of the tree
+            below the root are tested.
+        max_q : float
+            The highest `q_value` to list. 1 lists every pair that overlaps.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `community` and `group`, the largest community and its surest group
+            first: their `overlap`, `p_value` and `q_value`; the `fold_enrichment`, which is the
+            overlap over that of chance; their `f1`, `n_members` and `group_size`; the community's
+            `title`; and the `members` that the two share.
+
+        Examples
+        --------
+        >>> h = rg.hierarchy(nx.ring_of_cliques(5, 6))
+        >>> found = h.enrich({"first": range(5), "mixed": [0, 6, 12]}, level=0)
+        >>> found[["group", "overlap", "fold_enrichment"]].values.tolist()
+        [['first', 5, 5.0]]
+        """
+        tree, max_q = self._tree, check_share(max_q, "max_q")
+        tested = (
+            tree.communities[1:] if level is None else tree.communities_at(tree.level_number(level))
+        )
+        known = self._known(groups, G, by, background)
+        return plain_frame(enrichment_columns(tree, known, tested, max_q))
+
+    def _known(self, groups: Any, G: Any, by: Hashable | None, background: Any) -> KnownGroups:
         require("pandas", extra="pandas")
         tree = self._tree
+        keys = tree.nodes if by is None else self._attribute(by, G)
         if isinstance(groups, Hierarchy):
             groups = groups._tree
         elif isinstance(groups, str) and not _is_file_name(groups, tree):
-            groups, by = dict(zip(tree.nodes, self._attribute(groups, G), strict=True)), None
-        keys = tree.nodes if by is None else self._attribute(by, G)
-        return plain_frame(match_columns(tree, located(known_sets(groups), keys)))
+            labelled = zip(keys, self._attribute(groups, G), strict=True)
+            return located(sets_by_label(labelled), keys, background)
+        return located(known_sets(groups), keys, background)
 
     def _attribute(self, name: Hashable, G: Any) -> Sequence[Scalar | None]:
         rows = None if G is None else node_attributes(G, self._tree.nodes)

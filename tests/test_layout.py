@@ -12,9 +12,9 @@ SYNTAX = {path: ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.
 # A module imports only from its own layer and from later ones.
 LAYERS = [
     {"__main__", "cli", "estimator"},
-    {"precompile"},
-    {"api", "inductive", "evaluation", "datasets"},
-    {"resampling", "pipeline", "inspection"},
+    {"louvain_shape", "precompile"},
+    {"api", "following", "inductive", "evaluation", "datasets"},
+    {"resampling", "sources", "pipeline", "inspection"},
     {"result"},
     {"methods"},
     {"readers"},

@@ -16,7 +16,7 @@ from rmnl_graph.cli.arguments import build_parser
 
 PINNED = set((Path(__file__).parent / "public_surface.txt").read_text("utf-8").splitlines())
 # Users get these from functions, so their constructors promise nothing.
-NOT_CONSTRUCTED = ("Hierarchy", "InductiveModel", "Step", "Community")
+NOT_CONSTRUCTED = ("Hierarchy", "InductiveModel", "Step", "Community", "Timeline")
 
 
 def arguments(name, function):

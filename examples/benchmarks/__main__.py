@@ -10,7 +10,7 @@ import json
 import os
 from pathlib import Path
 
-from examples.benchmarks import plots, speed, steadiness, trust
+from examples.benchmarks import other_data, plots, significance, speed, steadiness, trust
 from examples.benchmarks.quality import Row, run_suite, warm_up
 from examples.benchmarks.tables import QUALITY_SUITES, make_tables
 from examples.pages import DOCS, fill_page
@@ -28,6 +28,8 @@ WITHOUT_DATA = ("generated", *OTHER_SUITES)
 DATA_SUITES = {
     "steadiness": steadiness.run_steadiness,
     "stages": steadiness.run_stages,
+    "other data": other_data.run_other_data,
+    "significance": significance.run_significance,
     "threads": speed.run_threads,
 }
 SUITES = (*OTHER_SUITES, *DATA_SUITES, *QUALITY_SUITES)

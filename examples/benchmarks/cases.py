@@ -63,6 +63,44 @@ def load_case(folder: Path) -> Case:
     return Case(folder.name, _symmetric(ends, weights, len(names)), members, labels)
 
 
+def load_two_mode(folder: Path) -> Case:
+    """Read two-mode data as a table, whose rows are the side that has the groups."""
+    edges, rng = _read_rows(folder, "edges"), np.random.default_rng(0)
+    sides = [sorted({edge[end] for edge in edges}) for end in (0, 1)]
+    row, column = (dict(zip(side, rng.permutation(len(side)), strict=True)) for side in sides)
+    ends = [row[edge[0]] for edge in edges], [column[edge[1]] for edge in edges]
+    table = sp.csr_array(([float(edge[2]) if edge[2:] else 1.0 for edge in edges], ends))
+    groups = [np.array([row[name] for name in group]) for group in _read_rows(folder, "groups")]
+    return Case(folder.name, table, groups)
+
+
+def load_days(folder: Path) -> tuple[dict[str, nx.Graph], list[set[str]]]:
+    """Read a network whose fourth column is the day, and the groups that hold on all days."""
+    days: dict[str, nx.Graph] = {}
+    for u, v, weight, day in _read_rows(folder, "edges"):
+        days.setdefault(day, nx.Graph()).add_edge(u, v, weight=float(weight))
+    return dict(sorted(days.items())), list(map(set, _read_rows(folder, "groups")))
+
+
+def co_expression(
+    seed: int,
+    samples: int = 60,
+    sizes: tuple[int, ...] = (300, 220, 170, 130, 100, 80, 65, 55, 45, 35),
+    noise: int = 800,
+) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Return the correlations of some modules among genes of pure noise, and the modules.
+
+    A member follows its module's profile with a correlation from 0.5 to 0.9, a third inversely.
+    """
+    rng = np.random.default_rng(seed)
+    labels = rng.permutation(np.repeat(np.arange(len(sizes) + 1), (*sizes, noise)))
+    signs = np.where(rng.random(len(labels)) < 1 / 3, -1, 1) * (labels < len(sizes))
+    loadings = (signs * rng.uniform(0.5, 0.9, len(labels)))[:, None]
+    profiles = rng.normal(size=(len(sizes) + 1, samples))[labels]
+    genes = loadings * profiles + np.sqrt(1 - loadings**2) * rng.normal(size=profiles.shape)
+    return np.corrcoef(genes), _groups(labels)[: len(sizes)]
+
+
 def with_noise(case: Case, model: str, seed: int) -> Case:
     """Add edges between random nodes. A draw that is a loop or an edge already is dropped."""
     rng, size = np.random.default_rng(seed), case.adjacency.shape[0]

@@ -24,7 +24,8 @@ from sknetwork.hierarchy import Paris
 import rmnl_graph as rg
 from rmnl_graph.inputs.graphs import read_graph
 from rmnl_graph.inputs.options import check_options
-from rmnl_graph.pipeline import Problem, build_tree, graph_problem
+from rmnl_graph.pipeline import Problem, build_tree
+from rmnl_graph.sources import graph_input
 
 _OPTIONS = check_options("auto", "components", None, False)
 
@@ -49,20 +50,22 @@ Reader = Callable[[], Answer]
 
 def rmnl(adjacency: sp.csr_array) -> Reader:
     """Run the one default call."""
-    return _reader(rg.hierarchy(adjacency))
+    return read_hierarchy(rg.hierarchy(adjacency))
 
 
 def one_run(adjacency: sp.csr_array) -> Reader:
     """Run the default without its correction, so that the first tree is the answer."""
     problem = replace(_problem(adjacency), is_corrected=False)
-    return _reader(rg.Hierarchy(build_tree(problem, _OPTIONS)))
+    return read_hierarchy(rg.Hierarchy(build_tree(problem, _OPTIONS)))
 
 
 def _problem(adjacency: sp.csr_array) -> Problem:
-    return graph_problem(read_graph(adjacency, "weight"), "walk", _OPTIONS)
+    return graph_input(read_graph(adjacency, "weight"), "walk", None, _OPTIONS).problem(_OPTIONS)
 
 
-def _reader(h: rg.Hierarchy) -> Reader:
+def read_hierarchy(h: rg.Hierarchy) -> Reader:
+    """Take the answer from a hierarchy of numbered nodes."""
+
     def answer() -> Answer:
         flat, *levels = (_labels(sets, len(h.nodes)) for sets in (h.communities(), *h.partitions()))
         merges, usual = h.to_linkage()[:, :2].astype(int), h.communities(resolution=1)

@@ -208,7 +208,21 @@ def _stages(rows: list[Row]) -> str:
     return _markdown(["stage", "least", "median", "most"], map(line, shares))
 
 
+def _other_data(rows: list[Row]) -> str:
+    scores = pd.DataFrame(rows).drop(columns="network").groupby("kind", sort=False)
+    means = scores.mean().rename(lambda kind: f"{kind} ({scores.size()[kind]})")
+    cells = ([kind, *map("{:.3f}".format, row)] for kind, row in means.iterrows())
+    return _markdown(["data (number of sets)", *means], cells)
+
+
+def _significance(rows: list[Row]) -> str:
+    *networks, timing = rows
+    return f"{_markdown(list(networks[0]), (list(row.values()) for row in networks))}\n\n{_figures([timing])}"
+
+
 _OTHERS = {
+    "other data": _other_data,
+    "significance": _significance,
     "scaling": _scaling,
     "exact": _exact,
     "startup": _startup,

@@ -67,7 +67,11 @@ def _command(argv: Sequence[str] | None, owns_process: bool) -> None:
     if owns_process:
         process.load_igraph_without_plots()
 
-    if arguments.is_folder:
+    if arguments.is_series:
+        from rmnl_graph.cli.run_series import run_series
+
+        run_series(arguments, targets)
+    elif arguments.is_folder:
         from rmnl_graph.cli.run_folder import run_folder
 
         run_folder(arguments, targets)

@@ -26,7 +26,7 @@ READING_OPTIONS = (
     "sheet",
 )
 PLOTS = ("tree", "network", "matrix", "communities")
-METHOD_OPTIONS = ("noise", "similarity", "merge", "resamples", "seed", "n_jobs")
+METHOD_OPTIONS = ("negative", "noise", "similarity", "merge", "resamples", "seed", "n_jobs")
 
 _DESCRIPTION = """\
 Find the hierarchy of communities in a network, print a summary, and write it
@@ -46,9 +46,12 @@ examples:
   rmnl-graph --example les-miserables -o tree.graphml
   rmnl-graph network.tsv -o tree.graphml -o members.csv
   rmnl-graph links.txt.gz --weight combined_score --annotated network.graphml
+  rmnl-graph attendance.csv --side person --titles typical -o tree.html
   rmnl-graph tree.graphml -k 5 -o five.tsv
   rmnl-graph net.tsv --nodes genes.tsv --titles symbol --max-size 50 -o figure.png
   rmnl-graph net.tsv --match complexes.gmt --matches matches.tsv -o tree.html
+  rmnl-graph net.tsv --enrich terms.gmt --level 0 --enriched terms.tsv
+  rmnl-graph monday.tsv tuesday.tsv friday.tsv -o events.csv -o change.pdf
   rmnl-graph edges/ --sample-size 1500 -o sample.graphml -o members.parquet
   cat edges.csv | rmnl-graph - --quiet -o - --to newick"""
 
@@ -61,11 +64,12 @@ class _Parser(argparse.ArgumentParser):
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     """Parse and check a command line."""
     parser = build_parser()
-    arguments = parser.parse_args(argv)
+    arguments = parser.parse_intermixed_args(argv)
     if arguments.compile:
         if arguments.input or arguments.example or arguments.output:
             parser.error("--compile takes no input and no output")
         return arguments
+    arguments.is_series = bool(arguments.later) or arguments.over is not None
     if (arguments.input is None) == (arguments.example is None):
         parser.error("give either a file or an example, such as --example les-miserables")
     if arguments.merge == "ordered" and arguments.noise in (None, "auto"):
@@ -83,8 +87,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
             parser.error(f"--{name.replace('_', '-')} cannot go with -k or --threshold")
     if (arguments.min_size or 1) > (arguments.max_size or math.inf):
         parser.error("--min-size must not be above --max-size")
-    if arguments.match is None and (arguments.matches or arguments.match_by is not None):
-        parser.error("--matches and --match-by need --match")
+    if arguments.side is not None and arguments.similarity == "weight":
+        parser.error("--side cannot go with --similarity weight")
+    for output, flag in (("matches", "match"), ("enriched", "enrich")):
+        if getattr(arguments, output) and getattr(arguments, flag) is None:
+            parser.error(f"--{output} needs --{flag}")
+    if given(arguments, ("match_by", "background")) and not given(arguments, ("match", "enrich")):
+        parser.error("--match-by and --background need --match or --enrich")
     return arguments
 
 
@@ -105,7 +114,7 @@ def build_parser() -> argparse.ArgumentParser:
     """Describe the command line."""
     parser = _Parser(
         prog=PROGRAM,
-        usage="%(prog)s (INPUT | --example NAME) [-o FILE]... [options]",
+        usage="%(prog)s (INPUT [LATER]... | --example NAME) [-o FILE]... [options]",
         description=_DESCRIPTION,
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -118,6 +127,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="INPUT",
         help="a network, saved tree or folder; - is standard input",
     )
+    add("later", nargs="*", metavar="LATER", help="the same network later, to follow communities")
     add("--example", choices=EXAMPLES, metavar="NAME", help=" or ".join(EXAMPLES))
     add("-q", "--quiet", action="store_true", help="print only results, doubts and errors")
     add("--compile", action="store_true", help="only compile all inner loops, as for an image")
@@ -139,6 +149,7 @@ def _add_output(group: Any) -> None:
     add("--communities", **files, help="write the communities and their scores, as CSV or TSV")
     add("--annotated", **files, help="write the network with the levels on its nodes, as GraphML")
     add("--matches", **files, help="write each group of --match with its community, as CSV or TSV")
+    add("--enriched", **files, help="write each community's terms from --enrich, likewise")
     add("--bridges", **files, help="write each node's weight into other communities, likewise")
     add(
         "--to",
@@ -167,19 +178,23 @@ def _add_cut(group: Any) -> None:
     add("--resolution", type=scale, metavar="R", help="cut by modularity: above 1 is finer")
     add("--min-size", type=count, metavar="N", help="join or dissolve smaller communities")
     add("--max-size", type=count, metavar="N", help="split larger communities")
+    share = _number(float, "a number from 0 to 1", lambda number: 0 <= number <= 1)
+    add("--max-q", type=share, metavar="Q", help="keep only significant communities, as at 0.05")
     add("--subtree", metavar="NAME", help="keep only one community, such as C3")
 
 
 def _add_meaning(group: Any) -> None:
     add = group.add_argument
     add("--nodes", metavar="FILE", help="join a table of node attributes, and carry them")
-    add("--titles", metavar="NAME", help="title the communities by a node attribute")
+    add("--titles", metavar="NAME", help="title by a node attribute or, with --side, by typical")
     add(
         "--match",
         metavar="GROUPS",
         help="match a GMT file, a saved tree or a node attribute; good matches become titles",
     )
+    add("--enrich", metavar="GROUPS", help="test the tree, or --level, for such groups; likewise")
     add("--match-by", metavar="NAME", help="the node attribute by which the groups name members")
+    add("--background", metavar="FILE", help="all identifiers that could be found, one on a line")
 
 
 def _add_pictures(group: Any) -> None:
@@ -201,6 +216,7 @@ def _add_reading(group: Any) -> None:
     add("--delimiter", metavar="CHAR", help="one character, or tab, comma, semicolon or space")
     add("--encoding", metavar="NAME", help="such as cp1251")
     add("--header", action=argparse.BooleanOptionalAction, help="whether columns have names")
+    add("--over", metavar="COLUMN", help="follow the communities over these times or conditions")
     add("--sheet", help="the sheet of a workbook, by name or position from 0")
 
 
@@ -214,6 +230,16 @@ def _add_method(group: Any) -> None:
         help="auto (the default), or a number in [0, 1/6) for the paper's exact algorithm",
     )
     add(
+        "--negative",
+        choices=("ignore", "absolute"),
+        help="drop negative weights, as for votes, or take their size, as for co-expression",
+    )
+    add(
+        "--side",
+        help="group one side of two-mode data: a column of the edges, rows or columns of a "
+        "matrix, or ATTRIBUTE=VALUE",
+    )
+    add(
         "--similarity",
         choices=("walk", "weight"),
         help="compare short random walks (the default), or take the weights as they are",
@@ -223,7 +249,7 @@ def _add_method(group: Any) -> None:
         choices=("components", "ordered"),
         help="the paper's Algorithm 1 (the default), or its appendix",
     )
-    add("--resamples", type=count, metavar="N", help="score support over N resamples, such as 20")
+    add("--resamples", type=count, metavar="N", help="score support and q-values, from N runs (20)")
     add("--seed", type=count, metavar="N", help="seed the resamples or the sample (default: 0)")
     threads = _number(int, "a whole number other than 0", lambda number: number != 0)
     add(

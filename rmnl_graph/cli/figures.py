@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from dataclasses import replace
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -63,6 +63,11 @@ def write_figure(outcome: Outcome, arguments: Namespace, stream: BinaryIO, forma
             ax = plot_adjacency(tree, adjacency, coloring, None)
         else:
             ax = plot_community_graph(tree, adjacency, coloring, 0, None)
+    save_figure(ax, stream, format)
+
+
+def save_figure(ax: Any, stream: BinaryIO, format: str) -> None:
+    """Write the current figure, and close it."""
     pyplot = canvas.matplotlib("pyplot")
     try:
         with pyplot.rc_context(_SETTINGS):

@@ -9,18 +9,26 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from rmnl_graph.cli.outcome import Outcome
-from rmnl_graph.common.arrays import Scalar
+from rmnl_graph.cli.terminal import UsageError
+from rmnl_graph.common.arrays import Node, Scalar
 from rmnl_graph.exports.graphml_reader import read_tree
-from rmnl_graph.inputs.groups import Group, located, sets_by_label
+from rmnl_graph.inputs.groups import KnownGroups, located, sets_by_label
 from rmnl_graph.methods.known_groups import known_sets
 from rmnl_graph.readers.base import Reading
 from rmnl_graph.readers.build import SettledNetwork
-from rmnl_graph.readers.gene_sets import read_gmt
+from rmnl_graph.readers.gene_sets import read_gmt, read_identifiers
 from rmnl_graph.readers.node_table import read_node_table
 from rmnl_graph.tree.attributes import attribute_values, scalar_columns
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.enrichment import check_groups, match_columns
-from rmnl_graph.tree.titles import titled_by_attribute, titled_by_matches
+from rmnl_graph.tree.enrichment import enrichment_columns, match_columns
+from rmnl_graph.tree.significance import only_significant
+from rmnl_graph.tree.titles import (
+    SIGNIFICANT,
+    TYPICAL,
+    titled_by_attribute,
+    titled_by_matches,
+    titled_by_typical,
+)
 
 Values = Sequence[Scalar | None]
 
@@ -30,24 +38,28 @@ class Knowledge(NamedTuple):
 
     carried: dict[str, Values]
     titles: Values | None
-    groups: list[Group] | None
+    groups: KnownGroups | None
+    terms: KnownGroups | None
     report: list[str]
     doubts: list[str]
 
 
 def read_knowledge(
-    content: SettledNetwork | nx.Graph | CommunityTree, arguments: Namespace
+    content: SettledNetwork | nx.Graph | CommunityTree, nodes: Sequence[Node], arguments: Namespace
 ) -> Knowledge:
     """Read the files that go with the input. A joined table also goes onto the network's nodes."""
-    nodes, report, reading = list(content.nodes), [], Reading()
+    report, reading = [], Reading()
     saved: Mapping[str, Values]
     rows: list[Any]
     if isinstance(content, CommunityTree):
         saved, rows = content.attributes, [{} for _ in nodes]
     elif isinstance(content, SettledNetwork):
-        saved, rows = {}, content.attributes or [{} for _ in nodes]
+        saved, rows = {}, content.attributes or [{} for _ in content.nodes]
     else:
         saved, rows = {}, list(content.nodes.values())
+    if len(nodes) < len(rows):  # One side of two-mode data.
+        row_of = dict(zip(content.nodes, rows, strict=True))
+        rows = [row_of[node] for node in nodes]
     names = list(arguments.carry or ())
     if arguments.nodes is not None:
         for row, joined in zip(rows, read_node_table(arguments.nodes, nodes, reading), strict=True):
@@ -67,29 +79,53 @@ def read_knowledge(
 
     if arguments.color is not None:
         attribute(arguments.color)
-    titles = None if arguments.titles is None else attribute(arguments.titles)
-    groups = None
-    if (source := arguments.match) is not None:
-        keys = nodes if arguments.match_by is None else attribute(arguments.match_by)
+    has_side = arguments.side is not None or getattr(content, "typical", None) is not None
+    is_typical = has_side and arguments.titles == TYPICAL
+    titles = None if arguments.titles is None or is_typical else attribute(arguments.titles)
+    keys = nodes if arguments.match_by is None else attribute(arguments.match_by)
+    background = arguments.background and read_identifiers(arguments.background)
+
+    def known(source: str | None) -> KnownGroups | None:
+        if source is None:
+            return None
         if source.lower().endswith(".graphml"):
             sets = known_sets(read_tree(source))
         elif os.path.exists(source) or ".gmt" in source.lower():
             sets = read_gmt(source, of_sets := Reading()).items()
             reading.doubts += of_sets.doubts
         else:
-            sets, keys = sets_by_label(zip(nodes, attribute(source), strict=True)), nodes
-        groups = check_groups(located(sets, keys), nodes)
-    return Knowledge(carried, titles, groups, report, reading.doubts)
+            sets = sets_by_label(zip(keys, attribute(source), strict=True))
+        return located(sets, keys, background)
+
+    groups, terms = known(arguments.match), known(arguments.enrich)
+    return Knowledge(carried, titles, groups, terms, report, reading.doubts)
 
 
 def described(
     tree: CommunityTree, network: nx.Graph | None, knowledge: Knowledge, arguments: Namespace
 ) -> Outcome:
     """Put the attributes and the titles on a tree, and match the groups."""
-    tree, matches = replace(tree, attributes=knowledge.carried), None
+    tree, matches, enriched = replace(tree, attributes=knowledge.carried), None, None
     if knowledge.titles is not None:
         tree = titled_by_attribute(tree, arguments.titles, knowledge.titles)
+    elif arguments.titles == TYPICAL:
+        tree = titled_by_typical(tree)
+    if arguments.max_q is not None:
+        tree = only_significant(tree, arguments.max_q)
     if knowledge.groups is not None:
         matches = match_columns(tree, knowledge.groups)
         tree = titled_by_matches(tree, matches)
-    return Outcome(tree, network, matches=matches)
+    if knowledge.terms is not None:
+        level = level_of(tree, arguments)
+        tested = tree.communities[1:] if level is None else tree.communities_at(level)
+        enriched = enrichment_columns(tree, knowledge.terms, tested, SIGNIFICANT)
+        tree = titled_by_matches(tree, enriched)
+    return Outcome(tree, network, matches=matches, enriched=enriched)
+
+
+def level_of(tree: CommunityTree, arguments: Namespace) -> int | None:
+    """Return the place of the level that `--level` names, if it is given."""
+    if arguments.level is not None and not -len(tree.levels) <= arguments.level < len(tree.levels):
+        last = len(tree.levels) - 1
+        raise UsageError(f"--level is {arguments.level}, but the last level is {last}")
+    return None if arguments.level is None else tree.level_number(arguments.level)

@@ -23,6 +23,8 @@ class Outcome(NamedTuple):
     matches: dict[str, list[Any]] | None = None
     # The number of edges of each leaf; None for a saved tree.
     degrees: IntArray | None = None
+    # The columns of the table of enriched terms, if there are terms to test.
+    enriched: dict[str, list[Any]] | None = None
 
     def best_known(self, tree_node: int, count: int) -> list[int]:
         """Return some leaves of a set: its key members, and then those with the most edges."""

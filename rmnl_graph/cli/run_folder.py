@@ -11,7 +11,7 @@ from rmnl_graph.cli.cluster import connected
 from rmnl_graph.cli.figures import prepare_drawing
 from rmnl_graph.cli.members import MEMBER_FORMATS, write_members
 from rmnl_graph.cli.outcome import Outcome
-from rmnl_graph.cli.run import with_cut
+from rmnl_graph.cli.run import conclude, with_cut
 from rmnl_graph.cli.summary import summarize
 from rmnl_graph.cli.targets import FIGURE_FORMATS, Target
 from rmnl_graph.cli.terminal import UsageError, complain, show, with_flags
@@ -27,7 +27,7 @@ from rmnl_graph.readers.folders import EdgeFolder, open_folder
 _REFUSED = (
     *("format", "sheet", "annotated", "bridges", "nodes", "titles", "match", "carry", "carry_all"),
     *("subtree", "resamples", "color", "highlight", "min_size", "max_size", "ndex_uuid"),
-    "resolution",
+    *("resolution", "negative", "side", "enrich", "max_q"),
 )
 
 
@@ -56,10 +56,7 @@ def run_folder(arguments: Namespace, targets: Sequence[Target]) -> None:
             write(outcome, target, arguments)
             tell(f"Wrote {target.path}")
     lines = [f"The sample of {counted(len(outcome.tree.nodes), 'node')}", "", *summarize(outcome)]
-    if any(target.is_standard_output for target in targets):
-        show([] if arguments.quiet else lines, sys.stderr)
-    elif not (arguments.quiet and targets):
-        show(lines, sys.stdout)
+    conclude(lines, arguments, targets)
 
 
 def _check_request(arguments: Namespace, targets: Sequence[Target]) -> None:

@@ -6,7 +6,7 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import networkx as nx
 
@@ -16,13 +16,15 @@ from rmnl_graph.exports.graphml_reader import read_tree
 from rmnl_graph.readers import describe_reading, read_arrays
 from rmnl_graph.readers.base import NoSuchChoiceError, Reading, counted
 from rmnl_graph.readers.build import SettledNetwork
+from rmnl_graph.readers.dispatch import read_series
 from rmnl_graph.readers.unpack import unpack
 from rmnl_graph.tree.community_tree import CommunityTree
 
 _HEAD = 2**16
 _TREE_MARK = re.compile(rb"<key\s[^<>]*attr\.name=[\"']rmnl_format_version[\"']")
-_TAKE_POSITIONS = ("source", "target", "weight", "sheet")
+_TAKE_POSITIONS = ("source", "target", "weight", "sheet", "over")
 
+Content = TypeVar("Content")
 Opener = Callable[[], BinaryIO]
 
 
@@ -36,7 +38,7 @@ class Source(NamedTuple):
 
 def read_source(arguments: Namespace) -> Source:
     """Read the input. A saved tree is told by its content, unless a format is given."""
-    options = given(arguments, READING_OPTIONS)
+    options = _options(arguments)
     if arguments.example:
         return _example(arguments.example, options)
     name = "standard input" if arguments.input == STANDARD_STREAM else arguments.input
@@ -46,10 +48,32 @@ def read_source(arguments: Namespace) -> Source:
         head = stream.read(_HEAD)
     if may_be_tree and _TREE_MARK.search(head):
         return _saved_tree(open_input, name, options)
-    network = _network(open_input, options)
+    network = _read(read_arrays, open_input, options)
     # A packed or re-encoded tree shows only now what it is.
     if may_be_tree and network.facts["format"] == "graphml" and _has_tree_leaves(network):
         return _saved_tree(open_input, name, options)
+    return _reported(network, name)
+
+
+def read_steps(arguments: Namespace) -> dict[str, Source]:
+    """Read a network for each time or condition. Only the first says how the file was read."""
+    name = "standard input" if arguments.input == STANDARD_STREAM else arguments.input
+    series = _read(read_series, _opener(arguments.input, name), _options(arguments))
+    sources: dict[str, Source] = {}
+    for label, network in series.items():
+        _, report, doubts = _reported(network, name)
+        report[0] = f"Step {label}: {report[0]}"
+        sources[label] = Source(network, *((report[:1], []) if sources else (report, doubts)))
+    return sources
+
+
+def _options(arguments: Namespace) -> dict[str, Any]:
+    """Collect the options for the reader. A side that is given by an attribute is found later."""
+    is_for_reader = arguments.example or "=" not in (arguments.side or "")
+    return given(arguments, [*READING_OPTIONS, "over", *["side"] * bool(is_for_reader)])
+
+
+def _reported(network: SettledNetwork, name: str) -> Source:
     doubts = [f"{name}: {doubt}" for doubt in network.facts.get("doubts", "").splitlines()]
     report = [*map(with_flags, describe_reading(network))]
     return Source(network, report, [*map(with_flags, doubts)])
@@ -84,7 +108,7 @@ def _named_stream(data: bytes, name: str) -> BinaryIO:
     return stream
 
 
-def _network(open_input: Opener, options: dict[str, Any]) -> SettledNetwork:
+def _read(reader: Callable[..., Content], open_input: Opener, options: dict[str, Any]) -> Content:
     """Take digits for a position or, where there is no such position, for a name such as 2024."""
     positions: dict[str, Any] = {
         key: int(text)
@@ -95,7 +119,7 @@ def _network(open_input: Opener, options: dict[str, Any]) -> SettledNetwork:
     while True:
         try:
             with open_input() as stream:
-                return read_arrays(stream, **(options | positions))
+                return reader(stream, **(options | positions))
         except NoSuchChoiceError as error:
             if error.option not in positions:
                 raise no_such_position.get(error.option, error) from None

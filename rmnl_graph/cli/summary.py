@@ -20,7 +20,7 @@ TITLE_WIDTH = 32
 
 def summarize(outcome: Outcome) -> list[str]:
     """Describe the levels, and then the sets of the best one or of the cut."""
-    tree, _, cut, level, matches, degrees = outcome
+    tree, _, cut, level, matches, degrees, enriched = outcome
     number = tree.level_number(level)
     sets = tree.levels[number] if cut is None else cut
     title, heading = f"Communities of level {number}", "community" if cut is None else "set"
@@ -40,16 +40,28 @@ def summarize(outcome: Outcome) -> list[str]:
         more = f"{len(sizes) - lone:,} more, with {counted(int(sizes.sum()) - lone, 'node')}"
         rest = [more] * (lone < len(sizes)) + [counted(lone, "single node")] * (lone > 0)
         lines.append(f"  and {', and '.join(rest)}")
-    return lines if matches is None else [*lines, "", *_matches(matches)]
+    if matches is not None:
+        lines += ["", *_matches(matches)]
+    if enriched is not None:
+        count = len(set(enriched["community"]))
+        title = f"Communities with an enriched term, at q <= {SIGNIFICANT}: {count:,}"
+        lines += ["", title, *_surest(enriched)]
+    return lines
 
 
 def _matches(matches: Mapping[str, Sequence[Any]]) -> list[str]:
     """Count the significant matches, and list the surest."""
     q_values = matches["q_value"]
-    found = [row for row in np.argsort(q_values, kind="stable") if q_values[row] <= SIGNIFICANT]
-    title = f"Matched {len(found):,} of {counted(len(q_values), 'group')} at q <= {SIGNIFICANT}"
+    count = sum(q_value <= SIGNIFICANT for q_value in q_values)
+    title = f"Matched {count:,} of {counted(len(q_values), 'group')} at q <= {SIGNIFICANT}"
     if missing := sum(matches["missing"]):
         title += f", leaving out {counted(missing, 'member')} that the network lacks"
+    return [title, *_surest(matches)]
+
+
+def _surest(matches: Mapping[str, Sequence[Any]]) -> list[str]:
+    q_values = matches["q_value"]
+    found = [row for row in np.argsort(q_values, kind="stable") if q_values[row] <= SIGNIFICANT]
     rows = [["name", "nodes", "overlap", "f1", "q", "group"]]
     for row in found[:MOST_SETS]:
         name, size, overlap, f1, q_value, group = (
@@ -58,23 +70,25 @@ def _matches(matches: Mapping[str, Sequence[Any]]) -> list[str]:
         )
         numbers = [f"{size:,}", f"{overlap:,}", f"{f1:.2f}", f"{q_value:.0e}"]
         rows.append([name, *numbers, _cut_short(printable(str(group)), MEMBERS_WIDTH)])
-    return [title, *(_aligned(rows) if found else ())]
+    return aligned(rows) if found else []
 
 
 def _levels(tree: CommunityTree) -> list[str]:
-    rows = [["level", "communities", "largest", "single nodes", ""]]
+    steadiness = [f"{score:.2f}" for score in tree.steadiness or ()]
+    rows = [
+        ["level", "communities", "largest", "single nodes", *["steadiness"] * bool(steadiness), ""]
+    ]
     for number, level in enumerate(tree.levels):
         sizes = tree.full.sizes[level]
         counts = [number, np.sum(sizes > 1), sizes.max(), np.sum(sizes == 1)]
-        rows.append([*(f"{count:,}" for count in counts), "best" * (number == tree.best_level)])
-    return _aligned(rows)
+        cells = [*(f"{count:,}" for count in counts), *steadiness[number : number + 1]]
+        rows.append([*cells, "best" * (number == tree.best_level)])
+    return aligned(rows)
 
 
 def _sets(outcome: Outcome, sets: IntArray, heading: str) -> list[str]:
     tree = outcome.tree
-    scores = {"conductance": tree.conductance}
-    if tree.support is not None:
-        scores["support"] = tree.support
+    scores = {"conductance": tree.conductance, **tree.resampled_scores()}
     # Otherwise a title is just the first three members.
     has_titles = any(node in (tree.titles or ()) for node in sets.tolist())
     rows = [[heading, "name", "nodes", *scores, *["title"] * has_titles, "members"]]
@@ -87,7 +101,7 @@ def _sets(outcome: Outcome, sets: IntArray, heading: str) -> list[str]:
             values.append(_cut_short(printable((tree.titles or {}).get(node, "")), TITLE_WIDTH))
         members = _members(outcome, node)
         rows.append([str(number), name if size > 1 else "", f"{size:,}", *values, members])
-    return _aligned(rows)
+    return aligned(rows)
 
 
 def _members(outcome: Outcome, node: int) -> str:
@@ -104,7 +118,7 @@ def _cut_short(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Align all columns to the right, but the last."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)][:-1]
     return ["  ".join(["", *map(str.rjust, row, widths), row[-1]]).rstrip() for row in rows]

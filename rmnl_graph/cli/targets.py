@@ -35,6 +35,7 @@ _FORMATS_OF = {
     "communities": ("tsv", "csv"),
     "annotated": ("graphml",),
     "matches": ("tsv", "csv"),
+    "enriched": ("tsv", "csv"),
     "bridges": ("tsv", "csv"),
 }
 
@@ -94,8 +95,10 @@ def _check_pictures(arguments: Namespace, targets: Sequence[Target], formats: se
 def check_paths(paths: Sequence[str], arguments: Namespace) -> None:
     """Refuse files that cannot be written, or that would replace an input or each other."""
     seen: dict[str, str] = {}
+    names = ("input", "nodes", "match", "enrich", "background")
+    sources = [*(getattr(arguments, name) for name in names), *arguments.later]
     for path in paths:
-        if any(_is_input(path, i) for i in (arguments.input, arguments.nodes, arguments.match)):
+        if any(_is_input(path, source) for source in sources):
             raise UsageError(f"the output {path} would replace the input")
         real = os.path.realpath(path)
         if arguments.is_folder and Path(real).is_relative_to(os.path.realpath(arguments.input)):
@@ -119,7 +122,7 @@ def _format_of(path: str, flag: str, arguments: Namespace) -> str:
     told = next((name for name, known in _EXTENSIONS.items() if extension in known), arguments.to)
     if told is None and Target(flag, path, "").is_standard_output:
         cuts = ("cut", "threshold", "level", "resolution", "min_size", "max_size")
-        is_cut = any(getattr(arguments, name) is not None for name in cuts)
+        is_cut = arguments.is_series or any(getattr(arguments, name) is not None for name in cuts)
         return "tsv" if is_cut and "tsv" in allowed else allowed[0]
     if told not in allowed:
         choices = ", ".join(_EXTENSIONS[name][0] for name in allowed)

@@ -9,8 +9,10 @@ PROGRAM = "rmnl-graph"
 STANDARD_STREAM = "-"
 
 # How the library's messages name its options: `weight` for a reader's, noise=0.02 for the others.
-_READER_OPTION = re.compile(r"`(format|source|target|weight|delimiter|encoding|header|sheet)`")
-_SETTING = re.compile(r'(?<= )(noise|merge|similarity)="?([\w.]*\w)"?')
+_READER_OPTION = re.compile(
+    r"`(format|source|target|weight|delimiter|encoding|header|sheet|side|over)`"
+)
+_SETTING = re.compile(r'(?<= )(noise|merge|similarity|negative)="?([\w.]*\w)"?')
 
 
 class UsageError(ValueError):

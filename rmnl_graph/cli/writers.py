@@ -20,7 +20,7 @@ from rmnl_graph.exports.atomic import atomic_bytes, atomic_text
 from rmnl_graph.exports.gmt import write_gmt
 from rmnl_graph.exports.graphml_writer import write_tree
 from rmnl_graph.exports.newick import to_newick
-from rmnl_graph.exports.tables import DELIMITERS, table_columns, write_columns
+from rmnl_graph.exports.tables import DELIMITERS, table_columns, with_lists_as_text, write_columns
 from rmnl_graph.tree.links import adjacency_in_tree_order, bridge_columns
 from rmnl_graph.tree.view import Column
 from rmnl_graph.viz.page import write_page
@@ -93,6 +93,8 @@ def _table(outcome: Outcome, flag: str) -> Mapping[str, Column]:
     tree = outcome.tree
     if flag == "matches":
         return outcome.matches or {}
+    if flag == "enriched":
+        return with_lists_as_text(outcome.enriched or {})
     if flag == "bridges":
         adjacency = adjacency_in_tree_order(tree, outcome.network, "weight")
         return bridge_columns(tree, adjacency, tree.level_number(outcome.level))

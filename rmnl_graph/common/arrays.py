@@ -45,3 +45,9 @@ def in_order_met(items: IntArray) -> IntArray:
 def sum_by(labels: IntArray, values: FloatArray | None, length: int = 0) -> FloatArray:
     """Add up the values that have each label, or count them, for at least `length` labels."""
     return np.bincount(labels, values, length).astype(np.float64, copy=False)
+
+
+def batches(costs: IntArray, budget: int) -> list[IntArray]:
+    """Cut the places of some items into consecutive runs that each cost about the budget."""
+    batch_of = np.cumsum(costs) // budget
+    return np.split(np.arange(len(costs)), np.flatnonzero(np.diff(batch_of)) + 1)

@@ -17,7 +17,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 from defusedxml.ElementTree import ParseError as GuardedParseError
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, Scalar
+from rmnl_graph.common.arrays import FloatArray, IntArray, Node, Scalar
 from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.exports.graphml_writer import FORMAT_VERSION, file_headings
 from rmnl_graph.exports.node_codec import decode_node
@@ -26,7 +26,7 @@ from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.key_members import KEY_COUNT, NO_LEAF
 from rmnl_graph.tree.validation import check_community_tree, check_dendrogram, check_descriptions
-from rmnl_graph.tree.view import shown_nodes
+from rmnl_graph.tree.view import free_heading, shown_nodes
 
 _HEAD_BYTES = 1024
 _NODE_ID = re.compile(r"n[0-9]+")
@@ -199,7 +199,7 @@ def _restore(document: _Document) -> CommunityTree:
         best_level=int(document.about["rmnl_best_level"]),
         conductance=np.array(conductance),
         outlier=np.array(document.column("outlier_score", _finite, leaf_count)),
-        support=_support(document, size),
+        support=_scores(document, "support", size),
         attributes=_attributes(document, leaf_count),
     )
     check_community_tree(tree)
@@ -208,7 +208,7 @@ def _restore(document: _Document) -> CommunityTree:
 
 
 def _described(document: _Document, tree: CommunityTree) -> CommunityTree:
-    """Add what versions 2 and 3 added. A column that has no value is not in the file."""
+    """Add what the later versions added. A column that has no value is not in the file."""
 
     def given(name: str, parse: Callable[[str], Any]) -> dict[int, Any] | None:
         return document.values(name, parse) if name in document.texts else None
@@ -233,7 +233,13 @@ def _described(document: _Document, tree: CommunityTree) -> CommunityTree:
         numbers=on_communities("rmnl_number", int),
         deaths=given("rmnl_death", _finite),
         resolutions=resolutions,
+        q_values=_scores(document, free_heading(tree, "q_value"), tree.full.root + 1),
+        steadiness=tuple(map(_finite, document.about.get("rmnl_steadiness", "").split())) or None,
+        is_absolute=document.about.get("rmnl_negative", "").strip() == "absolute",
     )
+    if "rmnl_side" in document.about:
+        side = decode_node(unescape(document.about["rmnl_side"]))
+        tree = replace(tree, side=side, typical=given("rmnl_typical", _node_list) or {})
     check_descriptions(tree)
     return tree
 
@@ -263,10 +269,10 @@ def _level(document: _Document, number: int) -> IntArray:
     return np.array([node for _, node in sorted(highest.items())], dtype=np.int64)
 
 
-def _support(document: _Document, size: int) -> FloatArray | None:
-    if "support" not in document.texts:
+def _scores(document: _Document, name: str, size: int) -> FloatArray | None:
+    if name not in document.texts:
         return None
-    return np.array(document.optional("support", _finite, size, np.nan))
+    return np.array(document.optional(name, _finite, size, np.nan))
 
 
 def _attributes(document: _Document, leaf_count: int) -> dict[str, list[Scalar | None]]:
@@ -291,6 +297,12 @@ def _keys(text: str) -> list[int]:
     if len(leaves) > KEY_COUNT:
         raise ValueError(f"more than {KEY_COUNT} leaves")
     return leaves + [NO_LEAF] * (KEY_COUNT - len(leaves))
+
+
+def _node_list(text: str) -> tuple[Node, ...]:
+    if not isinstance(nodes := decode_node(unescape(text)), tuple):
+        raise ValueError("not a list of nodes")
+    return nodes
 
 
 def _merge(text: str) -> tuple[int, int, float, float]:

@@ -10,7 +10,7 @@ from rmnl_graph.exports.xml_text import escape
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.view import Column, make_view
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # Gephi draws with these too. Tables keep them as they are, so only the file renames them.
 _DRAWN_WITH = ("xpos", "ypos", "zpos", "nodelabel")
 GRAPHML_TYPES = {bool: "boolean", int: "int", float: "double", str: "string"}
@@ -54,6 +54,12 @@ def write_tree(tree: CommunityTree, stream: TextIO, *, full: bool = False) -> No
         "rmnl_attributes": json.dumps(list(tree.attributes), ensure_ascii=False),
         "rmnl_component_count": tree.component_count,
     }
+    if tree.typical is not None:
+        about["rmnl_side"] = encode_nodes([tree.side])[0]
+    if tree.steadiness is not None:
+        about["rmnl_steadiness"] = " ".join(map(repr, tree.steadiness))
+    if tree.is_absolute:
+        about["rmnl_negative"] = "absolute"
     headings = file_headings(list(tree.attributes))
     shown = {headings.get(name, name): column for name, column in view.columns.items()}
     # Cytoscape joins tables on this column, and would leave the ids in it.
@@ -83,6 +89,10 @@ def _on_communities(tree: CommunityTree) -> dict[str, Mapping[int, Scalar]]:
         "rmnl_keys": {node: " ".join(map(str, tree.key_leaves(node))) for node in keyed},
         "rmnl_given_title": tree.titles or {},
         "rmnl_number": dict(zip(communities, numbers, strict=False)),
+        "rmnl_typical": {
+            node: f"[{', '.join(encode_nodes(others))}]"
+            for node, others in (tree.typical or {}).items()
+        },
         "rmnl_death": tree.deaths or {},
     }
 

@@ -5,7 +5,7 @@ from typing import Any
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 
-STATE_VERSION = 3
+STATE_VERSION = 4
 # The fields that each version added.
 _FIELDS = {
     1: (
@@ -14,6 +14,7 @@ _FIELDS = {
     ),
     2: ("keys", "titles", "aliases", "component_count", "numbers", "deaths"),
     3: ("resolutions",),
+    4: ("typical", "side", "is_absolute", "q_values", "steadiness"),
 }
 
 

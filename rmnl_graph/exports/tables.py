@@ -12,7 +12,7 @@ from rmnl_graph.common.extras import require
 from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.exports.plain_text import distinct_names, one_line
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.titles import community_names, titles_of, tree_node_names
+from rmnl_graph.tree.titles import community_names, titles_of, tree_node_names, typical_text
 from rmnl_graph.tree.view import Column, free_heading
 
 if TYPE_CHECKING:
@@ -71,9 +71,10 @@ def community_columns(tree: CommunityTree) -> dict[str, Column]:
         "birth": birth,
         "persistence": death - birth,
         "conductance": tree.conductance,
-        **({} if tree.support is None else {"support": tree.support}),
+        **tree.resampled_scores(),
         **tree.level_columns(),
     }
+    typical = [typical_text(tree, node) for node in nodes.tolist()]
     return {
         "name": tree_node_names(tree, nodes),
         "parent": [None, *tree_node_names(tree, parents)][: len(nodes)],
@@ -82,6 +83,7 @@ def community_columns(tree: CommunityTree) -> dict[str, Column]:
         "key_members": [
             ", ".join(keys) for keys in key_member_lists(tree, distinct_names(tree.nodes))
         ],
+        **({} if tree.typical is None else {"typical": typical}),
     }
 
 
@@ -112,6 +114,9 @@ def to_dataframe(tree: CommunityTree, rows: str) -> "pd.DataFrame":
         del frame["key_members"]
         frame["title"] = frame.pop("title")
         frame["key_members"] = np.fromiter(key_member_lists(tree, tree.nodes), dtype=object)
+        if tree.typical is not None:
+            lists = (list(tree.typical.get(node, ())) for node in tree.communities.tolist())
+            frame["typical"] = np.fromiter(lists, dtype=object)
     return frame.set_axis(index)
 
 
@@ -122,6 +127,14 @@ def plain_frame(columns: Mapping[str, Sequence[Any]]) -> "pd.DataFrame":
     return pandas.DataFrame(
         {name: pandas.Series(values, dtype=kinds[name]) for name, values in columns.items()}
     )
+
+
+def with_lists_as_text(columns: Mapping[str, Sequence[Any]]) -> dict[str, Column]:
+    """Make each list one cell, with commas between its items."""
+    return {
+        name: [", ".join(map(str, cell)) if isinstance(cell, list) else cell for cell in cells]
+        for name, cells in columns.items()
+    }
 
 
 def delimiter_for(path: PathLike) -> str:

@@ -8,14 +8,14 @@ import networkx as nx
 from rmnl_graph.common.arrays import Node
 from rmnl_graph.inputs.graphs import igraph_nodes
 from rmnl_graph.inputs.groups import Finder
-from rmnl_graph.inputs.kinds import is_frame, is_igraph
+from rmnl_graph.inputs.kinds import is_anndata, is_frame, is_igraph
 from rmnl_graph.inputs.nodes import require_distinct
 
 
 def node_attributes(graph: Any, nodes: Sequence[Node]) -> list[Mapping[Any, Any]]:
     """Return the attributes of each of `nodes` in a graph, or in a table indexed by node."""
-    if is_frame(graph):
-        return _table_rows(graph, nodes)
+    if is_anndata(graph) or is_frame(graph):
+        return _table_rows(graph.obs if is_anndata(graph) else graph, nodes)
     return [
         holder.attributes() if is_igraph(graph) else holder
         for holder in attribute_holders(graph, nodes)

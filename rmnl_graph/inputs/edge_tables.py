@@ -8,7 +8,7 @@ import numpy as np
 from rmnl_graph.common.arrays import BoolArray, FloatArray
 from rmnl_graph.common.extras import require
 from rmnl_graph.inputs.frames import weight_column
-from rmnl_graph.inputs.graphs import Network, in_canonical_order
+from rmnl_graph.inputs.graphs import UNSIGNED_ADVICE, Network, in_canonical_order
 from rmnl_graph.inputs.kinds import is_frame
 from rmnl_graph.inputs.matrices import as_float, is_number_type
 
@@ -121,6 +121,6 @@ class _Column(NamedTuple):
             weights = np.array([as_float(value) for value in values], dtype=np.float64)
         self.refuse(~np.isfinite(weights), "which is not finite")
         if not allow_negative:
-            advice = 'use similarity="weight" if the weights are similarities'
-            self.refuse(weights < 0, f"and a walk cannot follow a negative weight; {advice}")
+            problem = "and a walk cannot follow a negative weight"
+            self.refuse(weights < 0, f"{problem}; {UNSIGNED_ADVICE}")
         return weights

@@ -1,16 +1,15 @@
 """Telling what a DataFrame holds: a list of edges, an adjacency matrix or a two-mode table."""
 
-import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from rmnl_graph.common.arrays import IntArray, Node
+from rmnl_graph.common.warning import warn
 
 TWO_MODE_ADVICE = (
-    "for a two-mode matrix B, such as people by events, pass B @ B.T to group the rows, or "
-    "nx.bipartite.from_biadjacency_matrix(scipy.sparse.csr_array(B)) to group both kinds"
+    'for a two-mode matrix, such as people by events, pass side="rows" or side="columns"'
 )
 _END_NAMES = (("source", "target"), ("from", "to"), ("src", "dst"), ("node1", "node2"))
 
@@ -25,9 +24,24 @@ def is_adjacency_frame(frame: Any) -> bool:
     return width > 3 and frame.index.tolist() == list(range(height)) and all(_numeric(frame))
 
 
-def frame_edges(frame: Any, weight: Hashable | None) -> tuple[list[Node], IntArray, list[Any]]:
+def two_mode_ends(frame: Any, side: Hashable, weight: Hashable | None) -> tuple[int, int]:
+    """Return the column of one side, and that of the other."""
+    names = frame.columns.tolist()
+    others = [place for place, name in enumerate(names) if name != weight or weight is None]
+    for pair in (_named_ends(frame) or (), others[:2]):
+        if names.index(side) in pair and len(pair) == 2:
+            return names.index(side), sum(pair) - names.index(side)
+    raise ValueError(
+        f"side={side!r} must be one of the first two columns, and the other side the other; "
+        f"the columns are {names!r:.200}"
+    )
+
+
+def frame_edges(
+    frame: Any, weight: Hashable | None, ends: tuple[int, int] | None = None
+) -> tuple[list[Node], IntArray, list[Any]]:
     """Return the nodes in the order of their first rows, the edges' ends, and their weights."""
-    ends = _named_ends(frame) or _first_two(frame)
+    ends = ends or _named_ends(frame) or _first_two(frame)
     pairs = frame.iloc[:, list(ends)]
     gaps = np.argwhere(pairs.isna().to_numpy())
     if len(gaps):
@@ -89,10 +103,14 @@ def weight_column(frame: Any, weight: Hashable | None, ends: tuple[int, int]) ->
     if weight in plain:
         return plain.index("weight")
     unused = [names[at] for at, number in enumerate(_numeric(frame)) if number and at not in ends]
-    if unused:
-        warnings.warn(
-            f"no column is called weight, so every edge has weight 1: pass weight={unused[0]!r} "
-            "to use that column, or weight=None to use none",
-            stacklevel=5,
-        )
+    warn_of_unused(unused, "column")
     return None
+
+
+def warn_of_unused(names: Sequence[Hashable], kind: str) -> None:
+    """Say that a graph without weights has other numbers on its edges, if it has."""
+    if names:
+        warn(
+            f"no {kind} is called weight, so every edge has weight 1: pass weight={names[0]!r} "
+            f"to use that {kind}, or weight=None to use none"
+        )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,16 +11,23 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, Node
-from rmnl_graph.inputs.frames import TWO_MODE_ADVICE, frame_edges, is_adjacency_frame
-from rmnl_graph.inputs.kinds import is_frame, is_igraph
+from rmnl_graph.inputs.cells import cell_names, neighbor_matrix
+from rmnl_graph.inputs.frames import (
+    TWO_MODE_ADVICE,
+    frame_edges,
+    is_adjacency_frame,
+    warn_of_unused,
+)
+from rmnl_graph.inputs.kinds import is_anndata, is_frame, is_igraph, is_matrix
 from rmnl_graph.inputs.matrices import (
     as_float,
     check_sparse,
+    combine_entries,
     is_number_type,
     read_adjacency,
     symmetrize,
 )
-from rmnl_graph.inputs.nodes import canonical_order, require_distinct
+from rmnl_graph.inputs.nodes import canonical_order, named_rows, refuse_names, require_distinct
 
 if TYPE_CHECKING:
     import igraph as ig
@@ -28,6 +35,7 @@ if TYPE_CHECKING:
 DEFAULT_WEIGHT = "weight"
 # The least weight, as a share of the largest, so that products of weights stay in range.
 WEIGHT_FLOOR = 1e-100
+UNSIGNED_ADVICE = "drop such edges first, or take their absolute values"
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,20 @@ class Network:
     tails: IntArray
     heads: IntArray
     weights: FloatArray
+    # False if it is known that the edges have no direction.
+    is_directed: bool = True
+    # Whether the edges link near points, as those between single cells do.
+    has_points: bool = False
+    # In two-mode data, the first so many nodes are the chosen side, and every tail is one of them.
+    side_size: int = 0
+    # The column, or "rows" or "columns", if that is how the side was chosen.
+    side: Hashable | None = None
+
+    def unsigned(self, negative: str | None) -> Network:
+        """Drop the negative edges for "ignore", or take their sizes for "absolute"."""
+        if negative == "ignore":
+            return self.with_edges(self.weights >= 0)
+        return replace(self, weights=np.abs(self.weights)) if negative else self
 
     def summed(self) -> sp.csr_array:
         """Return the adjacency with directions and parallel edges added up, and no loops."""
@@ -49,11 +71,17 @@ class Network:
         matrix.eliminate_zeros()
         return matrix
 
+    def arcs(self) -> sp.csr_array:
+        """Return the adjacency from tails to heads, with parallel edges added up and no loops."""
+        kept = self.with_edges((self.tails != self.heads) & (self.weights != 0))
+        shape = (len(self.nodes), len(self.nodes))
+        return combine_entries(shape, kept.tails, kept.heads, kept.weights, np.add)
+
     def largest(self) -> sp.csr_array:
         """Return the largest weight between each two nodes, zeros included."""
         return symmetrize(len(self.nodes), self.tails, self.heads, self.weights, np.maximum)
 
-    def for_walk(self) -> sp.csr_array:
+    def for_walk(self, advice: str = UNSIGNED_ADVICE) -> sp.csr_array:
         """Return `summed`, on a scale where the heaviest edge is 1."""
         negative = np.flatnonzero(self.weights < 0)
         if len(negative):
@@ -61,7 +89,7 @@ class Network:
             ends = tuple(self.nodes[self.order[end[edge]]] for end in (self.tails, self.heads))
             raise ValueError(
                 f"edge {ends!r} has the negative weight {self.weights[edge]:g}, which a walk "
-                'cannot follow; use similarity="weight" if the weights are similarities'
+                f"cannot follow; {advice}"
             )
         kept = (self.weights > 0) & (self.tails != self.heads)
         weights = self.weights[kept]
@@ -80,32 +108,40 @@ def scaled_weights(weights: FloatArray, heaviest: float) -> FloatArray:
     return np.maximum(weights / heaviest, WEIGHT_FLOOR)
 
 
-def read_graph(graph: Any, weight: Hashable | None) -> Network:
-    """Check a graph and list its edges, without changing it."""
+def read_graph(graph: Any, weight: Hashable | None, names: Any = None) -> Network:
+    """Check a graph and list its edges, without changing it. `names` are for a matrix's rows."""
     if not isinstance(weight, Hashable) or callable(weight) or isinstance(weight, bool):
         raise TypeError(f"weight must be the name of an edge attribute or None, not {weight!r}")
     if isinstance(graph, Network):  # The command has its edges as arrays already.
         return graph
+    if is_matrix(graph) or (is_frame(graph) and is_adjacency_frame(graph)):
+        return _from_matrix(graph, weight, names)
+    refuse_names(names)
+    if is_anndata(graph):
+        matrix = neighbor_matrix(graph, None if weight == DEFAULT_WEIGHT else weight)
+        cells = _from_matrix(matrix, weight and DEFAULT_WEIGHT, cell_names(graph))
+        return replace(cells, has_points=True)
     if isinstance(graph, nx.Graph):
         nodes, ends, values = _networkx_edges(graph, weight)
     elif is_igraph(graph):
         nodes, ends, values = _igraph_edges(graph, weight)
-    elif is_frame(graph) and not is_adjacency_frame(graph):
+    elif is_frame(graph):
         nodes, ends, values = frame_edges(graph, weight)
-    elif is_frame(graph) or sp.issparse(graph) or isinstance(graph, np.ndarray):
-        return _from_matrix(graph, weight)
     else:
         raise TypeError(
-            "G must be a NetworkX graph, an igraph Graph, a DataFrame of edges or an adjacency "
-            f"matrix, not {type(graph).__name__}; for a file, see read_network, and for "
-            "similarities, hierarchy_from_similarity"
+            "G must be a NetworkX graph, an igraph Graph, a DataFrame of edges, an adjacency "
+            f"matrix or an AnnData, not {type(graph).__name__}; for a file, see read_network, "
+            "and for similarities, hierarchy_from_similarity"
         )
     if not nodes:
         raise ValueError("the graph has no nodes")
-    if weight not in (None, DEFAULT_WEIGHT) and all(value is None for value in values):
-        raise ValueError(f"weight={weight!r}, but no edge has an attribute of that name")
-    weights = _check_weights(values, lambda edge: tuple(nodes[end] for end in ends[edge]))
-    return in_canonical_order(nodes, ends, weights)
+    if weight is not None and all(value is None for value in values):
+        if weight != DEFAULT_WEIGHT:
+            raise ValueError(f"weight={weight!r}, but no edge has an attribute of that name")
+        warn_of_unused(_numeric_attributes(graph), "edge attribute")
+    weights = check_weights(values, lambda edge: tuple(nodes[end] for end in ends[edge]))
+    is_directed = is_frame(graph) or graph.is_directed()
+    return replace(in_canonical_order(nodes, ends, weights), is_directed=is_directed)
 
 
 def in_canonical_order(nodes: Sequence[Node], ends: IntArray, weights: FloatArray) -> Network:
@@ -151,15 +187,37 @@ def _igraph_edges(graph: ig.Graph, weight: Any) -> tuple[list[Node], IntArray, l
     return nodes, np.array(graph.get_edgelist(), dtype=np.int32).reshape(-1, 2), values
 
 
-def _from_matrix(matrix: Any, weight: Any) -> Network:
+def _numeric_attributes(graph: Any) -> list[Hashable]:
+    """List the attributes that give every edge a number, other than its identifier."""
+    if is_frame(graph):
+        return []
+
+    def rows() -> Iterator[Mapping[Any, Any]]:
+        if is_igraph(graph):
+            return (edge.attributes() for edge in graph.es)
+        return (attributes for _, _, attributes in graph.edges(data=True))
+
+    return [
+        name
+        for name in next(rows(), ())
+        if str(name).lower() not in ("id", "key", "_nx_multiedge_key", "_igraph_index")
+        and all(is_number_type(kind := type(row.get(name))) and kind is not bool for row in rows())
+    ]
+
+
+def _from_matrix(matrix: Any, weight: Any, names: Any) -> Network:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(
             f"the adjacency matrix must be square, but its shape is {matrix.shape}. Put a list of "
             f"edges in a DataFrame, and see hierarchy_from_points for points; {TWO_MODE_ADVICE}"
         )
-    if sp.issparse(matrix):
+    if not sp.issparse(matrix):
+        nodes, entries = read_adjacency(matrix)
+    elif names is None:
         return _from_sparse(matrix, weight)
-    nodes, entries = read_adjacency(matrix)
+    else:
+        nodes, entries = range(matrix.shape[0]), check_sparse(matrix, "the adjacency matrix")
+    nodes = named_rows(names, nodes)
     order = canonical_order(nodes)
     return replace(_from_sparse(entries[order][:, order], weight), nodes=nodes, order=order)
 
@@ -171,12 +229,13 @@ def _from_sparse(matrix: Any, weight: Any) -> Network:
     if weight is None:
         entries.data[:] = 1.0
     # A symmetric matrix lists each edge of an undirected graph twice.
-    edges = (entries if (entries != entries.T).nnz else sp.triu(entries)).tocoo()
+    is_directed = bool((entries != entries.T).nnz)
+    edges = (entries if is_directed else sp.triu(entries)).tocoo()
     size = entries.shape[0]
-    return Network(range(size), np.arange(size), edges.row, edges.col, edges.data)
+    return Network(range(size), np.arange(size), edges.row, edges.col, edges.data, is_directed)
 
 
-def _check_weights(values: list[Any], ends_of: Callable[[int], tuple[Node, ...]]) -> FloatArray:
+def check_weights(values: list[Any], ends_of: Callable[[int], tuple[Node, ...]]) -> FloatArray:
     """Return the weights as floats, with 1 for an edge that has none."""
     refused = {kind for kind in set(map(type, values)) - {type(None)} if not is_number_type(kind)}
     if refused:

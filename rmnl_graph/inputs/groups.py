@@ -14,11 +14,25 @@ NamedSets = Iterable[tuple[Hashable, Iterable[Any]]]
 
 
 class Group(NamedTuple):
-    """A group's members as distinct leaves, and the number of those that the tree lacks."""
+    """A group's members as distinct places among the identifiers, and how many others it has."""
 
     name: Hashable
-    leaves: IntArray
+    members: IntArray
     missing: int
+
+
+class KnownGroups(NamedTuple):
+    """Groups, with the background of identifiers in which they and the communities are counted."""
+
+    groups: list[Group]
+    identifiers: Sequence[Any]
+    # The place of each leaf's identifier, or -1 if it has none in the background.
+    of_leaves: IntArray
+
+    @property
+    def is_of_leaves(self) -> bool:
+        """Whether identifier i is simply leaf i."""
+        return np.array_equal(self.of_leaves, np.arange(len(self.identifiers)))
 
 
 class Finder:
@@ -68,16 +82,43 @@ def sets_by_label(labelled: Iterable[tuple[Node, Any]]) -> NamedSets:
     return sets.items()
 
 
-def located(sets: NamedSets, keys: Sequence[Any]) -> Iterable[Group]:
-    """Find the members of each set among the leaves, of which leaf i has `keys[i]`."""
-    finder = Finder(keys)
+def located(sets: NamedSets, keys: Sequence[Any], background: Any = None) -> KnownGroups:
+    """Find the members of each set, where leaf i has the identifier `keys[i]`, or None.
+
+    Without a background, it consists of those identifiers.
+    """
+    identifiers = list(dict.fromkeys(key for key in keys if key is not None))
+    if background is not None:
+        identifiers = _background(background, Finder(identifiers), identifiers)
+    place_of = {key: place for place, key in enumerate(identifiers)}
+    of_leaves, finder = np.array([place_of.get(key, -1) for key in keys]), Finder(identifiers)
+    groups = []
     for name, members in sets:
         try:
             found = [finder.find(member) for member in set(members)]
         except TypeError as error:
             raise TypeError(f"group {name!r} holds something that is no node: {error}") from None
-        leaves = np.unique(np.array([leaf for some in found for leaf in some], dtype=np.int64))
-        yield Group(name, leaves, found.count([]))
+        places = np.array(sorted({place for some in found for place in some}), dtype=np.int64)
+        groups.append(Group(name, places, found.count([])))
+    if not groups:
+        raise ValueError("there are no groups to match")
+    if not np.isin(of_leaves, np.concatenate([group.members for group in groups])).any():
+        example = next((key for key in keys if key is not None), None)
+        where = "the network" if background is None else "both the background and the network"
+        raise ValueError(
+            f"no member of any group is in {where}, whose nodes are like {example!r:.80}; if the "
+            "groups use other names, match by that attribute"
+        )
+    return KnownGroups(groups, identifiers, of_leaves)
+
+
+def _background(given: Any, finder: Finder, own: Sequence[Any]) -> list[Any]:
+    """List a background once each, in the network's own spelling where it has the identifier."""
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable) or is_frame(given):
+        raise TypeError(f"background must be a collection of identifiers, not {given!r:.80}")
+    listed = (key for key in given if not is_missing(key))
+    spelled = (own[found[0]] if (found := finder.find(key)) else key for key in listed)
+    return sorted(set(spelled), key=_text)
 
 
 def _text(key: Any) -> str:

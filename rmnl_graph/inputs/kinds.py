@@ -4,6 +4,8 @@ import sys
 from typing import Any
 
 import networkx as nx
+import numpy as np
+import scipy.sparse as sp
 
 
 def is_igraph(value: Any) -> bool:
@@ -14,6 +16,16 @@ def is_igraph(value: Any) -> bool:
 def is_graph(value: Any) -> bool:
     """Say whether a value is a graph of NetworkX or of igraph."""
     return isinstance(value, nx.Graph) or is_igraph(value)
+
+
+def is_matrix(value: Any) -> bool:
+    """Say whether a value is an array or a sparse matrix, whose rows have no names."""
+    return isinstance(value, np.ndarray) or sp.issparse(value)
+
+
+def is_anndata(value: Any) -> bool:
+    """Say whether a value is an AnnData, or has its form, as a MuData does."""
+    return all(hasattr(type(value), name) for name in ("obsp", "obs_names"))
 
 
 def is_series(value: Any) -> bool:

@@ -1,6 +1,6 @@
 """An order of the nodes that does not depend on how the graph was built."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, KeysView, Mapping, Sequence, Set
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -26,6 +26,27 @@ def require_distinct(nodes: Sequence[Node], what: str) -> None:
         if node in seen:
             raise ValueError(f"{what} must be distinct, but {node!r} occurs more than once")
         seen.add(node)
+
+
+def named_rows(nodes: Any, otherwise: Sequence[Node]) -> Sequence[Node]:
+    """Return the names that the user gave to the rows of a matrix, if any, or else their own."""
+    if nodes is None:
+        return otherwise
+    if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
+        raise TypeError(f"nodes must be a list with a name for each row, not {nodes!r:.80}")
+    if isinstance(nodes, Set) and not isinstance(nodes, Mapping | KeysView):
+        raise TypeError("nodes must be in the order of the rows, and a set has no order")
+    names = nodes.tolist() if hasattr(nodes, "tolist") else list(nodes)
+    if len(names) != len(otherwise):
+        raise ValueError(f"nodes has {len(names):,} names, but {len(otherwise):,} are needed")
+    require_distinct(names, "the names in nodes")
+    return names
+
+
+def refuse_names(nodes: Any) -> None:
+    """Refuse names for data whose nodes have their own."""
+    if nodes is not None:
+        raise TypeError("nodes names the rows of a matrix, but this graph's nodes have names")
 
 
 def _sort_key(node: Any) -> tuple[Any, ...]:

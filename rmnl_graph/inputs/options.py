@@ -8,6 +8,7 @@ from typing import Any
 from rmnl_graph.common.threads import available_cores
 from rmnl_graph.inputs.matrices import as_float
 
+NEGATIVE_CHOICES = ("ignore", "absolute")
 EXACT_NODE_LIMIT = 10_000
 # Measured at the peak: the similarities, the ranks, the shared counts, F_t and H_t.
 EXACT_BYTES_PER_PAIR = 70
@@ -55,6 +56,13 @@ def check_noise(noise: Any, *, denominator: int = 6) -> float | None:
     return float(noise)
 
 
+def check_negative(negative: Any) -> str | None:
+    """Return what is to become of negative weights."""
+    if negative is not None and not (isinstance(negative, str) and negative in NEGATIVE_CHOICES):
+        raise ValueError(f'negative must be "ignore", "absolute" or None, not {negative!r:.80}')
+    return negative
+
+
 def check_resolution(resolution: Any) -> float:
     """Return a resolution of modularity, which is finite and not negative."""
     problem = f"resolution must be a finite number from 0 up, not {resolution!r}"
@@ -63,6 +71,16 @@ def check_resolution(resolution: Any) -> float:
     if not 0 <= as_float(resolution) < math.inf:
         raise ValueError(problem)
     return float(resolution)
+
+
+def check_share(value: Any, name: str) -> float:
+    """Return an argument that must be a number from 0 to 1."""
+    problem = f"{name} must be a number from 0 to 1, not {value!r:.80}"
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(problem)
+    if not 0 <= as_float(value) <= 1:
+        raise ValueError(problem)
+    return float(value)
 
 
 def check_threads(n_jobs: Any) -> int:

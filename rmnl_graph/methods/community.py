@@ -55,6 +55,14 @@ class Community:
         return [self._tree.nodes[leaf] for leaf in self._tree.key_leaves(self._node)]
 
     @property
+    def typical(self) -> list[Node]:
+        """In two-mode data, up to five nodes of the other side, the most typical of it first.
+
+        They are tied to many of its members and to few others. Other data has none.
+        """
+        return list((self._tree.typical or {}).get(self._node, ()))
+
+    @property
     def parent(self) -> Community | None:
         """The smallest community around it; None for the root."""
         tree = self._tree
@@ -92,6 +100,16 @@ class Community:
         """How well it recurs when the edges are resampled, up to 1; None without `resamples`."""
         support = self._tree.support
         return None if support is None or not self._node else float(support[self._node])
+
+    @property
+    def q_value(self) -> float | None:
+        """The share of chance among the sets of its size that are as dense. Up to 0.05 is real.
+
+        Chance is a random network with the same degrees. It is None without `resamples`, and for
+        points and other data that is no network.
+        """
+        q_values = self._tree.q_values
+        return None if q_values is None or not self._node else float(q_values[self._node])
 
     def __len__(self) -> int:
         return int(self._tree.full.sizes[self._node])

@@ -83,7 +83,12 @@ class Exploring:
         return path
 
     def community_graph(
-        self, G: Any, level: int | None = None, *, weight: Hashable | None = "weight"
+        self,
+        G: Any,
+        level: int | None = None,
+        *,
+        weight: Hashable | None = "weight",
+        directed: bool = False,
     ) -> nx.Graph:
         """Return the network with each community of a level as one node.
 
@@ -91,13 +96,15 @@ class Exploring:
         ----------
         G, weight
             As in `hierarchy`. G must have all of `nodes`. Its other nodes, its loops and its edges
-            without a positive weight do not count.
+            without a positive weight do not count, unless `negative` was "absolute".
         level : int, optional
             A place in `partitions`; by default, that of `communities`.
+        directed : bool
+            Keep the directions of a directed network, to show for example who cites whom.
 
         Returns
         -------
-        networkx.Graph
+        networkx.Graph or networkx.DiGraph
             Its nodes are the communities' names, with `title` and `n_members`; nodes that are
             alone are left out. An edge's `weight` is the total between two communities, and a
             loop's is the total inside one.
@@ -108,8 +115,9 @@ class Exploring:
         >>> list(rg.hierarchy(G).community_graph(G).edges(data="weight"))
         [('C1', 'C1', 6.0), ('C1', 'C2', 1.0), ('C2', 'C2', 6.0)]
         """
-        number = self._tree.level_number(level)
-        return community_graph(self._tree, adjacency_in_tree_order(self._tree, G, weight), number)
+        tree, number = self._tree, self._tree.level_number(level)
+        adjacency = adjacency_in_tree_order(tree, G, weight, directed=directed)
+        return community_graph(tree, adjacency, number, directed=directed)
 
     def bridges(
         self, G: Any, level: int | None = None, *, weight: Hashable | None = "weight"

@@ -26,14 +26,16 @@ class Exporting:
 
     _tree: CommunityTree
 
-    def annotate(self, G: nx.Graph | ig.Graph, *, prefix: str = "rmnl_") -> None:
+    def annotate(self, G: Any, *, prefix: str = "rmnl_") -> None:
         """Write the levels onto a graph's nodes, in place of those of any earlier call.
 
         Parameters
         ----------
-        G : networkx.Graph or igraph.Graph
+        G : networkx.Graph, igraph.Graph or AnnData
             A graph that has all of `nodes`. Each gets `rmnl_community`, its place in
             `communities`, and `rmnl_level_0`, `rmnl_level_1`, ..., its places in `partitions`.
+            In an AnnData these are categorical columns of `obs`. They hold the communities' names,
+            and have no value for a cell that is alone.
         prefix : str
             What the attributes' names start with.
 
@@ -46,8 +48,14 @@ class Exporting:
         """
         onto_graph.annotate(self._tree, G, prefix)
 
-    def to_linkage(self) -> FloatArray:
+    def to_linkage(self, *, distinct: bool = False) -> FloatArray:
         """Return the full tree as a SciPy linkage matrix, whose heights are thresholds.
+
+        Parameters
+        ----------
+        distinct : bool
+            Spread the merges of one threshold out just below it, so that no two heights are
+            equal. SciPy's `fcluster(Z, k, "maxclust")` needs that, and then gives `cut(k)`.
 
         Returns
         -------
@@ -59,7 +67,8 @@ class Exporting:
         >>> rg.hierarchy(nx.karate_club_graph()).to_linkage().shape
         (33, 4)
         """
-        return self._tree.full.to_linkage()
+        full = self._tree.full
+        return (full.with_distinct_heights() if distinct else full).to_linkage()
 
     def to_networkx(self, *, full: bool = False) -> nx.DiGraph:
         """Return the tree as a NetworkX digraph, with edges from parent to child.

@@ -1,9 +1,9 @@
 """All that `match` takes, as named sets."""
 
 import os
-import warnings
 from typing import Any
 
+from rmnl_graph.common.warning import warn
 from rmnl_graph.inputs.groups import NamedSets, named_sets
 from rmnl_graph.readers.base import Reading
 from rmnl_graph.readers.gene_sets import read_gmt
@@ -20,5 +20,5 @@ def known_sets(groups: Any) -> NamedSets:
         return named_sets(groups)
     sets = read_gmt(groups, reading := Reading())
     for doubt in reading.doubts:
-        warnings.warn(doubt, stacklevel=3)
+        warn(doubt)
     return sets.items()

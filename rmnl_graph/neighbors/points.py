@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.grouping import group_members
 from rmnl_graph.inputs.matrices import symmetrize
 from rmnl_graph.inputs.points import Points, row_keys
+from rmnl_graph.neighbors.graphs import with_entries
 from rmnl_graph.neighbors.knn import (
     GRAPH_NEIGHBORS,
     LIST_WIDTH,
@@ -18,7 +19,7 @@ from rmnl_graph.neighbors.knn import (
     Similarity,
     empty_lists,
 )
-from rmnl_graph.neighbors.matrices import mass_shares
+from rmnl_graph.neighbors.matrices import largest_entries, mass_shares
 from rmnl_graph.neighbors.metrics import NORMS, Metric
 from rmnl_graph.neighbors.point_search import search
 
@@ -56,25 +57,10 @@ class PointSimilarity(Similarity):
         return KnnDigraph(lists, affinity.astype(np.float32), LIST_WIDTH)
 
     def neighbor_graph(self, threads: int) -> sp.csr_array:
-        """Link each point to its nearest by exp(−(d − d₁)/(d₇ − d₁)), both ways.
-
-        dᵢ is the distance to the i-th neighbor, of whichever end has it larger. So neither density
-        nor the number of dimensions matters, and a lone outlier keeps its links while a small,
-        distant group loses them.
-        """
+        """Link each point to its nearest, as `_fading_links` does."""
         if self.hub_discount and len(self) > SCALE_NEIGHBOR:
-            lists, distances = self._nearest_after_discount(threads)
-        else:
-            lists, distances = self._nearest(GRAPH_NEIGHBORS, threads)
-        first = distances[:, 1:2].max(axis=1, initial=0)
-        scale = distances[:, : SCALE_NEIGHBOR + 1].max(axis=1) - first
-        tails, ranks = np.nonzero(lists[:, 1:] != NO_NEIGHBOR)
-        heads = lists[tails, ranks + 1]
-        beyond = distances[tails, ranks + 1] - np.maximum(first[tails], first[heads])
-        scale = np.maximum(scale[tails], scale[heads])
-        near = beyond <= GAP * scale
-        weights = np.exp(-beyond[near] / np.where(scale > 0, scale, 1)[near])
-        return symmetrize(len(self), tails[near], heads[near], weights, np.add)
+            return _fading_links(*self._nearest_after_discount(threads))
+        return _fading_links(*self._nearest(GRAPH_NEIGHBORS, threads))
 
     def _nearest_after_discount(self, threads: int) -> tuple[IntArray, FloatArray]:
         """Rank by lengths that favor remote points over central ones."""
@@ -106,6 +92,34 @@ class PointSimilarity(Similarity):
         order = np.lexsort((-masses, cell_of))
         heaviest = order[np.diff(cell_of[order], prepend=-1) > 0]
         return replace(self, points=self.points[heaviest])
+
+
+def stored_neighbor_graph(distances: sp.csr_array) -> sp.csr_array:
+    """Link each point to the nearest of those to which its row stores a distance, zeros too."""
+    others = with_entries(distances, entry_rows(distances.indptr) != distances.indices)
+    rows, ranks, entries = largest_entries(-others, GRAPH_NEIGHBORS - 1)
+    lists, _ = empty_lists(distances.shape[0], GRAPH_NEIGHBORS)
+    lengths = np.zeros(lists.shape)
+    lists[rows, ranks + 1], lengths[rows, ranks + 1] = others.indices[entries], others.data[entries]
+    return _fading_links(lists, lengths)
+
+
+def _fading_links(lists: IntArray, distances: FloatArray) -> sp.csr_array:
+    """Link each point to its nearest by exp(−(d − d₁)/(d₇ − d₁)), both ways.
+
+    dᵢ is the distance to the i-th neighbor, of whichever end has it larger. So neither density
+    nor the number of dimensions matters, and a lone outlier keeps its links while a small,
+    distant group loses them.
+    """
+    first = distances[:, 1:2].max(axis=1, initial=0)
+    scale = distances[:, : SCALE_NEIGHBOR + 1].max(axis=1) - first
+    tails, ranks = np.nonzero(lists[:, 1:] != NO_NEIGHBOR)
+    heads = lists[tails, ranks + 1]
+    beyond = distances[tails, ranks + 1] - np.maximum(first[tails], first[heads])
+    scale = np.maximum(scale[tails], scale[heads])
+    near = beyond <= GAP * scale
+    weights = np.exp(-beyond[near] / np.where(scale > 0, scale, 1)[near])
+    return symmetrize(len(lists), tails[near], heads[near], weights, np.add)
 
 
 def _number_distinct(points: Points) -> IntArray:

@@ -50,6 +50,9 @@ class Reading:
     delimiter: str | None = None
     header: bool | None = None
     sheet: str | int | None = None
+    side: str | None = None  # of two-mode data, as the caller named it
+    mode: int | None = None  # 0 if that is the rows or the sources, and 1 otherwise
+    over: ColumnChoice | None = None  # the column of times or conditions
     size_limit: int = 0  # in bytes, once unpacked
     facts: dict[str, Scalar] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -58,7 +61,7 @@ class Reading:
     @property
     def names_columns(self) -> bool:
         """Whether the caller chose a column, which only an edge list has."""
-        return (self.source, self.target, self.weight) != (None, None, None)
+        return (self.source, self.target, self.weight, self.over) != (None,) * 4
 
     def skip(self, lines: int) -> None:
         """Count comments, titles and other lines that hold text but no edge."""
@@ -76,11 +79,13 @@ class Listing:
     directed: bool | None = None  # None where the file does not say
     keeps_direction: bool = False  # stay directed even if every edge has a mirror image
     attributes: list[dict[str, Scalar]] | None = None
+    steps: NDArray[np.object_] | None = None  # each edge's text in the column `Reading.over`
 
     def keep_edges(self, kept: NDArray[np.bool_]) -> None:
         """Drop the other edges."""
         self.sources, self.targets = self.sources[kept], self.targets[kept]
         self.weights = None if self.weights is None else self.weights[kept]
+        self.steps = None if self.steps is None else self.steps[kept]
 
     def direct_as_matrix(self) -> None:
         """Take a matrix for directed, unless it is a triangle, which stands for both halves."""

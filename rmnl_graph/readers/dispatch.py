@@ -3,6 +3,8 @@
 import io
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any, Literal
 
 import networkx as nx
@@ -24,6 +26,8 @@ from rmnl_graph.readers.formats.pajek import read_pajek
 from rmnl_graph.readers.formats.sif import read_sif
 from rmnl_graph.readers.formats.ucinet import read_ucinet
 from rmnl_graph.readers.formats.xgmml import read_xgmml
+from rmnl_graph.readers.series import split_steps
+from rmnl_graph.readers.sides import MATRIX_SIDES, choose_mode, mark_side
 from rmnl_graph.readers.tables.adjacency import read_adjacency
 from rmnl_graph.readers.tables.delimiters import DELIMITERS, open_text
 from rmnl_graph.readers.tables.edge_list import read_edge_list
@@ -137,23 +141,39 @@ def read_network(
 
 def read_arrays(path: _Input, **options: Any) -> SettledNetwork:
     """Read as `read_network` does, but build no graph, and leave the doubts in the facts."""
+    with _naming(path):
+        return settle(*_listed(path, options))
+
+
+def read_series(path: _Input, **options: Any) -> dict[str, SettledNetwork]:
+    """Do as `read_arrays` for each value in the column `over` of an edge list."""
+    with _naming(path):
+        return split_steps(*_listed(path, options))
+
+
+@contextmanager
+def _naming(path: _Input) -> Iterator[None]:
+    try:
+        yield
+    except FileError as error:
+        error.file = _name_of(path)
+        raise error.with_traceback(None) from None  # The fault is the file's, not of that code.
+
+
+def _listed(path: _Input, options: dict[str, Any]) -> tuple[Listing, Reading]:
     format_, encoding = _checked_format(options.pop("format", None)), options.pop("encoding", None)
     reading, name = start_reading(options), _name_of(path)
+    if reading.weight != "count":
+        return _read(path, name, format_, encoding, reading), reading
+    data = _read_bytes(path)
     try:
-        if reading.weight != "count":
-            return settle(_read(path, name, format_, encoding, reading), reading)
-        data = _read_bytes(path)
-        try:
-            return settle(_read(io.BytesIO(data), name, format_, encoding, reading), reading)
-        except NoSuchChoiceError:  # a fault in another option comes back
-            reading = start_reading(options | {"weight": False})
-        listing = _read(io.BytesIO(data), name, format_, encoding, reading)
-        listing.weights, reading.weighted = np.ones(len(listing.sources)), True
-        reading.facts["weight"] = "count"
-        return settle(listing, reading)
-    except FileError as error:
-        error.file = name
-        raise error.with_traceback(None) from None  # The fault is the file's, not of that code.
+        return _read(io.BytesIO(data), name, format_, encoding, reading), reading
+    except NoSuchChoiceError:  # a fault in another option comes back
+        reading = start_reading(options | {"weight": False})
+    listing = _read(io.BytesIO(data), name, format_, encoding, reading)
+    listing.weights, reading.weighted = np.ones(len(listing.sources)), True
+    reading.facts["weight"] = "count"
+    return listing, reading
 
 
 def start_reading(options: dict[str, Any]) -> Reading:
@@ -163,10 +183,20 @@ def start_reading(options: dict[str, Any]) -> Reading:
     reading = Reading(**options)
     reading.delimiter = _checked_delimiter(reading.delimiter)
     _check_types(reading)
+    choose_mode(reading)
     return reading
 
 
 def _read(path: _Input, name: str, format_: str | None, encoding: Any, reading: Reading) -> Listing:
+    listing = _read_any_format(path, name, format_, encoding, reading)
+    if reading.side is not None:
+        mark_side(listing, reading)
+    return listing
+
+
+def _read_any_format(
+    path: _Input, name: str, format_: str | None, encoding: Any, reading: Reading
+) -> Listing:
     reading.facts.update(file=os.path.basename(name), skipped_lines=0)
     data, name = unpack(_read_bytes(path), name, reading)
     if data.startswith(b"MATLAB ") and b"\0" in data[:132]:
@@ -194,13 +224,16 @@ def _read(path: _Input, name: str, format_: str | None, encoding: Any, reading: 
 
 
 def _set_format(format_: str, options: set[str], reading: Reading) -> None:
-    for option in ("source", "target", "weight", "delimiter", "header", "sheet"):
+    for option in ("source", "target", "weight", "delimiter", "header", "sheet", "over"):
         if getattr(reading, option) is not None and option not in options:
             raise NoSuchChoiceError(f"`{option}` does not apply to the format {format_!r}", option)
     reading.facts["format"] = format_
 
 
 def _read_table(table: Table, name: str, format_: str | None, reading: Reading) -> Listing:
+    if reading.side is not None and format_ in (None, "excel") and not name.endswith(".adjlist"):
+        is_matrix = reading.side in MATRIX_SIDES and not reading.names_columns
+        format_ = "matrix" if is_matrix else "edgelist"
     if format_ in ("matrix", "adjlist"):
         _set_format(format_, {"delimiter", "header", "sheet"}, reading)
     if format_ != "edgelist" and not reading.names_columns:

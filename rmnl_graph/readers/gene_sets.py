@@ -49,3 +49,13 @@ def _cells(line: str) -> list[str]:
 def _without_weights(members: list[str]) -> list[str]:
     weighted = [found[1] for member in members if (found := _WITH_WEIGHT.fullmatch(member))]
     return weighted if len(weighted) == len(members) else members
+
+
+def read_identifiers(path: str | os.PathLike[str]) -> list[str]:
+    """Return the first cell of each line that is no comment, as in a list of all assayed genes."""
+    with opened(path, reading := Reading()) as data:
+        firsts = (_cells(line)[:1] for line in decode(data, None, reading).split("\n"))
+        found = [cell for first in firsts for cell in first if cell and not cell.startswith("#")]
+        if not found:
+            raise FileError("the file lists no identifiers")
+    return found

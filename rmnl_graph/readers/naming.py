@@ -60,5 +60,13 @@ def two_mode_names(rows: Sequence[str], columns: Sequence[str], reading: Reading
     if set(rows).isdisjoint(columns):
         reading.notes.append("two-mode network: rows and columns are different nodes")
         return [*rows, *columns]
+    if reading.mode is not None:  # The chosen side keeps its names.
+        sides, other = [list(rows), list(columns)], 1 - reading.mode
+        kind = str(reading.facts.get(("source", "target")[other], ("row", "column")[other]))
+        kind = re.sub(r"^column \d+$", ("source", "target")[other], kind)
+        while not set(sides[0]).isdisjoint(sides[1]):
+            sides[other] = [f"{kind} {name}" for name in sides[other]]
+        reading.notes.append(f"two-mode network: the other side is named as in {sides[other][0]!r}")
+        return sides[0] + sides[1]
     reading.notes.append("two-mode network: the nodes are named 'row ...' and 'column ...'")
     return [f"row {name}" for name in rows] + [f"column {name}" for name in columns]

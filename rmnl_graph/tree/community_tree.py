@@ -50,6 +50,15 @@ class CommunityTree:
     deaths: Mapping[int, float] | None = None
     # For each merge, the resolution of modularity from which it is undone; None if not known.
     resolutions: FloatArray | None = None
+    # Only for one side of two-mode data: by community, the other side's most typical nodes; and
+    # the column, or "rows" or "columns", by which the side was chosen.
+    typical: Mapping[int, tuple[Node, ...]] | None = None
+    side: Node | None = None
+    # Whether negative weights counted by their size.
+    is_absolute: bool = False
+    # From further runs, as `support` is: for each tree node, and for each level.
+    q_values: FloatArray | None = None
+    steadiness: tuple[float, ...] | None = None
 
     @cached_property
     def communities(self) -> IntArray:
@@ -106,6 +115,11 @@ class CommunityTree:
         if row < 0:
             return [tree_node] if tree_node < self.full.leaf_count else []
         return [leaf for leaf in self.key_table[row].tolist() if leaf != NO_LEAF]
+
+    def resampled_scores(self) -> dict[str, FloatArray]:
+        """Return, by their headings, those scores from further runs that the tree has."""
+        scores = {"support": self.support, "q_value": self.q_values}
+        return {name: values for name, values in scores.items() if values is not None}
 
     def level_number(self, level: Any) -> int:
         """Check a place in `levels` that the user gave. None is the best, and -1 the coarsest."""

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets, runs
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.tree.ancestors import HeavyPaths, common_ancestors
 
@@ -79,6 +80,12 @@ class Dendrogram:
         """Return the leaves under a tree node."""
         return self.leaf_order[self.starts[node] : self.starts[node] + self.sizes[node]]
 
+    def membership(self, nodes: IntArray) -> sp.csr_array:
+        """Return the matrix that marks the leaves under each of some tree nodes."""
+        leaves = self.leaf_order[runs(self.starts[nodes], self.sizes[nodes])]
+        entries = (np.ones(len(leaves)), leaves, offsets(self.sizes[nodes]))
+        return sp.csr_array(entries, shape=(len(nodes), self.leaf_count))
+
     def sum_up(self, values: FloatArray) -> FloatArray:
         """Add up values, of the leaves or of all tree nodes, over each subtree."""
         totals = np.zeros(self.root + 1)
@@ -129,6 +136,13 @@ class Dendrogram:
     def renamed(self, new_leaf: IntArray) -> "Dendrogram":
         """Return the same tree with leaf i called `new_leaf[i]`."""
         return Dendrogram(with_new_leaves(self.children, new_leaf), self.heights)
+
+    def with_distinct_heights(self) -> "Dendrogram":
+        """Return the tree with tied heights spread out, in their order, by less than 1 below."""
+        values, place, counts = np.unique(self.heights, return_inverse=True, return_counts=True)
+        later = counts.cumsum()[place] - 1 - np.arange(len(place))
+        steps = np.minimum(np.diff(values, prepend=0), 1) / counts
+        return Dendrogram(self.children, self.heights - later * steps[place])
 
     def to_linkage(self) -> FloatArray:
         """Return the tree as a SciPy linkage matrix."""

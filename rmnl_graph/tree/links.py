@@ -7,23 +7,53 @@ import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.inputs.graphs import read_graph
+from rmnl_graph.common.arrays import IntArray
+from rmnl_graph.inputs.graphs import Network, read_graph
+from rmnl_graph.inputs.kinds import is_frame, is_matrix
+from rmnl_graph.inputs.two_mode import MATRIX_SIDES, read_two_mode
+from rmnl_graph.neighbors.two_mode import strongest_ties
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import community_names, titles_of, tree_node_names
 
 
 def adjacency_in_tree_order(
-    tree: CommunityTree, graph: Any, weight: Hashable | None
+    tree: CommunityTree, graph: Any, weight: Hashable | None, *, directed: bool = False
 ) -> sp.coo_array:
-    """Return the positive weights between the tree's nodes, taken from left to right."""
-    network = read_graph(graph, weight)
-    number_of = dict(zip(network.nodes, np.argsort(network.order).tolist(), strict=True))
+    """Return the positive weights between the tree's nodes, taken from left to right.
+
+    The nodes of one side of two-mode data have no edges, so their strongest ties stand in.
+    """
+    network = _read_as_before(tree, graph, weight)
+    numbers = _numbers_of_leaves(tree, network, is_matrix(graph))[tree.full.leaf_order]
+    network = network.unsigned("absolute" if tree.is_absolute else "ignore")
+    if directed and (tree.typical is not None or not network.is_directed):
+        raise ValueError("directed=True needs a directed network with one mode, which this is not")
+    rows = (network.arcs() if directed else network.summed())[numbers]
+    among = rows[:, numbers]
+    if tree.typical is not None and not among.nnz:
+        among = strongest_ties(rows)
+    return among.sorted_indices().tocoo()
+
+
+def _read_as_before(tree: CommunityTree, graph: Any, weight: Hashable | None) -> Network:
+    """Read a table or a matrix by the side that the tree was made from."""
+    is_table = is_frame(graph) and tree.side in graph.columns
+    is_table |= tree.side in MATRIX_SIDES and (is_frame(graph) or is_matrix(graph))
+    if tree.side is not None and is_table:
+        return read_two_mode(graph, weight, tree.side)
+    return read_graph(graph, weight)
+
+
+def _numbers_of_leaves(tree: CommunityTree, network: Network, is_unnamed: bool) -> IntArray:
+    """Find the leaves in a network. The rows of a whole matrix are the tree's nodes, in order."""
+    count, numbers = network.side_size or len(network.nodes), np.argsort(network.order)
+    if is_unnamed and count == len(tree.nodes) and set(tree.nodes) != set(range(count)):
+        return numbers[:count]
+    number_of = dict(zip(network.nodes[:count], numbers.tolist(), strict=False))
     try:
-        numbers = np.array([number_of[node] for node in tree.members(tree.full.root)])
+        return np.array([number_of[node] for node in tree.nodes])
     except KeyError as error:
         raise ValueError(f"node {error.args[0]!r} of the hierarchy is not in the graph") from None
-    summed = network.with_edges(network.weights > 0).summed()
-    return summed[numbers][:, numbers].sorted_indices().tocoo()
 
 
 def weights_between(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> sp.csr_array:
@@ -33,16 +63,22 @@ def weights_between(tree: CommunityTree, adjacency: sp.coo_array, level: int) ->
     return sp.csr_array(totals - sp.diags_array(totals.diagonal() / 2, shape=totals.shape))
 
 
-def community_graph(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> nx.Graph:
+def community_graph(
+    tree: CommunityTree, adjacency: sp.coo_array, level: int, *, directed: bool = False
+) -> nx.Graph:
     """Return a graph on the names of a level's communities."""
     communities = tree.communities_at(level)
-    names, graph = tree_node_names(tree, communities), nx.Graph()
+    names, graph = tree_node_names(tree, communities), nx.DiGraph() if directed else nx.Graph()
     if not names:
         return graph
     sizes = tree.full.sizes[communities].tolist()
     for name, title, size in zip(names, titles_of(tree, communities), sizes, strict=True):
         graph.add_node(name, title=title, n_members=size)
-    links = sp.triu(weights_between(tree, adjacency, level).sorted_indices(), format="coo")
+    if directed:
+        members = _membership(tree, level)
+        links = sp.csr_array(members.T @ adjacency @ members).sorted_indices().tocoo()
+    else:
+        links = sp.triu(weights_between(tree, adjacency, level).sorted_indices(), format="coo")
     edges = zip(links.row.tolist(), links.col.tolist(), links.data.tolist(), strict=True)
     graph.add_weighted_edges_from((names[tail], names[head], total) for tail, head, total in edges)
     return graph

@@ -4,11 +4,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.common.arrays import FloatArray, IntArray, batches
 from rmnl_graph.tree.dendrogram import Dendrogram
 
 # Groups are matched in batches of about this many members: nested ones can hold far more than n.
 MEMBERS_PER_BATCH = 1 << 20
+
+
+def adjusted_rand(first: IntArray, second: IntArray) -> float:
+    """Return how well two labellings agree: 1 if they are the same, and about 0 by chance."""
+
+    def pairs(labels: IntArray) -> float:
+        counts = np.unique(labels, return_counts=True)[1].astype(float)
+        return float(counts @ (counts - 1))
+
+    both = pairs(first.astype(np.int64) * (second.max() + 1) + second)
+    each = pairs(first), pairs(second)
+    expected, most = each[0] * each[1] / (pairs(0 * first) or 1), sum(each) / 2
+    return 1.0 if both == most else (both - expected) / (most - expected)
 
 
 def best_jaccard(groups: Sequence[IntArray], tree: Dendrogram) -> FloatArray:
@@ -26,8 +39,7 @@ def best_marked(
     the smaller candidate, and then to the one on the left.
     """
     best = np.empty((2, len(groups)), dtype=np.int64)
-    batch_of = np.cumsum([len(group) for group in groups]) // MEMBERS_PER_BATCH
-    for places in np.split(np.arange(len(groups)), np.flatnonzero(np.diff(batch_of)) + 1):
+    for places in batches(np.array([len(group) for group in groups]), MEMBERS_PER_BATCH):
         if len(places):
             best[:, places] = _best_in_batch([groups[place] for place in places], tree, holders)
     return best[0], best[1]

@@ -47,6 +47,14 @@ def best_pruning_below(tree: Dendrogram, values: FloatArray, coarsest: IntArray)
     return highest(tree, is_whole)
 
 
+def distinct_levels(
+    tree: Dendrogram, prunings: list[IntArray], best: int
+) -> tuple[tuple[IntArray, ...], int]:
+    """Return nested prunings without repeats, and the new place of the best one."""
+    levels = {len(pruning): tree.largest_first(pruning) for pruning in prunings}
+    return tuple(levels.values()), list(levels).index(len(prunings[best]))
+
+
 def highest(tree: Dendrogram, marked: BoolArray) -> IntArray:
     """Return the marked tree nodes that have no marked one above them."""
     return np.flatnonzero(marked & (tree.sum_down(marked) == 1))

@@ -1,6 +1,8 @@
 """One community as a tree of its own, in which names, titles and scores stay what they were."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +24,10 @@ def subtree(tree: CommunityTree, top: int) -> CommunityTree:
     full = Dendrogram(new[whole.children[merges]], whole.heights[merges])
     rows = np.flatnonzero(new[tree.communities] >= 0)
     levels, best_level = _levels_under(tree, top, new)
-    titles = {int(new[node]): text for node, text in (tree.titles or {}).items() if new[node] >= 0}
+
+    def inside(by_node: Mapping[int, Any]) -> dict[int, Any]:
+        return {int(new[node]): value for node, value in by_node.items() if new[node] >= 0}
+
     part = CommunityTree(
         nodes=[tree.nodes[leaf] for leaf in leaves],
         full=full,
@@ -32,16 +37,20 @@ def subtree(tree: CommunityTree, top: int) -> CommunityTree:
         conductance=tree.conductance[kept],
         outlier=tree.outlier[leaves],
         support=None if tree.support is None else tree.support[kept],
+        q_values=None if tree.q_values is None else tree.q_values[kept],
         attributes={
             name: column
             for name, values in tree.attributes.items()
             if (column := [values[leaf] for leaf in leaves]).count(None) < len(leaves)
         },
         keys=new[tree.key_table[rows]].astype(np.int32),
-        titles=titles or None,
+        titles=inside(tree.titles or {}) or None,
         aliases=tree.aliases and [tree.aliases[leaf] for leaf in leaves],
         numbers=rows if tree.numbers is None else tree.numbers[rows],
         resolutions=None if tree.resolutions is None else tree.resolutions[merges],
+        typical=None if tree.typical is None else inside(tree.typical),
+        side=tree.side,
+        is_absolute=tree.is_absolute,
     )
     deaths = tree.lifetimes[1][kept]
     outlasting = np.flatnonzero(part.is_community & (deaths != part.lifetimes[1]))

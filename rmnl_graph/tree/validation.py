@@ -44,8 +44,11 @@ def check_descriptions(tree: CommunityTree) -> None:
     full, communities = tree.full, tree.communities
     if not 0 <= tree.component_count <= full.leaf_count:
         raise ValueError(f"it cannot have {tree.component_count} components")
-    if not {*(tree.titles or ()), *(tree.deaths or ())} <= {*communities.tolist(), full.root}:
-        raise ValueError("something that is no community has a title or a lifetime")
+    described = {*(tree.titles or ()), *(tree.deaths or ()), *(tree.typical or ())}
+    if not described <= {*communities.tolist(), full.root}:
+        raise ValueError("something that is no community has a title, a lifetime or typical nodes")
+    if tree.steadiness is not None and len(tree.steadiness) != len(tree.levels):
+        raise ValueError("it does not have one steadiness for each level")
     if tree.numbers is not None and (np.diff(tree.numbers, prepend=-1) <= 0).any():
         raise ValueError("its communities are not numbered by falling size")
     if tree.resolutions is not None:

@@ -8,7 +8,7 @@ import numpy as np
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, Scalar
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import NO_PARENT
-from rmnl_graph.tree.titles import titles_of, tree_node_names
+from rmnl_graph.tree.titles import titles_of, tree_node_names, typical_text
 
 Column = Sequence[Scalar | None]
 
@@ -66,14 +66,17 @@ def make_view(tree: CommunityTree, *, full: bool) -> View:
         "conductance": tree.conductance[nodes].tolist(),
         "outlier_score": _where(is_leaf, tree.outlier[leaves]),
     }
-    if tree.support is not None:
-        columns["support"] = _where(tree.is_community[nodes], tree.support[nodes])
+    for name, scores in tree.resampled_scores().items():
+        columns[free_heading(tree, name)] = _where(tree.is_community[nodes], scores[nodes])
     for name, sets in tree.level_columns().items():
         columns[name] = sets[nodes].tolist()
     for name, values in tree.attributes.items():
         columns[name] = _where(is_leaf, np.array(values, dtype=object)[leaves])
     titles = [title or name for title, name in zip(titles_of(tree, nodes), names, strict=True)]
     columns[free_heading(tree, "title")] = titles
+    if tree.typical is not None:
+        typical = [typical_text(tree, node) or None for node in nodes.tolist()]
+        columns[free_heading(tree, "typical_nodes")] = typical
     return View(nodes, parent_rows, columns)
 
 

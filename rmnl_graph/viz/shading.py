@@ -8,7 +8,7 @@ import numpy as np
 
 from rmnl_graph.common.arrays import IntArray, Scalar
 from rmnl_graph.inputs.attributes import node_attributes, values_by_node
-from rmnl_graph.inputs.kinds import is_graph, is_series
+from rmnl_graph.inputs.kinds import is_anndata, is_graph, is_series
 from rmnl_graph.tree.attributes import attribute_values
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.viz.colors import ALONE, HUES, RAMP
@@ -32,7 +32,8 @@ def choose_shading(tree: CommunityTree, color: Any, graph: Any = None) -> Shadin
         heading = getattr(color, "name", None)
         rows = [{"color": value} for value in values_by_node(color, tree.nodes, "color")]
         return shade("" if heading is None else heading, attribute_values({}, "color", rows))
-    attributes = node_attributes(graph, tree.nodes) if is_graph(graph) else None
+    has_attributes = is_graph(graph) or is_anndata(graph)
+    attributes = node_attributes(graph, tree.nodes) if has_attributes else None
     return shade(color, attribute_values(tree.attributes, color, attributes))
 
 

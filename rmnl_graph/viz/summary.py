@@ -11,7 +11,6 @@ from rmnl_graph.tree.titles import titles_of, tree_node_names
 from rmnl_graph.viz.colors import ALONE, COLORS, SOFT_INK, level_colors
 from rmnl_graph.viz.wording import counted, shortened
 
-HEADINGS = ("Level", "Communities", "Lone nodes", "Largest", "Sizes")
 # A bar shows the largest communities, down to this share of the nodes. The rest are one block.
 SMALLEST_SHARE = 0.008
 LISTED = 5
@@ -29,7 +28,7 @@ def summary_line(tree: CommunityTree) -> str:
 
 def summary_html(tree: CommunityTree) -> str:
     """Return a fragment of HTML without scripts, which takes the notebook's fonts and theme."""
-    headings = "".join(f"<th>{heading}</th>" for heading in HEADINGS)
+    headings = "".join(f"<th>{heading}</th>" for heading in _headings(tree))
     rows = [_row(tree, number, colors) for number, colors in enumerate(level_colors(tree))]
     verdict = lack_of_structure(tree)
     largest = "<br/>".join(
@@ -42,6 +41,11 @@ def summary_html(tree: CommunityTree) -> str:
     )
 
 
+def _headings(tree: CommunityTree) -> list[str]:
+    steadiness = ["Steadiness"] * bool(tree.steadiness)
+    return ["Level", "Communities", "Lone nodes", "Largest", *steadiness, "Sizes"]
+
+
 def _row(tree: CommunityTree, number: int, colors: IntArray) -> str:
     level = tree.levels[number]
     sizes = tree.full.sizes[level]
@@ -50,6 +54,7 @@ def _row(tree: CommunityTree, number: int, colors: IntArray) -> str:
         f"{np.count_nonzero(sizes > 1):,}",
         f"{np.count_nonzero(sizes == 1):,}",
         f"{sizes[0]:,}",
+        *([f"{tree.steadiness[number]:.2f}"] if tree.steadiness else []),
         _bar(tree, level, colors),
     )
     return f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"

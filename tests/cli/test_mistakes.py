@@ -40,7 +40,7 @@ def assert_refused(result, words):
         ("net.tsv --level 0 --resolution 2", "--level cannot go with --resolution"),
         ("net.tsv --resolution -1", "a finite number from 0 up"),
         ("net.tsv --min-size 5 --max-size 4", "--min-size must not be above"),
-        ("net.tsv --matches m.tsv", "need --match"),
+        ("net.tsv --matches m.tsv", "needs --match"),
         ("net.tsv --match none.gmt", "none.gmt: No such file"),
         ("net.tsv --nodes none.csv", "none.csv: No such file"),
         ("--example karate-club --nodes net.tsv -o net.tsv", "would replace the input"),
@@ -75,7 +75,7 @@ def test_a_mistake_is_one_line_before_the_long_work(command, monkeypatch, line, 
         (b"", "bad.csv"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "bad.csv"),
         (b"source,target,weight\na,b,1\nb,c,heavy\n", "bad.csv, line 3"),
-        (b"source,target,weight\na,b,1\nb,c,-1\n", "use --similarity weight"),
+        (b"source,target,weight\na,b,1\nb,c,-1\n", "pass --negative ignore"),
     ],
 )
 def test_a_bad_file_is_one_line(command, content, words):

@@ -13,7 +13,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def code_of(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    """Return each block of Python, with the block of text after it, which is its output."""
+    pattern = r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?"
+    return re.findall(pattern, page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
 @pytest.fixture(autouse=True)
@@ -34,10 +36,15 @@ def run_example(monkeypatch, capsys):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("page", [page for page in PAGES if code_of(page)], ids=lambda p: p.name)
-def test_the_code_of_a_page_runs(page):
+def test_the_code_of_a_page_runs_and_prints_what_the_page_shows(page, capsys):
     names = {"__name__": "manual"}
-    for block in code_of(page):
+    for block, shown in code_of(page):
+        for library in re.findall(r"^(?:import|from) (scanpy|cdlib)", block, re.MULTILINE):
+            pytest.importorskip(library)
+        capsys.readouterr()  # Some libraries greet whoever imports them.
         exec(compile(block, page.name, "exec"), names)
+        printed = capsys.readouterr().out
+        assert [line.rstrip() for line in printed.splitlines()] == shown.splitlines()
 
 
 def test_the_readme_lists_every_page():
@@ -52,7 +59,7 @@ def test_the_api_page_has_every_public_name():
 
 def test_the_api_page_names_every_function_and_method_as_plain_markdown():
     plain = (ROOT / "docs/api.md").read_text("utf-8").partition(":::")[0]
-    names = [*rg.__all__, *dir(rg.Hierarchy), *dir(rg.Community)]
+    names = [*rg.__all__, *dir(rg.Hierarchy), *dir(rg.Community), *dir(rg.Timeline)]
     assert [n for n in names if n[0] != "_" and not re.search(rf"`{n}[`(]", plain)] == []
 
 

@@ -42,7 +42,7 @@ def test_a_weight_that_is_no_finite_number_names_its_edge(weight, error, similar
 
 @entry_functions
 def test_a_negative_weight_is_refused_for_the_walk_alone(entry):
-    with pytest.raises(ValueError, match=r"edge \('b', 'c'\).*negative.*similarity=\"weight\""):
+    with pytest.raises(ValueError, match=r"edge \('b', 'c'\).*negative=\"ignore\""):
         entry(with_weight(-2))
     assert entry(with_weight(-2), similarity="weight")
 

@@ -58,7 +58,7 @@ TWO_MODE = pd.DataFrame(np.eye(6, 3, dtype=int), index=list("abcdef"), columns=l
 @pytest.mark.parametrize(
     ("data", "options", "message"),
     [
-        (TWO_MODE, {}, "two-mode.*B @ B.T"),
+        (TWO_MODE, {}, "two-mode.*side="),
         (TWO_MODE.reset_index(), {}, "two-mode"),
         (TWO_MODE.reset_index(drop=True), {}, "two-mode"),
         (TWO_MODE.iloc[:3], {}, "two-mode"),

@@ -10,7 +10,8 @@ ROOT = Path(__file__).parents[2]
 def test_the_example_draws_the_pictures_that_the_manual_shows(tmp_path):
     pytest.importorskip("matplotlib")
     runpy.run_path(str(ROOT / "examples" / "draw_pictures.py"))["main"](tmp_path)
-    manual = (ROOT / "docs" / "pictures.md").read_text(encoding="utf-8")
+    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     shown = set(re.findall(r"\]\(images/(.+?)\)", manual))
+    shown = {name for name in shown if not name.startswith(("paper-", "benchmarks"))}
     assert {path.name for path in tmp_path.iterdir()} == shown
     assert all((ROOT / "docs" / "images" / name).exists() for name in shown)

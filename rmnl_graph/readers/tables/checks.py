@@ -39,7 +39,11 @@ def check_edges(listing: Listing, sample: Sample, columns: Columns, reading: Rea
 
 def _check_ties(listing: Listing, sample: Sample, columns: Columns, uses: IntArray) -> None:
     """Refuse a list of all pairs, in which another column must say which are edges."""
-    others = [k for k in range(len(sample.names)) if k not in (columns.source, columns.target)]
+    others = [
+        k
+        for k in range(len(sample.names))
+        if k not in (columns.source, columns.target, columns.step)
+    ]
     later = [k for k in others if k > columns.source and sample.is_numeric(k)]
     later = [k for k in later if not other_nature(numbers_among(sample.cells[k]))]
     ties = [k for k in later if len(uses) >= 10 or "0" in sample.cells[k]]

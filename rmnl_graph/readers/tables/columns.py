@@ -32,6 +32,7 @@ class Columns:
     weight_is_guess: bool = False
     direction: int | None = None
     interaction: int | None = None  # the middle part of an edge name
+    step: int | None = None
 
 
 def choose_columns(sample: Sample, reading: Reading) -> Columns:
@@ -40,7 +41,10 @@ def choose_columns(sample: Sample, reading: Reading) -> Columns:
     columns = _choose_ends(sample, weight, reading)
     if weight in (columns.source, columns.target):
         raise FileError("`weight` is a column that holds nodes: set `source` and `target` too")
-    taken = {columns.source, columns.target, *(columns.labels or ())}
+    columns.step = None if reading.over is None else sample.find("over", reading.over)
+    if columns.step in (columns.source, columns.target):
+        raise sample.unsafe("`over` is a column that was taken for nodes")
+    taken = {columns.source, columns.target, columns.step, *(columns.labels or ())}
     others = [k for k in range(len(sample.names)) if k not in taken and any(sample.cells[k])]
     for k in others:
         if _DIRECTIONS.issuperset(cell.lower() for cell in sample.cells[k] if cell):

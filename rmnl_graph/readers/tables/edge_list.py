@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmnl_graph.readers.base import MIXED_DIRECTIONS, FileError, Listing, Reading, counted, shown
-from rmnl_graph.readers.naming import name_nodes, two_mode_names
+from rmnl_graph.readers.naming import name_nodes
 from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, parse_weights
+from rmnl_graph.readers.sides import separate_modes
 from rmnl_graph.readers.tables.body import Body
 from rmnl_graph.readers.tables.checks import check_edges
 from rmnl_graph.readers.tables.columns import EDGE_NAME, Columns, choose_columns
@@ -36,6 +37,7 @@ class _Rows:
     ends: array = field(default_factory=lambda: array("i"))  # source, target, source, ...
     lines: array = field(default_factory=lambda: array("q"))
     weights: list[str] = field(default_factory=list)
+    steps: list[str] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
     directions: set[str] = field(default_factory=set)
 
@@ -45,6 +47,8 @@ def read_edge_list(table: Table, reading: Reading) -> Listing:
     layout = find_layout(table, reading)
     sample = Sample(layout)
     columns = choose_columns(sample, reading)
+    if reading.side is not None and (reading.mode is None or reading.side in sample.names):
+        reading.mode = _mode_of_side(sample, columns, reading.side)
     rows = _read_rows(table, layout, columns, reading)
     _check_declared_size(len(rows.lines), table, layout, reading)
     source, target = columns.labels or (columns.source, columns.target)
@@ -54,8 +58,10 @@ def read_edge_list(table: Table, reading: Reading) -> Listing:
         names = name_nodes(names, [rows.labels[name] for name in names], reading)
     weights = _weights(rows, table, layout, columns, reading)
     listing = Listing(names, ends[0::2], ends[1::2], weights, _direction(rows, layout, reading))
+    if columns.step is not None:
+        listing.steps = np.array(rows.steps, dtype=object)
     if _comment(_KONECT_KIND, layout) == "bip":
-        _separate_modes(listing, reading)
+        separate_modes(listing, reading)
     check_edges(listing, sample, columns, reading)
     if "-" in rows.numbers and "-" in listing.names:
         _drop_missing_partners(listing, sample, reading)
@@ -64,7 +70,8 @@ def read_edge_list(table: Table, reading: Reading) -> Listing:
 
 def _read_rows(table: Table, layout: EdgeListLayout, columns: Columns, reading: Reading) -> _Rows:
     rows = _Rows()
-    optional = [columns.weight, columns.direction, columns.interaction, *(columns.labels or ())]
+    optional = [columns.weight, columns.direction, columns.interaction, columns.step]
+    optional += columns.labels or ()
     wanted = [columns.source, columns.target, *(k for k in optional if k is not None)]
     for lines, stretch in Body(table, layout, wanted, reading):
         cells = dict(zip(wanted, stretch, strict=True))
@@ -78,6 +85,8 @@ def _read_rows(table: Table, layout: EdgeListLayout, columns: Columns, reading: 
         rows.lines.extend(lines)
         if columns.weight is not None:
             rows.weights += cells[columns.weight]
+        if columns.step is not None:
+            rows.steps += cells[columns.step]
         if columns.direction is not None:
             rows.directions.update(cell.lower() for cell in set(cells[columns.direction]) if cell)
         for ids, k in zip((sources, targets), columns.labels or (), strict=False):
@@ -186,9 +195,12 @@ def _drop_missing_partners(listing: Listing, sample: Sample, reading: Reading) -
         )
 
 
-def _separate_modes(listing: Listing, reading: Reading) -> None:
-    """Renumber a KONECT list whose two columns each count their own kind of node from 1."""
-    left, listing.sources = np.unique(listing.sources, return_inverse=True)
-    right, listing.targets = np.unique(listing.targets, return_inverse=True)
-    rows, columns = ([listing.names[i] for i in side] for side in (left, right))
-    listing.set_two_modes(two_mode_names(rows, columns, reading), len(left))
+def _mode_of_side(sample: Sample, columns: Columns, side: str) -> int:
+    """Say whether the column that `side` names holds the sources or the targets."""
+    place = sample.find(
+        "side", int(side) if side.isdecimal() and side not in sample.names else side
+    )
+    for ends in ((columns.source, columns.target), columns.labels or ()):
+        if place in ends:
+            return ends.index(place)
+    raise sample.unsafe(f"`side` is {shown(side)}, which was not taken for an end of the edges")

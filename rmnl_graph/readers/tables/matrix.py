@@ -214,7 +214,7 @@ def _nodes(
         raise FileError(f"the matrix has {counted(size, 'column')} but {counted(len(rows), 'row')}")
     names = column(rows, 0) if layout.has_row_labels else (layout.columns or numbers)[: len(rows)]
     labels = layout.columns or (names if len(rows) == size else numbers[:size])
-    if len(rows) == size and _in_same_order(names, labels):
+    if reading.side is None and len(rows) == size and _in_same_order(names, labels):
         return name_nodes(numbers[:size], names, reading), np.arange(size)
     for what, texts in [("row", names), ("column", labels)]:
         if len(set(texts)) < len(texts) or "" in texts:
@@ -222,7 +222,7 @@ def _nodes(
     exact = {name: i for i, name in enumerate(names)}
     loose = {_loosely(name): i for i, name in enumerate(names)}
     found = [exact.get(label, loose.get(_loosely(label), -1)) for label in labels]
-    if not layout.columns or max(found) < 0:
+    if reading.side is not None or not layout.columns or max(found) < 0:
         return two_mode_names(names, labels, reading), np.arange(size) + len(rows)
     if unmatched := set(range(len(rows))) - set(found):
         i = min(unmatched)

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import NO_PARENT
-from rmnl_graph.tree.titles import titles_of
+from rmnl_graph.tree.titles import titles_of, typical_text
 from rmnl_graph.viz.colors import COLORS, level_colors
 from rmnl_graph.viz.page.edges import edge_data
 from rmnl_graph.viz.shading import Shading, shade
@@ -91,6 +91,7 @@ def _communities(tree: CommunityTree, communities: IntArray, holder: IntArray) -
     return {
         "number": list(range(len(communities))) if tree.numbers is None else tree.numbers.tolist(),
         "title": titles_of(tree, communities),
+        "typical": tree.typical and [typical_text(tree, node) for node in communities.tolist()],
         "withGivenTitle": sorted(max(int(tree.rows[node]), 0) for node in tree.titles or ()),
         "parent": holder[full.parents[communities]].tolist(),
         "start": full.starts[communities].tolist(),
@@ -99,6 +100,7 @@ def _communities(tree: CommunityTree, communities: IntArray, holder: IntArray) -
         "persistence": _rounded((death - birth)[communities]),
         "conductance": _rounded(tree.conductance[communities]),
         "support": None if tree.support is None else _rounded(tree.support[communities]),
+        "q": None if tree.q_values is None else _rounded(tree.q_values[communities]),
     }
 
 

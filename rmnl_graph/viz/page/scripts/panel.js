@@ -5,6 +5,7 @@ const SCORE_FORMATS = {
   persistence: formatNumber,
   conductance: formatScore,
   support: formatScore,
+  q: formatChance,
 };
 
 function numberColumn(heading, values, format) {
@@ -28,7 +29,7 @@ function memberColumns(tree) {
 }
 
 function partColumns(tree) {
-  const { size, persistence, conductance, support } = tree.communities;
+  const { size, persistence, conductance, support, q } = tree.communities;
   return [
     { heading: "Name", value: (community) => tree.name(community) },
     numberColumn("Nodes", size, formatNumber),
@@ -36,6 +37,7 @@ function partColumns(tree) {
     numberColumn("Persistence", persistence, formatNumber),
     numberColumn("Conductance", conductance, formatScore),
     ...(support ? [numberColumn("Support", support, formatScore)] : []),
+    ...(q ? [numberColumn("q-value", q, formatChance)] : []),
   ];
 }
 
@@ -72,6 +74,8 @@ class Panel {
     byId("title").textContent = tree.title(chosen);
     byId("swatch").style.background = level.color(chosen);
     byId("extent").textContent = counted(size, "node") + (chosen === ROOT ? "" : ofAll);
+    const typical = tree.communities.typical?.[chosen];
+    byId("typical").textContent = typical ? `Typical of it: ${printable(typical)}` : "";
     // The root has nothing to stand apart from, so its scores say nothing.
     byId("scores").hidden = !tree.communities.number[chosen];
     for (const [score, format] of Object.entries(SCORE_FORMATS)) {

@@ -43,6 +43,7 @@ function moveFocusByArrows(container, selector, backKey, forwardKey) {
 const NUMBER_FORMAT = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
 const formatNumber = (value) => NUMBER_FORMAT.format(value);
 const formatScore = (value) => value.toFixed(2);
+const formatChance = (value) => (value < 0.001 ? "< 0.001" : value.toFixed(3));
 
 const WEIGHT_FORMAT = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
 const formatWeight = (value) =>

@@ -1,0 +1,88 @@
+"""One run of the command on a network at several times, or under several conditions."""
+
+import os
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any
+
+from rmnl_graph.cli.arguments import refuse
+from rmnl_graph.cli.figures import prepare_drawing, save_figure
+from rmnl_graph.cli.run import conclude, outcome_of, tell
+from rmnl_graph.cli.source import Source, read_source, read_steps
+from rmnl_graph.cli.summary import aligned
+from rmnl_graph.cli.targets import FIGURE_FORMATS, Target
+from rmnl_graph.cli.terminal import UsageError
+from rmnl_graph.cli.writers import opened, reporting
+from rmnl_graph.exports.atomic import atomic_bytes
+from rmnl_graph.exports.events import event_columns
+from rmnl_graph.exports.tables import DELIMITERS, with_lists_as_text, write_columns
+from rmnl_graph.following import lined_up
+from rmnl_graph.viz.alluvial import plot_alluvial
+
+# These are about one tree.
+_REFUSED = (
+    *("example", "communities", "annotated", "matches", "enriched", "bridges", "carry"),
+    *("carry_all", "cut", "threshold", "resolution", "min_size", "max_size", "subtree", "plot"),
+    *("color", "highlight"),
+)
+_EVENTS = ("continues", "split", "merged", "new", "ended")
+
+
+def run_series(arguments: Namespace, targets: Sequence[Target]) -> None:
+    """Build a tree for each step, and write what becomes of the communities."""
+    _check_request(arguments, targets)
+    trees: dict[Hashable, Any] = {
+        label: outcome_of(source, arguments, ()).tree for label, source in _sources(arguments)
+    }
+    stages, labels = lined_up(trees, arguments.level), list(trees)
+    columns = event_columns(stages, labels)
+    for target in targets:
+        with reporting(target):
+            if target.format in FIGURE_FORMATS:
+                with atomic_bytes(target.path) as figure:
+                    save_figure(plot_alluvial(stages, labels, None), figure, target.format)
+            else:
+                with opened(target) as table:
+                    write_columns(
+                        with_lists_as_text(columns), table, DELIMITERS[f".{target.format}"]
+                    )
+        tell([f"Wrote {target.path}"] * (not target.is_standard_output), arguments)
+    conclude(_summary(columns, labels), arguments, targets)
+
+
+def _check_request(arguments: Namespace, targets: Sequence[Target]) -> None:
+    options = {name: True for name in _REFUSED if getattr(arguments, name) not in (None, [])}
+    refuse(options, "following communities through several steps")
+    if arguments.later and arguments.over is not None:
+        raise UsageError("give either several files or --over, and not both")
+    if arguments.is_folder:
+        raise UsageError("communities can be followed through files, but not through folders")
+    for target in targets:
+        if target.format in FIGURE_FORMATS:
+            prepare_drawing()
+        elif target.format not in ("csv", "tsv"):
+            raise UsageError(
+                f"-o {target.path}: several steps give a table (.csv, .tsv) or a figure"
+            )
+
+
+def _sources(arguments: Namespace) -> Iterator[tuple[str, Source]]:
+    """Read all steps before any is built. A file's step has its name, or if need be its path."""
+    if arguments.over is not None:
+        return iter(read_steps(arguments).items())
+    paths = [arguments.input, *arguments.later]
+    if len(set(paths)) < len(paths):
+        raise UsageError(f"{Counter(paths).most_common(1)[0][0]} is given twice")
+    stems = [os.path.basename(path).partition(".")[0] for path in paths]
+    sources = [read_source(Namespace(**vars(arguments) | {"input": path})) for path in paths]
+    return zip(stems if len(set(stems)) == len(stems) else paths, sources, strict=True)
+
+
+def _summary(columns: Mapping[str, Sequence[Any]], labels: Sequence[Hashable]) -> list[str]:
+    counts = Counter(zip(columns["step"], columns["event"], strict=True))
+    rows = [
+        [str(step), *(f"{counts[step, event]:,}" for event in _EVENTS), str(label)]
+        for step, label in enumerate(labels)
+    ]
+    return ["What becomes of the communities", *aligned([["step", *_EVENTS, ""], *rows])]

@@ -1,0 +1,101 @@
+"""Two-mode data, such as people and the events that they attend, with one side to be grouped."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from rmnl_graph.common.arrays import FloatArray, IntArray, Node
+from rmnl_graph.inputs.frames import frame_edges, two_mode_ends
+from rmnl_graph.inputs.graphs import Network, check_weights, read_graph, refuse_weight_name
+from rmnl_graph.inputs.kinds import is_frame, is_matrix
+from rmnl_graph.inputs.nodes import canonical_order, named_rows, refuse_names, require_distinct
+from rmnl_graph.inputs.points import PointTable
+
+MATRIX_SIDES = ("rows", "columns")
+
+
+def read_two_mode(data: Any, weight: Hashable | None, side: Any, nodes: Any = None) -> Network:
+    """Check two-mode data, and list its edges from the chosen side to the other."""
+    if isinstance(side, Iterable) and not isinstance(side, str | bytes):
+        return split_sides(read_graph(data, weight, nodes), side)
+    if is_frame(data) and side in data.columns:
+        refuse_names(nodes)
+        return replace(_from_edges(data, weight, side), side=side)
+    if side in MATRIX_SIDES and (is_frame(data) or is_matrix(data)):
+        return replace(_from_table(data, weight, side == "columns", nodes), side=side)
+    if is_frame(data):
+        choices = f'"rows", "columns" or one of the columns {data.columns.tolist()!r:.200}'
+    else:
+        choices = '"rows" or "columns"' if is_matrix(data) else "a container of the graph's nodes"
+    raise ValueError(f"side must be {choices}, not {side!r:.80}")
+
+
+def split_sides(network: Network, side: Iterable[Node]) -> Network:
+    """Put the nodes of one side first, in their order in the graph."""
+    place_of = {node: place for place, node in enumerate(network.nodes)}
+    is_chosen = np.zeros(len(place_of), dtype=bool)
+    for node in side:
+        if not isinstance(node, Hashable) or node not in place_of:
+            raise ValueError(f"side has {node!r:.80}, which is not a node of the graph")
+        is_chosen[place_of[node]] = True
+    if not is_chosen.any():
+        raise ValueError("side has no nodes")
+    ends = network.order[np.column_stack((network.tails, network.heads))]
+    for tail, head in ends[is_chosen[ends[:, 0]] == is_chosen[ends[:, 1]]][:1]:
+        raise ValueError(
+            f"edge {(network.nodes[tail], network.nodes[head])!r} has both ends "
+            f"{'in' if is_chosen[tail] else 'outside'} the side, but in two-mode data every edge "
+            "joins the two sides"
+        )
+    ends = np.where(is_chosen[ends[:, :1]], ends, ends[:, ::-1])
+    chosen, others = (
+        [network.nodes[place] for place in np.flatnonzero(marks).tolist()]
+        for marks in (is_chosen, ~is_chosen)
+    )
+    tails, heads = is_chosen.cumsum()[ends[:, 0]] - 1, (~is_chosen).cumsum()[ends[:, 1]] - 1
+    return _two_sided(chosen, others, tails, heads, network.weights)
+
+
+def _from_edges(frame: Any, weight: Hashable | None, side: Hashable) -> Network:
+    names, ends, values = frame_edges(frame, weight, two_mode_ends(frame, side, weight))
+    if not names:
+        raise ValueError("the graph has no nodes")
+    weights = check_weights(values, lambda edge: tuple(names[end] for end in ends[edge]))
+    (chosen, tails), (others, heads) = (_by_first_row(names, end) for end in ends.T)
+    return _two_sided(chosen, others, tails, heads, weights)
+
+
+def _by_first_row(names: Sequence[Node], column: IntArray) -> tuple[list[Node], IntArray]:
+    """Number the nodes of one column on their own, so that user 1 is not item 1."""
+    used, firsts, places = np.unique(column, return_index=True, return_inverse=True)
+    order = np.argsort(firsts)
+    return [names[name] for name in used[order]], np.argsort(order)[places]
+
+
+def _from_table(matrix: Any, weight: Hashable | None, by_columns: bool, nodes: Any) -> Network:
+    refuse_weight_name(weight)
+    table = PointTable(matrix, "the two-mode matrix")
+    table.require_rows()
+    entries = sp.coo_array(table.read())
+    require_distinct(table.columns or (), "the column labels of the two-mode matrix")
+    chosen, others = table.nodes(), table.columns or range(table.width)
+    if by_columns:
+        chosen, others, entries = others, chosen, entries.T
+    weights = np.ones(entries.nnz) if weight is None else entries.data
+    return _two_sided(named_rows(nodes, chosen), others, entries.row, entries.col, weights)
+
+
+def _two_sided(
+    chosen: Sequence[Node],
+    others: Sequence[Node],
+    tails: IntArray,
+    heads: IntArray,
+    weights: FloatArray,
+) -> Network:
+    order = np.append(canonical_order(chosen), len(chosen) + canonical_order(others))
+    number = np.argsort(order).astype(np.int32)
+    ends = number[tails], number[len(chosen) + heads]
+    return Network([*chosen, *others], order, *ends, weights, side_size=len(chosen))

@@ -1,0 +1,51 @@
+"""Networks from a two-mode table, whose rows are to be grouped and whose columns are *events*."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from rmnl_graph.common.arrays import BoolArray, batches
+from rmnl_graph.neighbors.graphs import with_entries
+from rmnl_graph.neighbors.knn import GRAPH_NEIGHBORS
+from rmnl_graph.neighbors.matrices import largest_entries
+
+# An event of up to so many members becomes edges between them.
+SMALL_EVENT = 4
+# Pictures and links leave out larger events, which tie each two of their members very weakly.
+LARGEST_SHOWN_EVENT = 1000
+PAIRS_PER_BATCH = 1 << 22
+
+
+def folded(table: sp.csr_array) -> sp.csr_array:
+    """Return a network of the rows, followed by the events that are not small.
+
+    A large event stays a node, so that memory follows the edges. A small one would say too little
+    to repay its own place in a community, and thousands of them would hide any structure.
+    """
+    sizes = np.bincount(table.indices, minlength=table.shape[1])
+    direct = sp.triu(_one_way(table, sizes <= SMALL_EVENT) @ table.T, 1)
+    large = table[:, np.flatnonzero(sizes > SMALL_EVENT)]
+    upper = sp.csr_array(sp.hstack((direct, large)))
+    upper.resize((upper.shape[1],) * 2)
+    return sp.csr_array(upper + upper.T).sorted_indices()
+
+
+def strongest_ties(table: sp.csr_array) -> sp.csr_array:
+    """Link each row to the few others with which it shares most, to stand in for a network."""
+    sizes = np.bincount(table.indices, minlength=table.shape[1])
+    leaving, arriving = _one_way(table, sizes <= LARGEST_SHOWN_EVENT), sp.csr_array(table.T)
+    parts = []
+    for rows in batches((leaving > 0) @ sizes, PAIRS_PER_BATCH):
+        shared = sp.csr_array(leaving[rows] @ arriving).sorted_indices()
+        shared = with_entries(shared, shared.indices != rows.repeat(np.diff(shared.indptr)))
+        is_kept = np.zeros(shared.nnz, dtype=bool)
+        is_kept[largest_entries(shared, GRAPH_NEIGHBORS)[2]] = True
+        parts.append(with_entries(shared, is_kept))
+    ties = sp.csr_array(sp.vstack(parts))
+    return ties.maximum(ties.T)
+
+
+def _one_way(table: sp.csr_array, is_used: BoolArray) -> sp.csr_array:
+    """Divide some events by their weight. Times `table.T`, that is a walk through them."""
+    used = with_entries(table, is_used[table.indices])
+    used.data /= table.sum(axis=0)[used.indices]
+    return used

@@ -1,0 +1,195 @@
+"""Each kind of checked input: the way from it to its tree, and how it might have come out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+import scipy.sparse as sp
+
+from rmnl_graph.common.arrays import IntArray, Node
+from rmnl_graph.inputs.graphs import Network
+from rmnl_graph.inputs.matrices import read_similarity
+from rmnl_graph.inputs.options import Options
+from rmnl_graph.neighbors.correlations import LEAST_VARIABLES, beyond_chance
+from rmnl_graph.neighbors.dense import DENSE, faded, in_dense_components
+from rmnl_graph.neighbors.graphs import with_entries, with_values
+from rmnl_graph.neighbors.points import PointSimilarity
+from rmnl_graph.neighbors.rewiring import rewired_network, rewired_table, thinned_network
+from rmnl_graph.neighbors.two_mode import folded, strongest_ties
+from rmnl_graph.pipeline import (
+    Problem,
+    Watcher,
+    admit,
+    build_tree,
+    linked_points_problem,
+    matrix_problem,
+    point_problem,
+    walk_problem,
+)
+from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.one_side import one_side
+
+SimilarityChoice = str | Callable[[sp.csr_array], Any]
+SIGN_ADVICE = 'pass negative="ignore" to drop such ties, or negative="absolute" to take their size'
+# The chance that a resample keeps an edge or an item.
+KEPT_SHARE = 0.8
+
+
+@dataclass(frozen=True)
+class Edges:
+    """A network as a symmetric sparse matrix, whose row i is the user's `nodes[order[i]]`."""
+
+    nodes: Sequence[Node]
+    order: IntArray
+    matrix: sp.csr_array
+    pose: Callable[[Sequence[Node], IntArray, Any, Options], Problem] = walk_problem
+
+    def problem(self, options: Options) -> Problem:
+        """Set up the similarity."""
+        return self.pose(self.nodes, self.order, self.matrix, options)
+
+    def tree(self, options: Options, watch: Watcher | None = None) -> CommunityTree:
+        """Build the tree."""
+        return build_tree(self.problem(options), options, watch)
+
+    def ties(self) -> sp.csr_array:
+        """Return the positive weights between the rows."""
+        return with_entries(self.matrix, self.matrix.data > 0)
+
+    def thinned(self, rng: np.random.Generator) -> tuple[Self, IntArray]:
+        """Return a resample, and the places of the nodes that it has."""
+        matrix = thinned_network(self.matrix, KEPT_SHARE, rng)
+        return replace(self, matrix=matrix), np.arange(len(self.nodes))
+
+    def rewired(self, rng: np.random.Generator) -> Self:
+        """Return a random network with the same degrees."""
+        return replace(self, matrix=rewired_network(self.matrix, rng))
+
+
+@dataclass(frozen=True)
+class TwoModes(Edges):
+    """Two-mode data, whose matrix has a column for each of `events`."""
+
+    events: Sequence[Node] = ()
+
+    def problem(self, options: Options) -> Problem:
+        """Set up the walk on the rows and the larger events."""
+        adjacency = folded(self.matrix)
+        admit(size := adjacency.shape[0], options)
+        return walk_problem(range(size), np.arange(size), adjacency, options)
+
+    def tree(self, options: Options, watch: Watcher | None = None) -> CommunityTree:
+        """Build the tree of both sides, and keep that of the rows."""
+        rows = one_side(super().tree(options, watch), self.matrix, self.events)
+        return rows.renamed(self.nodes, self.order)
+
+    def ties(self) -> sp.csr_array:
+        """Return the strongest ties that the events make between the rows."""
+        return strongest_ties(self.matrix)
+
+    def thinned(self, rng: np.random.Generator) -> tuple[Self, IntArray]:
+        """Do as for a network."""
+        matrix = with_entries(self.matrix, rng.random(self.matrix.nnz) < KEPT_SHARE)
+        return replace(self, matrix=matrix), np.arange(len(self.nodes))
+
+    def rewired(self, rng: np.random.Generator) -> Self:
+        """Return random data with the same degrees on both sides."""
+        return replace(self, matrix=rewired_table(self.matrix, rng))
+
+
+@dataclass(frozen=True)
+class Items:
+    """Points, or a dense matrix of similarities. They have no edges to drop or to rewire."""
+
+    nodes: Sequence[Node]
+    data: Any
+
+    def tree(self, options: Options, watch: Watcher | None = None) -> CommunityTree:
+        """Build the tree."""
+        if isinstance(self.data, PointSimilarity):
+            return build_tree(point_problem(self.nodes, self.data, options), options, watch)
+        rows = np.arange(len(self.nodes))
+        return build_tree(matrix_problem(self.nodes, rows, self.data, options), options, watch)
+
+    def thinned(self, rng: np.random.Generator) -> tuple["Items", IntArray]:
+        """Return some of the items, and their places."""
+        size = len(self.nodes)
+        kept = np.sort(rng.permutation(size)[: round(KEPT_SHARE * size)])
+        if isinstance(self.data, PointSimilarity):
+            return Items(range(len(kept)), replace(self.data, points=self.data.points[kept])), kept
+        return Items(range(len(kept)), _permuted(self.data, kept)), kept
+
+
+def graph_input(
+    network: Network, similarity: SimilarityChoice, negative: str | None, options: Options
+) -> Edges:
+    """Take a graph's weights as the similarity that the user chose needs them."""
+    is_named = isinstance(similarity, str) and similarity in ("walk", "weight")
+    if not is_named and not callable(similarity):
+        error = ValueError if isinstance(similarity, str) else TypeError
+        raise error(f'similarity must be "walk", "weight" or a function, not {similarity!r:.80}')
+    nodes, order, unsigned = network.nodes, network.order, network.unsigned(negative)
+    if size := network.side_size:
+        if similarity != "walk":
+            raise ValueError('two-mode data needs similarity="walk", since a side has no edges')
+        table = unsigned.for_walk(SIGN_ADVICE)[:size, size:]
+        return TwoModes(nodes[:size], order[:size], table, events=[nodes[i] for i in order[size:]])
+    admit(len(nodes), options)
+    if callable(similarity):
+        return Edges(nodes, order, unsigned.summed(), partial(_callable_problem, similarity))
+    if similarity == "weight":
+        return Edges(nodes, order, unsigned.largest(), matrix_problem)
+    if network.has_points:
+        return Edges(nodes, order, unsigned.for_walk(SIGN_ADVICE), linked_points_problem)
+    return Edges(nodes, order, _for_walk(network, negative))
+
+
+def similarity_input(nodes: Sequence[Node], matrix: Any, options: Options) -> Edges | Items:
+    """Take a checked similarity matrix. Correlations among noise become a network."""
+    rows = np.arange(len(nodes))
+    if sp.issparse(matrix):
+        return Edges(nodes, rows, matrix, matrix_problem)
+    ties = beyond_chance(matrix) if options.noise is None else None
+    if ties is None or not (ties.data > 0).any():
+        return Items(nodes, matrix)
+    return Edges(nodes, rows, with_entries(ties, ties.data > 0))
+
+
+def _for_walk(network: Network, negative: str | None) -> sp.csr_array:
+    """Return the weights of the walk, in which the weak pairs of a dense network count little."""
+    adjacency, size = network.unsigned(negative).for_walk(SIGN_ADVICE), len(network.nodes)
+    if (network.weights == network.weights[:1]).all():
+        return adjacency
+    # A pair whose negative weight was dropped has been measured all the same.
+    sizes = network.unsigned("absolute" if negative else None)
+    tied = sizes.summed() if negative == "ignore" else adjacency
+    if size >= LEAST_VARIABLES and tied.nnz >= DENSE * size**2:
+        ties = beyond_chance(sizes.largest().toarray())
+        if ties is not None and ties.nnz:
+            return sp.csr_array(adjacency.multiply(ties != 0))
+        if ties is not None:  # All differences between the weights are chance.
+            return with_values(tied, np.ones(tied.nnz))
+    return faded(adjacency, in_dense_components(tied))
+
+
+def _callable_problem(
+    function: Callable[[sp.csr_array], Any],
+    nodes: Sequence[Node],
+    order: IntArray,
+    adjacency: sp.csr_array,
+    options: Options,
+) -> Problem:
+    """Call the user's function with the nodes in their order, and renumber its answer."""
+    what, size = "the matrix that the similarity function returned", len(nodes)
+    _, matrix = read_similarity(function(_permuted(adjacency, np.argsort(order))), what)
+    if matrix.shape != (size, size):
+        raise ValueError(f"{what} has shape {matrix.shape}, but the graph has {size} nodes")
+    return matrix_problem(nodes, order, _permuted(matrix, order), options)
+
+
+def _permuted(matrix: Any, order: IntArray) -> Any:
+    if sp.issparse(matrix):
+        return matrix[order][:, order].sorted_indices()
+    return matrix[np.ix_(order, order)]

@@ -1,0 +1,63 @@
+"""What a community is, whether it is real, and what becomes of it."""
+
+from pathlib import Path
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+import rmnl_graph as rg
+
+
+def test_enriched_terms_become_a_table_and_titles(command):
+    Path("terms.gmt").write_text("first\t\ta0\ta1\ta2\ta3\ta4\tz1\nmixed\t\ta0\tb0\tc0\n")
+    genes = [f"{letter}{number}" for letter in "abcz" for number in range(6)]
+    Path("all.txt").write_text("# assayed\n" + "\n".join(genes))
+    line = "net.tsv --enrich terms.gmt --background all.txt --level 0 --enriched e.csv -o t.graphml"
+    assert "with an enriched term, at q <= 0.05: 1" in command(line).out
+    [row] = pd.read_csv("e.csv").to_dict("records")
+    assert (row["group"], row["members"]) == ("first", "a0, a1, a2, a3, a4")
+    assert row["p_value"] == pytest.approx((6 * 18 + 1) / 134_596)
+    assert rg.read_graphml("t.graphml").community(row["community"]).title == "first"
+
+
+def test_the_summary_has_steadiness_and_q_values(command):
+    out = command("net.tsv --resamples 10 -o t.graphml").out
+    assert "steadiness" in out
+    assert "q_value" in out
+    assert command("t.graphml --max-q 0.05 -o kept.graphml").status == 0
+    assert len(rg.read_graphml("kept.graphml").communities()) == 3
+
+
+@pytest.mark.parametrize("line", ["d9.tsv -q d10.tsv", "all.csv --over day", "all.csv --over 2"])
+def test_several_files_or_a_column_are_followed(command, line):
+    days = {10: nx.complete_graph(12), 9: nx.barbell_graph(6, 0)}
+    for day, G in days.items():
+        nx.write_edgelist(G, f"d{day}.tsv", data=False)
+    rows = [(u, v, day) for day, G in days.items() for u, v in G.edges]
+    pd.DataFrame(rows, columns=["from", "to", "day"]).to_csv("all.csv", index=False)
+    assert command(f"{line} -o events.csv -o change.svg").status == 0
+    table = pd.read_csv("events.csv", dtype=str)
+    assert table.event.tolist() == ["new", "new", "merged"]
+    assert table.label.str.removeprefix("d").tolist() == ["9", "9", "10"]
+    assert table.came_from.iloc[-1] == "L1, L2"
+    assert ">L2: " in Path("change.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("net.tsv --max-q 0.05", "add --resamples 20"),
+        ("net.tsv --enriched e.csv", "needs --enrich"),
+        ("net.tsv --background b.txt", "need --match or --enrich"),
+        ("net.tsv net.tsv", "given twice"),
+        ("net.tsv --over day", "--over is 'day', but the columns are"),
+        ("net.tsv --over from", "taken for nodes"),
+        ("net.tsv --over weight -o tree.graphml", "a table (.csv, .tsv) or a figure"),
+        ("net.tsv --over weight -k 2", "--cut does not apply"),
+    ],
+)
+def test_a_mistake_names_its_cause(command, line, message):
+    status, _, err = command(line)
+    assert status
+    assert message in err
