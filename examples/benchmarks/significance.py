@@ -36,12 +36,13 @@ def _calibration(case: Case) -> Row:
     groups = [group.tolist() for group in case.groups]
     recovered = h.match(groups).query(f"f1 >= {RECOVERED}").community.drop_duplicates()
     finest = recovered[recovered.isin(set(h.labels(0).values()))]
+    is_significant = q_values[recovered] <= SIGNIFICANT
     changes = rg.follow([h, thinned], 0).to_dataframe().query("step == 1")
     return {
         "network": case.name,
         "significant communities": f"{(q_values <= SIGNIFICANT).sum()} of {len(q_values):,}",
         "after rewiring": f"{(by_chance <= SIGNIFICANT).sum()} of {len(by_chance):,}",
-        "recovered complexes that are significant": f"{(q_values[recovered] <= SIGNIFICANT).mean():.0%}",
+        "recovered complexes that are significant": f"{is_significant.mean():.0%}",
         "that get a title": f"{finest.isin(h.enrich(groups, 0).community).mean():.0%}",
         "false alarms of `follow`": f"{changes.beyond_noise.mean():.1%}",
     }
@@ -66,8 +67,8 @@ def _enrichment_time(case: Case) -> Row:
     h = rg.hierarchy(case.adjacency)
     built = time.perf_counter()
     h.enrich([term.tolist() for term in terms])
-    seconds = time.perf_counter() - built
+    seconds, building = time.perf_counter() - built, built - started
     return {
-        "measure": f"`enrich` of all communities of bioplex for {TERM_COUNT:,} terms, against building them",
-        "figure": f"{seconds:.1f} s against {built - started:.1f} s: {seconds / (built - started):.1f}",
+        "measure": f"`enrich` of bioplex's tree for {TERM_COUNT:,} terms, against building it",
+        "figure": f"{seconds:.1f} s against {building:.1f} s: {seconds / building:.1f}",
     }

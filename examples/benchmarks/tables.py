@@ -217,7 +217,8 @@ def _other_data(rows: list[Row]) -> str:
 
 def _significance(rows: list[Row]) -> str:
     *networks, timing = rows
-    return f"{_markdown(list(networks[0]), (list(row.values()) for row in networks))}\n\n{_figures([timing])}"
+    table = _markdown(list(networks[0]), (list(row.values()) for row in networks))
+    return f"{table}\n\n{_figures([timing])}"
 
 
 _OTHERS = {

@@ -40,7 +40,7 @@ def condense(
     conductance = shares.conductance()
     resolutions = split_resolutions(tree, shares.across, shares.volume)
     if is_network:
-        best = find_communities(tree, edges, pruning_at(tree, resolutions, 0), shares.leak())
+        best = find_communities(tree, edges, pruning_at(tree, resolutions, 0), shares)
     else:
         best = lasting_clusters(tree, resolutions, conductance, copies)
     smallest = smallest_groups(tree, edges, shares, best)

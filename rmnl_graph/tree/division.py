@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import gammaln, kl_div
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, sum_by
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.tree.dendrogram import NO_PARENT, Dendrogram
 from rmnl_graph.tree.own_networks import Chance, OwnNetworks, divergence
@@ -29,6 +29,9 @@ LEAST_SAVING = 2.0
 PLATEAU = 0.7
 # A division that saves this many nats for each edge is strong enough for any set.
 STRONG = 0.25
+# Parts belong together if their edges surprise by this many nats for each e-fold of the number of
+# such sets that the network has room for, beyond three.
+CHANCE_UNION = 4.5
 # Inside a set that has structure, a split need only repay this share of its cost. The best cuts of
 # a random group repay up to 0.85.
 REPAID = 0.9
@@ -46,13 +49,14 @@ class _Division(NamedTuple):
 
 
 def find_communities(
-    tree: Dendrogram, edges: PlacedEdges, components: IntArray, leak: FloatArray
+    tree: Dendrogram, edges: PlacedEdges, components: IntArray, shares: EdgeShares
 ) -> IntArray:
     """Divide the components, and their parts in turn, for as long as the division is strong.
 
-    `leak` is the share of each tree node's weight that leaves it. The more a set is tied to the
-    rest, the stronger its division must be. For a component, any structure is enough.
+    The more a set is tied to the rest, the stronger its division must be. For a component, any
+    structure is enough, and so it is for a set whose parts only chance has put together.
     """
+    leak = shares.leak()
     found, sets, original = [], components, np.arange(tree.root + 1)
     while (sets >= tree.leaf_count).any():
         found.append(original[sets[sets < tree.leaf_count]])
@@ -62,7 +66,10 @@ def find_communities(
         is_split, strength = _propose_division(own, chances)
         # An edge or two, as at the ends of a chain, are no tie to speak of.
         tie = leak[original] - (1 - leak[original]) / own.sum_inside(None).clip(1)
-        is_split &= ((strength >= STRONG) | (strength**2 > tie - 1e-9))[own.home]
+        is_loose = _is_chance_union(
+            own, chances[0], is_split, leak[original], shares.volume[original]
+        )
+        is_split &= (is_loose | (strength >= STRONG) | (strength**2 > tie - 1e-9))[own.home]
         parts = _with_evidence(own, chances, is_split)
         is_undivided = own.home[parts] == parts
         found.append(original[parts[is_undivided]])
@@ -108,6 +115,22 @@ def _with_evidence(own: OwnNetworks, chances: list[Chance], is_split: BoolArray)
         tree.children, nodes, repaid, views, orders, views[:, :2].copy(), orders.copy(), is_whole
     )
     return highest(tree, is_whole)
+
+
+def _is_chance_union(
+    own: OwnNetworks, chance: Chance, is_split: BoolArray, leak: FloatArray, volume: FloatArray
+) -> BoolArray:
+    """Say whether a set's parts have hardly more edges between them than to any other set.
+
+    Among many small groups, some two always share a few edges, and a cut takes them for one.
+    """
+    merges, edge_counts = np.flatnonzero(is_split), own.sum_inside(None)
+    pairs = chance.volume[own.tree.children[merges - own.tree.leaf_count]].prod(axis=1)
+    across, share = (sum_by(own.home[merges], x, len(leak)) for x in (chance.across[merges], pairs))
+    leaving = 2 * edge_counts * leak / (1 - leak).clip(1e-9)
+    expected = leaving * share * volume / (1 - volume).clip(1e-9)
+    surprise = kl_div(np.maximum(across * edge_counts, expected), expected)
+    return surprise < -CHANCE_UNION * np.log(3 * volume.clip(1e-300))
 
 
 def _is_too_sparse(own: OwnNetworks) -> BoolArray:

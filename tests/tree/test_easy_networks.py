@@ -45,6 +45,11 @@ def small_groups_and_a_dense_one(rng):
     return blocks(rng, [*sizes, large], [*densities, its_density], rng.uniform(0.002, 0.005))
 
 
+def complexes_of_many_sizes(rng):
+    sizes = rng.integers(6, 18, rng.integers(8, 25))
+    return blocks(rng, sizes, rng.uniform(0.8, 0.95), rng.uniform(0.003, 0.01))
+
+
 def cliques_beside_a_large_block(rng):
     count = rng.integers(8, 25)
     sizes = [*[rng.integers(7, 11)] * count, rng.integers(150, 350)]
@@ -73,6 +78,7 @@ def complete_with_a_mild_contrast(rng):
 KINDS = [
     small_cliques_and_a_large_one,
     two_unequal_cliques,
+    complexes_of_many_sizes,
     small_groups_and_a_dense_one,
     cliques_beside_a_large_block,
     dense_and_sparse_groups,
