@@ -95,6 +95,11 @@ def _settle_edges(listing: Listing, reading: Reading) -> tuple[_Edges, bool]:
     )
     if edges.weights is None:
         reading.facts.pop("weight", None)
+        if reading.weighted and 3 * (edges.counts - edges.counts.min(initial=rows)).sum() > rows:
+            reading.doubts.append(
+                "many pairs are listed again and again, but each counts once: to weight them by "
+                "their rows, set `weight` to count, or else to no weights"
+            )
     else:
         _note_odd_weights(edges.weights, reading)
     return edges, directed

@@ -73,6 +73,7 @@ def read_network(
     encoding: str | None = None,
     header: bool | None = None,
     sheet: str | int | None = None,
+    side: str | None = None,
 ) -> nx.Graph:
     r"""Read a network from a file in any common format.
 
@@ -100,6 +101,10 @@ def read_network(
         Whether a table has a row of column names.
     sheet : str or int, optional
         The sheet of an Excel workbook, by name or by position from 0.
+    side : str, optional
+        Read two-mode data, in which user 1 is not item 1: a column of an edge list, or "rows" or
+        "columns" of a matrix. That side keeps its names. The node attribute ``bipartite`` tells
+        the sides apart, and ``G.graph["side"]`` is the value that this one has.
 
     Returns
     -------
@@ -131,7 +136,7 @@ def read_network(
     >>> G.graph["delimiter"], G.graph["weight"]
     ('semicolon', 'Weight')
     """
-    columns = {"source": source, "target": target, "weight": weight, "header": header}
+    columns = {"source": source, "target": target, "weight": weight, "header": header, "side": side}
     storage = {"format": format, "encoding": encoding, "delimiter": delimiter, "sheet": sheet}
     network = read_arrays(path, **storage, **columns)
     for doubt in network.facts.get("doubts", "").splitlines():
@@ -293,5 +298,7 @@ def _check_types(reading: Reading) -> None:
         value = getattr(reading, option)
         if isinstance(value, bool) or not isinstance(value, str | int | None):
             raise TypeError(f"{option} must be a name or a position from 0, not {value!r}")
+    if not isinstance(reading.side, str | None):
+        raise TypeError(f"side must be a column's name, 'rows' or 'columns', not {reading.side!r}")
     if not isinstance(reading.header, bool | None):
         raise TypeError(f"header must be True or False, not {reading.header!r}")

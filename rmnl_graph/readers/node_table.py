@@ -38,12 +38,15 @@ def read_node_table(
         rows, key = _from_header_on(rows, place_of)
         headings, body = rows[0].cells, _rows_of_nodes(rows, key, place_of)
         attributes: list[dict[str, Scalar]] = [{} for _ in nodes]
+        spellings: dict[str, str] = {}  # The first one of each text stands for all.
         for column, heading in enumerate(headings):
             if column == key or not heading:
                 continue
             if headings.count(heading) > 1:
                 raise FileError(f"two columns are called {shown(heading)}", rows[0].line)
             for place, value in zip(body, _values(list(body.values()), column), strict=True):
+                if isinstance(value, str):
+                    value = spellings.setdefault(normalize("NFC", value), value)
                 if value is not None:
                     attributes[place][heading] = value
         if not any(attributes):

@@ -21,7 +21,7 @@ _NEVER_WEIGHTS = set(
         "organism year years yr jahr date datum time timestamp ts unixts t day month week period "
         "wave season episode book chapter start end since created type kind class category group "
         "cluster layer label name sign rank distance dist length cost p q pval pvalue qvalue padj "
-        "fdr evalue betweenness unnamed"
+        "fdr evalue betweenness unnamed plot site transect block replicate rep trial session round"
     )
 )
 _ROLES = [
@@ -49,6 +49,13 @@ _OTHER_HEADINGS = set(
     _words(
         "source target from to interaction relation relationship edge neighbors neighbours friends "
         "drug disease pathway compound chemical mirna term movie paper event plant pollinator host"
+    )
+)
+# What people attend, buy or write: the second side of two-mode data.
+_SECOND_MODES = set(
+    _words(
+        "item movie film product event paper article book song track tag word term venue board "
+        "company bill course project club topic"
     )
 )
 _NOT_ENDS = (_NEVER_WEIGHTS | {*_WEIGHT_WORDS, "tax", "pos", "position", "age"}) - _NODE_WORDS
@@ -116,6 +123,12 @@ def nomination_columns(names: Sequence[str]) -> list[tuple[list[int], float]]:
         if run[0] and len(run) + bool(_NOMINATIONS.search(stem)) > 2
         if not any(pair.by_role for pair in end_columns(names))
     ]
+
+
+def are_two_kinds(first: str, second: str) -> bool:
+    """Tell whether two columns name different kinds of node, as user_id and item_id do."""
+    kinds = [_SECOND_MODES.intersection(words(name)) for name in (first, second)]
+    return kinds[0] != kinds[1] and not end_columns([first, second])
 
 
 def is_node_stem(stem: Sequence[str]) -> bool:

@@ -155,3 +155,18 @@ def test_a_multiline_adjacency_list_is_refused_by_name():
 def test_a_nominee_without_a_row_is_in_doubt():
     with pytest.raises(UserWarning, match="'99' have no row"):
         read("id,choice1,choice2,choice3\n1,2,3,99\n2,1,,\n3,,,\n")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_wide_table_of_categories_is_refused_with_its_columns(seed):
+    rng = random.Random(seed)
+    kinds = {"gene": 25, "drug name": 30, "organism": 3, "action": 4, "source db": 5, "added by": 5}
+    headings = rng.sample(list(kinds), len(kinds))
+    rows = [
+        [f"{'db' if kinds[h] == 5 else h}{rng.randrange(kinds[h])}" for h in headings]
+        for _ in range(80)
+    ]
+    text = "".join(",".join(row) + "\n" for row in [headings, *rows])
+    with pytest.raises(ValueError, match=r"set `source` and `target` among.*'drug name'"):
+        read_anyway(text)
+    assert len(read_anyway(text, source="gene", target="drug name")) > 40

@@ -1,6 +1,7 @@
 """Networks in JSON: CX and CX2 from NDEx, Cytoscape's own, and node-link data."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +10,7 @@ from rmnl_graph.readers.base import FileError, Listing, Reading, shown
 from rmnl_graph.readers.formats.records import Records, typed
 
 _Object = dict[str, Any]
+_SOURCES, _TARGETS = ("source", "from", "source_id"), ("target", "to", "target_id")
 
 
 def read_json(text: str, reading: Reading) -> Listing:
@@ -61,6 +63,8 @@ def _cx_elements(blocks: list[_Object], aspect: str) -> Iterator[tuple[_Object, 
 def _node_link(document: Any, records: Records, reading: Reading) -> Listing:
     """Read the lists of NetworkX, D3 and Cytoscape, and the like of vis.js and JGF."""
     graph: Any = document if isinstance(document, dict) else {"elements": document}
+    if isinstance(inner := graph.get("network"), dict) and "items" in inner:  # VOSviewer
+        graph = inner | {"nodes": inner["items"]}
     directed = graph.get("directed")
     reading.facts["format"] = "cyjs" if "elements" in graph else "json"
     graph = graph if "nodes" in graph else graph.get("elements", graph.get("graph", graph))
@@ -80,15 +84,17 @@ def _node_link(document: Any, records: Records, reading: Reading) -> Listing:
     directed = graph.get("directed", directed)
     directed = directed if isinstance(directed, bool) else None
     for link, source, target in zip(links, ends[0::2], ends[1::2], strict=True):
-        values = {k: v for k, v in link.items() if k not in ("source", "target", "from", "to")}
+        values = {k: v for k, v in link.items() if k not in (*_SOURCES, *_TARGETS)}
         records.add_edge((source, target), values, directed)
     return records.listing(directed=directed)
 
 
 def _as_ids(ends: list[Any], ids: list[Any], nodes: list[_Object]) -> list[Any]:
-    """Find whether the links give their ends by id, by name or by position from 0."""
+    """Find whether the links give their ends by id, by name or value, or by position from 0."""
     texts, has_ids = list(map(str, ends)), any("id" in node or "key" in node for node in nodes)
     by_name = {str(n["name"]): id_ for n, id_ in zip(nodes, ids, strict=True) if "name" in n}
+    # `nx.cytoscape_data` writes a tuple as text in a node's id, and elsewhere as a list.
+    by_name |= {str(n["value"]): i for n, i in zip(nodes, ids, strict=True) if _has_list(n)}
     by_place = {f"{i}{point}": id_ for i, id_ in enumerate(ids) for point in ("", ".0")}
     # The ids "1" and "0" do not make the number 0 anything but a position.
     as_written = repr if 0 in ends else str
@@ -101,6 +107,10 @@ def _as_ids(ends: list[Any], ids: list[Any], nodes: list[_Object]) -> list[Any]:
     if not has_ids:
         raise FileError("the nodes have no ids, and some links give neither names nor positions")
     return ends
+
+
+def _has_list(node: _Object) -> bool:
+    return isinstance(node.get("value"), list)
 
 
 def _flattened(elements: Any) -> list[_Object]:
@@ -118,13 +128,18 @@ def _id(node: _Object, otherwise: object = None) -> Any:
 
 
 def _ends(link: _Object) -> tuple[Any, Any]:
-    return link.get("source", link.get("from")), link.get("target", link.get("to"))
+    source, target = (
+        next((link[k] for k in keys if k in link), None) for keys in (_SOURCES, _TARGETS)
+    )
+    return source, target
 
 
 def _parse(text: str) -> Any:
     try:
         return json.loads(text, strict=False)
     except json.JSONDecodeError as error:
+        if error.msg == "Extra data" and text.lstrip().startswith("{"):  # JSON Lines
+            return _parse("[" + re.sub(r"\}[ \t]*(?=\n\s*\{)", "},", text) + "\n]")
         raise FileError(f"the JSON is malformed or cut short ({error.msg})", error.lineno) from None
     except RecursionError:
         raise FileError("the JSON is nested deeper than Python's recursion limit") from None

@@ -55,7 +55,7 @@ def _size(table: TextTable, rows: list[Row], is_dense: bool) -> tuple[list[int],
     first = rows[0]
     above = [" ".join(row.cells) for row in table.sample if row.line < first.line]
     commented = _COMMENTED_SIZE.fullmatch(above[-1]) if above else None
-    if len(first.cells) == 3 - is_dense and not (commented and first.cells[0] != first.cells[1]):
+    if len(first.cells) == 3 - is_dense and not (commented and _is_entry(rows)):
         return whole_numbers(first.cells, [first.line] * 3).tolist(), rows[1:]
     if is_dense or len(first.cells) < 2:
         raise FileError("the size line is malformed or cut short", first.line)
@@ -63,6 +63,16 @@ def _size(table: TextTable, rows: list[Row], is_dense: bool) -> tuple[list[int],
     if size and size[1] == size[2]:  # KONECT's order: entries, rows, columns
         size = [size[1], size[2], size[0]]
     return size, rows
+
+
+def _is_entry(rows: list[Row]) -> bool:
+    """Say whether the first row cannot be the size of the matrix that the others are entries of."""
+    if not all(cell.isdecimal() and len(cell) < 19 for row in rows for cell in row.cells[:2]):
+        return False
+    (height, width), *places = ([*map(int, row.cells[:2]), 0][:2] for row in rows)
+    count = rows[0].cells[-1]
+    is_inside = all(row <= height and column <= width for row, column in places)
+    return height != width and not (is_inside and count.isdecimal() and float(count) >= len(places))
 
 
 def _sparse(table: TextTable, body: list[Row], size: list[int], reading: Reading) -> Listing:

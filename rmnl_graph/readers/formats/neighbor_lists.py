@@ -8,7 +8,9 @@ from rmnl_graph.readers.base import FileError, Listing, Reading
 from rmnl_graph.readers.formats.records import Records
 from rmnl_graph.readers.numbers import parse_weights, whole_numbers
 
-_METIS_SIZES = re.compile(r"(?:\s|%.*)*+(\d{1,9})[ \t]+(\d{1,12}+)\b[ \t]*+([01]*+) *+(\d?) *+\n")
+_METIS_SIZES = re.compile(
+    r"(?:\s|%.*)*+(\d{1,9})[ \t]+(\d{1,12}+)\b[ \t]*+([01]*+)(?!\d)[ \t]*+(\d{0,4}+)[ \t]*+\n"
+)
 
 
 def looks_like_metis(text: str, has_extension: bool) -> bool:
@@ -30,7 +32,7 @@ def read_metis(text: str, reading: Reading) -> Listing:
     if not (sizes := _METIS_SIZES.match(text)):
         raise FileError("METIS starts with the numbers of nodes and edges, and this does not")
     n, m, sized, loaded, weighted = map(int, [sizes[1], sizes[2], *sizes[3].zfill(3)[-3:]])
-    start, step = sized + loaded * int(sizes[4] or 1), 1 + weighted
+    start, step = sized + loaded * max(int(sizes[4] or 1), 1), 1 + weighted
     numbered = enumerate(text[sizes.end() :].split("\n"), sizes[0].count("\n") + 1)
     rows = {line: row.split()[start:] for line, row in numbered if not row.startswith("%")}
     counts, cells = [len(r) // step for r in rows.values()], [c for r in rows.values() for c in r]

@@ -14,6 +14,7 @@ from rmnl_graph.readers.base import (
     Listing,
     Reading,
     check_node_count,
+    listed,
     shown,
 )
 from rmnl_graph.readers.naming import name_nodes
@@ -22,8 +23,11 @@ from rmnl_graph.readers.numbers import OR_NO_WEIGHTS, is_number, parse_weights, 
 _HEADING = re.compile(r"\*\s?([a-z]*)(.*)", re.IGNORECASE)
 _VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?!\S)|(\S*))(.*)')
 _EDGE_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix", "links", "bipartite")
+_RELATION = re.compile(r": ?(\d+) ?(.*)")
 _ENTITY = re.compile(r"&#\d{1,7};")  # igraph writes a quote as &#34;
 _DRAWING = {"c", "p", "w", "s", "a", "ap", "l", "lp", "lr", "lphi", "lc", "la", "fos", "font"}
+_DRAWING |= {"h1", "h2", "k1", "k2", "a1", "a2"}
+_LAYERED = ("intra", "inter", "multilayer", "multiplex")
 
 
 class _Section(NamedTuple):
@@ -116,6 +120,10 @@ def read_pajek(text: str, reading: Reading) -> Listing:
     graph = _Graph(vertices, text)
     if not sections:
         raise FileError("no *Edges or *Arcs follow the vertices: the file is cut short")
+    if len(relations := _relations(sections)) > 1:
+        reading.doubts.append(
+            f"the relations {listed(relations)} were added up: to use one, save it by itself"
+        )
     for section in sections:
         if section.name == "matrix":
             graph.add_matrix(section)
@@ -135,6 +143,20 @@ def read_pajek(text: str, reading: Reading) -> Listing:
         listing.weights[list(graph.weights)] = weights
         reading.facts["weight"] = "the lines' values"
     return listing
+
+
+def _relations(sections: list[_Section]) -> list[str]:
+    """List the relations that have edges, by headings such as '*Arcs :1 "likes"' or rows '1:'."""
+    names: dict[str, str] = {}
+    used: dict[str, None] = {}
+    for section in sections:
+        heading = _RELATION.match(" ".join(section.arguments))
+        if heading and heading[2]:
+            names[heading[1]] = heading[2].strip('"')
+        for _, row in section.rows:
+            number, colon, _ = row.partition(":")
+            used[number if colon and number.isdecimal() else heading[1] if heading else ""] = None
+    return [names.get(number, number) for number in used if number]
 
 
 def _set_direction(listing: Listing, used: set[str], two_mode: bool, reading: Reading) -> None:
@@ -162,6 +184,12 @@ def _network_sections(text: str, reading: Reading) -> list[_Section]:
         elif in_network and section.name in (_EDGE_SECTIONS if kept else ("vertices",)):
             kept.append(section)
             continue
+        elif section.name in _LAYERED:
+            raise FileError(
+                "this is a multilayer network for Infomap, which is not read: keep the rows under "
+                "*Intra, less their first number, under *Edges",
+                section.line,
+            )
         elif in_network and section.name != "description":
             problem = f"{shown('*' + section.name)} is unknown, out of place or cut short"
             raise FileError(problem, section.line)

@@ -14,7 +14,12 @@ _EMBEDDED = re.compile(r"(?i)\b(?:(row|col)(?:umn)? +)?labels?[ =]+embedded:?")
 _SETTING = re.compile(
     r"(?i)\b(n[rcm]?(?= *=)|(?<=dl\s)n[rcm]?|(?<=\d )n[rcm]|format|diagonal)[ =]+(\w+)"
 )
-_TOKEN = re.compile(r'"([^"]*)"|([^\s,]+)')
+# Among labels, a keyword is one only before a value that fits it.
+_LATE_SETTING = re.compile(
+    r"(?i)\b(n[rcm]?(?= *= *\d)|diagonal(?=[ =]+(?:present|absent|yes|no)\b)"
+    r"|format(?=[ =]+(?:\w+(?:matrix|half|list[12]?)|[flu][mh]|[en]l[12])\b))[ =]+(\w+)"
+)
+_TOKEN = re.compile(r'"([^"]*)"|([^\s,=]+)')
 _SHAPE = re.compile("fullmatrix|fm|(upper|lower)half|[ul]h|(edgelist|nodelist|[en]l)[12]?")
 _Labels = list[list[str] | None]  # of the rows and of the columns; None if they are in the data
 
@@ -22,7 +27,9 @@ _Labels = list[list[str] | None]  # of the rows and of the columns; None if they
 def read_ucinet(text: str, reading: Reading) -> Listing:
     """Read a matrix, half of one, an edge list or a node list, with one mode or two."""
     head, *data = re.split(r"(?i)\bdata *:|(?m:^ *!)", text)  # '!' ends a list that others follow
-    settings = {key.lower(): value.lower() for key, value in _SETTING.findall(head)[::-1]}
+    first, *parts = _LABELS.split(_EMBEDDED.sub("", head))
+    found = _SETTING.findall(first) + _LATE_SETTING.findall("\n".join(parts[1::2]))
+    settings = {key.lower(): value.lower() for key, value in found[::-1]}
     if not _SHAPE.fullmatch(shape := settings.setdefault("format", "fm")):
         raise FileError(f"the DL's format {shown(shape)} is not read: export it as a full matrix")
     sizes = [whole_number(settings.get(k, settings.get("n", "0")), 1) for k in ("nr", "nc")]
@@ -32,8 +39,8 @@ def read_ucinet(text: str, reading: Reading) -> Listing:
     if settings.setdefault("nm", "1") != "1":
         reading.doubts.append("the DL holds several matrices, and only the first was read")
     embedded = {side.lower() for side in _EMBEDDED.findall(head)}
-    _, *parts = _LABELS.split(_SETTING.sub("", _EMBEDDED.sub("", head)))
-    given = {(k or "").lower(): _tokens(v) for k, v in zip(parts[::2], parts[1::2], strict=True)}
+    lists = (_tokens(_LATE_SETTING.sub("", part)) for part in parts[1::2])
+    given = {(kind or "").lower(): names for kind, names in zip(parts[::2], lists, strict=True)}
     labels: _Labels = [given.get(side, given.get("", [])) for side in ("row", "col")]
     for k, side in enumerate(("row", "col")):
         if embedded & {side, ""} and not (labels[k] and shape[0] in "en"):
@@ -70,7 +77,8 @@ def _lists(
             )
     for line, cells, *_ in rows:
         ends, weight = (cells[:2], cells[2:3]) if shape[0] == "e" else (cells, [])
-        ids = [modes[k > 0] + end for k, end in enumerate(ends)]
+        # Labels ignore case.
+        ids = [modes[k > 0] + end.upper() for k, end in enumerate(ends)]
         for k, end in enumerate(ends):
             if labels[k > 0] is None:
                 records.mention(ids[k], {"label": end})
@@ -78,7 +86,12 @@ def _lists(
                 raise FileError(f"node {end} is not among the {sizes[k > 0]:,} declared", line)
         for target in ids[1:]:
             records.add_edge((ids[0], target), {"weight": "".join(weight)}, None, line)
-    return records.listing()
+    listing, declared = records.listing(), sum(sizes) if modes[0] else sizes[0]
+    if len(listing.names) > declared:
+        reading.doubts.append(
+            f"the DL declares {declared:,} nodes, but names {len(listing.names):,}"
+        )
+    return listing
 
 
 def _matrix(

@@ -8,9 +8,9 @@ from itertools import count, islice
 
 import numpy as np
 
-from rmnl_graph.readers.base import Listing, Reading, listed
+from rmnl_graph.readers.base import FileError, Listing, Reading, listed
 from rmnl_graph.readers.numbers import NO_VALUE, is_number
-from rmnl_graph.readers.tables.table import Row, Table, column
+from rmnl_graph.readers.tables.table import Row, Table, column, trimmed
 from rmnl_graph.readers.vocabulary import end_columns, is_heading, nomination_columns
 
 _PACKED_NAME = re.compile(r"[^\s,;|\[\]']+")
@@ -28,6 +28,11 @@ def read_adjacency(table: Table, reading: Reading, certain: bool, hinted: bool) 
     top, below = rows[0].cells if rows else [], {cell for row in rows[1:] for cell in row.cells}
     if not certain and any(pair.by_role for pair in end_columns(top)):
         return None
+    if not certain and _is_weighted([trimmed(row.cells) for row in rows]):
+        raise FileError(
+            "this is a weighted adjacency list, which is not read: write one row for each edge, "
+            "with its two ends and its weight"
+        )
     headed = any(top[1:]) and below.isdisjoint(filter(None, top))
     headed = headed and (is_heading(top[0]) or not (hinted or certain or is_number(top[0])))
     rows = rows[headed if reading.header is None else reading.header :]
@@ -37,6 +42,14 @@ def read_adjacency(table: Table, reading: Reading, certain: bool, hinted: bool) 
         reading.facts["header"] = rows[0].cells is not top
         return list_neighbors(_lists(table.rows(rows[0]), packed))
     return None
+
+
+def _is_weighted(rows: list[list[str]]) -> bool:
+    """Look for rows of several lengths, in which each name after the first has its number."""
+    return len({len(row) for row in rows if row[1:]}) > 1 and all(
+        len(row) % 2 and all(map(is_number, row[2::2])) and not any(map(is_number, row[1::2]))
+        for row in rows
+    )
 
 
 def _lists(rows: Iterable[Row], packed: bool) -> Iterator[list[str]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from rmnl_graph.readers.base import FileError, Reading, counted, shown
+from rmnl_graph.readers.base import FileError, Reading, counted, listed, shown
 from rmnl_graph.readers.tables.header import EdgeListLayout
 from rmnl_graph.readers.tables.table import Block, Row, Table, trimmed
 
@@ -22,6 +22,7 @@ class Body:
             if len(row.cells) == layout.width
             for cell in row.cells
         )
+        self._endless = 0
         self._respaced: list[int] = []
         self._marked_edges: list[Row] = []
 
@@ -53,10 +54,16 @@ class Body:
                 self._reading.skip(1)
                 continue
             cells = row.cells if self._fits(row.cells) else self._mended(row)
+            if not (cells[self._wanted[0]] or cells[self._wanted[1]]):
+                self._endless += 1
+                continue
             for end, k in zip(("source", "target"), self._wanted, strict=False):
                 if not cells[k]:
                     text = shown(" ".join(filter(None, cells)))
-                    raise FileError(f"the row {text} has no {end}: mend or delete it", row.line)
+                    names = self._layout.names or self._layout.body[0].cells
+                    choice = f", or set `source` and `target` among {listed(names)}"
+                    advice = "mend or delete it" + choice * (len(names) > 2)
+                    raise FileError(f"the row {text} has no {end}: {advice}", row.line)
             lines.append(row.line)
             for cells_so_far, k in zip(columns, self._wanted, strict=True):
                 cells_so_far.append(cells[k])
@@ -91,6 +98,8 @@ class Body:
         )
 
     def _report(self) -> None:
+        if self._endless:
+            self._reading.notes.append(f"{counted(self._endless, 'row')} with neither end skipped")
         if self._respaced:
             self._reading.notes.append(
                 f"spaces were taken for tabs on {counted(len(self._respaced), 'line')}, "

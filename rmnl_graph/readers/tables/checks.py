@@ -8,7 +8,7 @@ from rmnl_graph.readers.base import FileError, Listing, Reading, counted, listed
 from rmnl_graph.readers.tables.columns import Columns
 from rmnl_graph.readers.tables.sample import Sample, numbers_among
 from rmnl_graph.readers.tables.weights import other_nature
-from rmnl_graph.readers.vocabulary import end_columns, is_heading
+from rmnl_graph.readers.vocabulary import are_two_kinds, end_columns, is_heading
 
 
 def check_edges(listing: Listing, sample: Sample, columns: Columns, reading: Reading) -> None:
@@ -17,6 +17,12 @@ def check_edges(listing: Listing, sample: Sample, columns: Columns, reading: Rea
     uses = np.bincount(np.concatenate([sources, targets]))
     if listing.weights is None and reading.weighted:
         _check_ties(listing, sample, columns, uses)
+    titles = sample.title(columns.source), sample.title(columns.target)
+    if reading.side is None and are_two_kinds(*titles) and np.isin(sources, targets).any():
+        reading.doubts.append(
+            f"{titles[0]} and {titles[1]} look like two kinds of node, but equal names were taken "
+            "for one node: to keep them apart, set `side` to the column that is to be grouped"
+        )
     if reading.header is False or None not in (reading.source, reading.target):
         return
     if len(names) <= 2 and len(sources) >= 100:

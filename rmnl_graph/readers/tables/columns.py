@@ -18,6 +18,8 @@ _DATE = re.compile(r"\d{1,4}([-/])\d\d?\1\d{2,4}(?:[ T].*)?|\d\d?:\d\d:[\d.]+|\d
 _TIME_WORDS = {"time", "timestamp", "date", "datetime"}
 _RECORD_WORDS = {"record", "row", "index", "interaction", "edge", "serial", "entry"}
 _Pair = tuple[int, int]
+SIGNS = {"1": 1, "+1": 1, "1.0": 1, "+": 1, "positive": 1, "0": 0, "": 1}
+SIGNS |= {"-1": -1, "-1.0": -1, "-": -1, "negative": -1}
 _DIRECTIONS = {"directed", "undirected", "mutual"}
 
 
@@ -33,6 +35,7 @@ class Columns:
     direction: int | None = None
     interaction: int | None = None  # the middle part of an edge name
     step: int | None = None
+    sign: int | None = None
 
 
 def choose_columns(sample: Sample, reading: Reading) -> Columns:
@@ -49,6 +52,9 @@ def choose_columns(sample: Sample, reading: Reading) -> Columns:
     for k in others:
         if _DIRECTIONS.issuperset(cell.lower() for cell in sample.cells[k] if cell):
             columns.direction = k
+        is_sign = vocabulary.plain(sample.names[k]) == "sign" and SIGNS.keys() >= {*sample.cells[k]}
+        if is_sign and reading.weighted and k != weight:
+            columns.sign = k
         if columns.source == columns.target and sample.names[k].lower() == "interaction":
             columns.interaction = k
     columns.weight = weight
@@ -96,17 +102,37 @@ def _found_ends(sample: Sample, weight: int | None, reading: Reading) -> Columns
             return Columns(k, k)
     source, target, certain = _ends_by_content(sample, weight)
     fault = _fault(sample, source, target)
+    better = None
     if fault or (len(sample.names) > 3 and not sample.overlap(source, target)):
-        if better := _next_ends(sample, weight, None if fault else (source, target)):
-            (source, target), certain = better, False
-        elif fault:
-            raise sample.unsafe(fault)
+        better = _next_ends(sample, weight, None if fault else (source, target))
+    if better:
+        (source, target), certain = better, False
+    elif fault:
+        raise sample.unsafe(fault)
+    if sample.has_header and len(sample.names) > 3:
+        _require_evidence(sample, (source, target), is_first_guess=not better)
     if not certain:
         reading.doubts.append(
             f"{sample.title(source)} and {sample.title(target)} were taken for the two ends: "
             "if that is wrong, set `source` and `target`"
         )
     return Columns(source, target)
+
+
+def _require_evidence(sample: Sample, ends: _Pair, *, is_first_guess: bool) -> None:
+    """Refuse a guess in a wide table, if other columns are as likely to hold the nodes."""
+    counts = [len(set(cells)) for cells in sample.cells]
+    texts = [k for k, count in enumerate(counts) if count > 2 and not sample.is_numeric(k)]
+    rivals = [k for k in texts if k not in ends and not _other_content(sample, k, ends[0])]
+    is_apart = is_first_guess and not sample.overlap(*ends)
+    is_key = counts[ends[0]] == len(sample.cells[ends[0]]) > 2
+    if is_apart and is_key and texts == [ends[0]]:
+        raise sample.unsafe("this looks like a table of nodes, not of edges")
+    # Two columns of a few categories would give a tiny network, whatever the table holds.
+    nodes = len({*sample.cells[ends[0]], *sample.cells[ends[1]]})
+    least = min(counts[k] for k in ends) if is_apart else 2 * nodes if nodes <= 12 else np.inf
+    if any(counts[k] > least for k in rivals):
+        raise sample.unsafe("it is not clear which two columns hold the nodes")
 
 
 def _are_flags(sample: Sample, first: int, second: int) -> bool:

@@ -17,7 +17,7 @@ from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, parse_weights
 from rmnl_graph.readers.sides import separate_modes
 from rmnl_graph.readers.tables.body import Body
 from rmnl_graph.readers.tables.checks import check_edges
-from rmnl_graph.readers.tables.columns import EDGE_NAME, Columns, choose_columns
+from rmnl_graph.readers.tables.columns import EDGE_NAME, SIGNS, Columns, choose_columns
 from rmnl_graph.readers.tables.header import EdgeListLayout, find_layout
 from rmnl_graph.readers.tables.sample import Sample
 from rmnl_graph.readers.tables.table import Table
@@ -37,6 +37,7 @@ class _Rows:
     ends: array = field(default_factory=lambda: array("i"))  # source, target, source, ...
     lines: array = field(default_factory=lambda: array("q"))
     weights: list[str] = field(default_factory=list)
+    signs: list[str] = field(default_factory=list)
     steps: list[str] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
     directions: set[str] = field(default_factory=set)
@@ -57,6 +58,8 @@ def read_edge_list(table: Table, reading: Reading) -> Listing:
     if columns.labels:
         names = name_nodes(names, [rows.labels[name] for name in names], reading)
     weights = _weights(rows, table, layout, columns, reading)
+    if columns.sign is not None:
+        weights = _signed(weights, rows, reading)
     listing = Listing(names, ends[0::2], ends[1::2], weights, _direction(rows, layout, reading))
     if columns.step is not None:
         listing.steps = np.array(rows.steps, dtype=object)
@@ -70,7 +73,7 @@ def read_edge_list(table: Table, reading: Reading) -> Listing:
 
 def _read_rows(table: Table, layout: EdgeListLayout, columns: Columns, reading: Reading) -> _Rows:
     rows = _Rows()
-    optional = [columns.weight, columns.direction, columns.interaction, columns.step]
+    optional = [columns.weight, columns.direction, columns.interaction, columns.step, columns.sign]
     optional += columns.labels or ()
     wanted = [columns.source, columns.target, *(k for k in optional if k is not None)]
     for lines, stretch in Body(table, layout, wanted, reading):
@@ -85,6 +88,8 @@ def _read_rows(table: Table, layout: EdgeListLayout, columns: Columns, reading: 
         rows.lines.extend(lines)
         if columns.weight is not None:
             rows.weights += cells[columns.weight]
+        if columns.sign is not None:
+            rows.signs += cells[columns.sign]
         if columns.step is not None:
             rows.steps += cells[columns.step]
         if columns.direction is not None:
@@ -136,6 +141,18 @@ def _weights(
             )
     reading.facts["weight"] = name
     return weights
+
+
+def _signed(
+    weights: NDArray[np.float64] | None, rows: _Rows, reading: Reading
+) -> NDArray[np.float64]:
+    """Give the weights, or else 1, the signs that a column of their own has."""
+    for cell, line in zip(rows.signs, rows.lines, strict=True):
+        if cell not in SIGNS:
+            raise FileError(f"the sign {shown(cell)} is neither 1 nor -1", line)
+    sizes = 1.0 if weights is None else np.abs(np.nan_to_num(weights, nan=1.0))
+    reading.facts["weight"] = "sign" if weights is None else f"{reading.facts['weight']}, with sign"
+    return sizes * np.array([SIGNS[cell] for cell in rows.signs])
 
 
 def _comment(pattern: re.Pattern[str], layout: EdgeListLayout) -> str | None:

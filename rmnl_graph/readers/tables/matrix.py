@@ -106,7 +106,9 @@ def _without_matching_labels(
     labels = trimmed(top.cells)
     over_numbers = len(labels) == len(trimmed(body[0].cells)) and is_number(body[0].cells[0])
     is_square = len(body) == len(labels) if certain else _is_square(body, False, table)
-    if top.cells[0] and over_numbers and is_square:
+    # With three columns of nothing but 0 and 1, there are no ends: the rows are a second mode.
+    is_table = len(labels) > 2 and all({*trimmed(row.cells)} <= {"0", "1"} for row in body)
+    if top.cells[0] and over_numbers and (is_square or is_table):
         return MatrixLayout(body[0], labels, has_row_labels=False)
     if certain or _has_other_columns_than_rows(top, body):
         return MatrixLayout(body[0], _column_labels(top, body[0]), has_row_labels=True)
@@ -211,7 +213,11 @@ def _nodes(
     """Return the names of the nodes, the rows' first, and the node that each column stands for."""
     numbers = [str(i + 1) for i in range(max(size, len(rows)))]
     if layout.columns and not layout.has_row_labels and len(rows) != size:
-        raise FileError(f"the matrix has {counted(size, 'column')} but {counted(len(rows), 'row')}")
+        shape = f"the matrix has {counted(size, 'column')} but {counted(len(rows), 'row')}"
+        if len(rows) < size and reading.side is None:
+            raise FileError(f"{shape}: it is cut short or, if it is two-mode, `side` must be set")
+        both = two_mode_names([f"row {n}" for n in numbers[: len(rows)]], layout.columns, reading)
+        return both, np.arange(size) + len(rows)
     names = column(rows, 0) if layout.has_row_labels else (layout.columns or numbers)[: len(rows)]
     labels = layout.columns or (names if len(rows) == size else numbers[:size])
     if reading.side is None and len(rows) == size and _in_same_order(names, labels):

@@ -63,6 +63,8 @@ class Sample:
         pairs = len(set(zip(left, right, strict=False)))
         fewest = min(len(set(left)), len(set(right)))
         in_step = len(left) - pairs >= max(0.9 * (len(left) - fewest), len(left) / 10)
+        # In a log of the same few pairs, each end still has several partners.
+        in_step &= pairs <= 1.25 * max(len(set(left)), len(set(right)))
         return fewest > 2 and in_step and not self.overlap(first, second)
 
     def unsafe(self, problem: str) -> FileError:
