@@ -1,5 +1,6 @@
 """Colors for the values of a node attribute, the same in the plots and on the page."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -24,6 +25,8 @@ class Shading(NamedTuple):
     heading: str
     of_leaves: IntArray
     legend: dict[int, str]
+    # Each leaf's own value, if the values are classes.
+    classes: Sequence[Scalar | None] | None
 
 
 def choose_shading(tree: CommunityTree, color: Any, graph: Any = None) -> Shading:
@@ -46,14 +49,27 @@ def shade(heading: Hashable, values: Sequence[Scalar | None]) -> Shading:
     others = ["other"] * (len(color_of) < len(counts)) + ["no value"] * (None in values)
     if others:
         legend[ALONE] = " or ".join(others)
-    return Shading(str(heading), np.array([color_of.get(v, ALONE) for v in values]), legend)
+    of_leaves = np.array([color_of.get(value, ALONE) for value in values])
+    return Shading(str(heading), of_leaves, legend, None if is_amount else values)
+
+
+def class_text(value: Scalar) -> str:
+    """Return a class as a legend shows it."""
+    return printable(f"{value:.0f}" if isinstance(value, float) else value)
+
+
+def natural_order(value: Scalar) -> Any:
+    """Sort the values of one column so that "group 2" comes before "group 10"."""
+    if not isinstance(value, str):
+        return value
+    parts = re.split(r"([0-9]{1,18})", value)
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], value
 
 
 def _classes(counts: Counter[Any]) -> tuple[dict[Any, int], dict[int, str]]:
-    shown = sorted(counts, key=lambda value: (-counts[value], value))[: len(HUES)]
+    shown = sorted(counts, key=lambda value: (-counts[value], natural_order(value)))[: len(HUES)]
     color_of = {value: hue for hue, value in enumerate(shown)}
-    texts = {value: f"{value:.0f}" if isinstance(value, float) else value for value in shown}
-    return color_of, {color_of[value]: printable(texts[value]) for value in sorted(shown)}
+    return color_of, {color_of[v]: class_text(v) for v in sorted(shown, key=natural_order)}
 
 
 def _amounts(numbers: Sequence[Any]) -> tuple[dict[Any, int], dict[int, str]]:

@@ -59,7 +59,7 @@ def test_search_shows_the_path_the_members_and_the_scores(open_page):
     assert path(page) == ["All nodes", "C1", "C2", "wolf"]
     assert rows(page) == [["dog", "C2", "0.30"], ["wolf", "C2", "0.40"], ["fox", "C2", "0.60"]]
     assert page.text_content("tbody [aria-current] td") == "wolf"
-    scores = page.locator("#scores dd[id]").all_text_contents()
+    scores = page.locator("#scores dd[id]:visible").all_text_contents()
     assert scores == ["7", "13", "0.09", "0.45"]
     assert page.is_visible("#support")
 

@@ -1,5 +1,6 @@
 """What the page knows of a hierarchy, as columns that JSON can hold."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import NO_PARENT
 from rmnl_graph.tree.titles import titles_of, typical_text
-from rmnl_graph.viz.colors import COLORS, level_colors
+from rmnl_graph.viz.colors import ALONE, COLORS, HUES, level_colors
 from rmnl_graph.viz.page.edges import edge_data
-from rmnl_graph.viz.shading import Shading, shade
+from rmnl_graph.viz.shading import Shading, class_text, natural_order, shade
 
 DECIMALS = 4
 LEAST_COLORED = 0.05
@@ -43,6 +44,7 @@ def page_data(
     ]
     return {
         "colors": COLORS,
+        "hues": HUES,
         "edges": None if adjacency is None else edge_data(adjacency),
         "shadings": [_shading(tree, each) for each in first + others],
         "startsShaded": shading is not None,
@@ -61,12 +63,23 @@ def page_data(
 
 
 def _shading(tree: CommunityTree, shading: Shading) -> dict[str, Any]:
-    """Write each node's color as one letter, from A for the first of `COLORS`."""
-    letters = ord("A") + shading.of_leaves[tree.full.leaf_order] % len(COLORS)
+    """Number the classes, for which the page picks colors, or the ranges, which have theirs."""
+    leaves, colors = tree.full.leaf_order.tolist(), None
+    own: Sequence[Any]
+    values: list[Any]
+    if shading.classes is None:
+        own, values = shading.of_leaves.tolist(), [step for step in shading.legend if step != ALONE]
+        texts, colors = [shading.legend[v] for v in values], [COLORS[v] for v in values]
+    else:
+        own, values = shading.classes, sorted(set(shading.classes) - {None}, key=natural_order)
+        texts = list(map(class_text, values))
+    code_of = {value: code for code, value in enumerate(values)}
+    codes = [code_of.get(own[leaf], -1) for leaf in leaves]
     return {
         "heading": shading.heading or "value",
-        "letters": letters.astype(np.uint8).tobytes().decode(),
-        "legend": [[COLORS[number], text] for number, text in shading.legend.items()],
+        "codes": codes,
+        "values": texts,
+        "colors": colors,
     }
 
 
@@ -79,7 +92,7 @@ def _nodes(tree: CommunityTree, holder: IntArray) -> dict[str, Any]:
         "home": holder[order].tolist(),
         "outlier": _rounded(tree.outlier[order]),
         "attributes": [
-            {"name": name, "values": [values[leaf] for leaf in leaves]}
+            {"name": name, "values": [_exact(values[leaf]) for leaf in leaves]}
             for name, values in tree.attributes.items()
         ],
     }
@@ -102,6 +115,11 @@ def _communities(tree: CommunityTree, communities: IntArray, holder: IntArray) -
         "support": None if tree.support is None else _rounded(tree.support[communities]),
         "q": None if tree.q_values is None else _rounded(tree.q_values[communities]),
     }
+
+
+def _exact(value: Any) -> Any:
+    """Write as text a whole number that JavaScript would round."""
+    return str(value) if isinstance(value, int) and abs(value) > 2**53 else value
 
 
 def _rounded(values: FloatArray) -> list[float | None]:

@@ -18,7 +18,9 @@ from rmnl_graph.viz.wording import printable
 # They become one script, in which each uses only those before it.
 SCRIPTS = (
     "text.js",
+    "shading.js",
     "tree.js",
+    "address.js",
     "network.js",
     "grid.js",
     "treemap.js",

@@ -1,4 +1,4 @@
-// The members of a community as a CSV file.
+// Some nodes as a CSV file.
 
 const PLAIN_NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 // Where a spreadsheet could see a formula begin. Some split a line at semicolons or tabs, and
@@ -13,11 +13,13 @@ function csvCell(value) {
   return `"${text.replace(FORMULA_START, "$1'").replaceAll('"', '""')}"`;
 }
 
-function membersAsCsv(tree, community) {
+/** `weights` is a Map from each of the nodes, if they are the partners of another. */
+function nodesAsCsv(tree, nodes, weights) {
   const { name, home, outlier, attributes } = tree.nodes;
   const nameOrBlank = (id) => (id === NONE ? null : tree.name(id));
   const columns = [
     ["node", (node) => name[node]],
+    ...(weights ? [["weight", (node) => weights.get(node)]] : []),
     ["outlier_score", (node) => outlier[node]],
     ["smallest_community", (node) => tree.name(home[node])],
     ...tree.levels.map(({ holder }, number) => [
@@ -26,12 +28,12 @@ function membersAsCsv(tree, community) {
     ]),
     ...attributes.map((attribute) => [attribute.name, (node) => attribute.values[node]]),
   ];
-  const rows = tree.members(community).map((node) => columns.map(([, value]) => value(node)));
+  const rows = nodes.map((node) => columns.map(([, value]) => value(node)));
   const lines = [columns.map(([heading]) => heading), ...rows];
   return lines.map((cells) => `${cells.map(csvCell).join(",")}\r\n`).join("");
 }
 
-function downloadMembers(tree, community) {
-  const file = new Blob([BYTE_ORDER_MARK, membersAsCsv(tree, community)], { type: "text/csv" });
-  offerFile(file, `${tree.name(community)}-members.csv`);
+function downloadNodes(tree, { nodes, weights, name }) {
+  const file = new Blob([BYTE_ORDER_MARK, nodesAsCsv(tree, nodes, weights)], { type: "text/csv" });
+  offerFile(file, `${name}.csv`);
 }

@@ -103,6 +103,11 @@ class Grid {
     return way === "beside" ? { x: x - length / 2 - 2, y } : { x, y: y - length / 2 - 2 };
   }
 
+  dotAreas() {
+    const square = (dot, radius) => inset({ ...dot, width: 0, height: 0 }, -radius);
+    return this.nodes.map((node, place) => square(this.dot(place), this.radiusOf(node)));
+  }
+
   nodeAt(x, y) {
     const row = Math.floor((y - this.y) / this.cellHeight);
     const place = row * this.columns + Math.floor((x - this.x) / this.cellWidth);

@@ -15,15 +15,40 @@ function flowed(legend, width, font) {
   });
 }
 
+/** What the picture shows, and how to read it, in lines of text. */
+function captionOf({ tree, level, shading, top, chosen, node, map }) {
+  const marks = [
+    `${tree.label(top)} at level ${tree.levels.indexOf(level)}.`,
+    `Color: ${shading?.heading ?? "the communities of this level; gray is in none"}.`,
+    map.marks.frame && `Framed: ${tree.name(chosen)}, ${tree.title(chosen)}.`,
+    map.marks.ring && `Ringed: ${tree.nodeName(node)}.`,
+  ];
+  const key = `Boxes are nested communities. ${byId("dot-note").innerText}`;
+  return [marks.filter(Boolean).join(" "), key, byId("link-note").textContent].filter(Boolean);
+}
+
+function drawMarks(pen, { frame, ring }) {
+  for (const [area, radius] of [[frame, 4], [ring, ring?.width / 2]]) {
+    if (!area) continue;
+    const { x, y, width, height } = inset(area, 1);
+    pen.beginPath();
+    pen.roundRect(x, y, width, height, radius);
+    for (const [strokeStyle, lineWidth] of [["white", 4], [INK, 2]]) {
+      Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+    }
+  }
+}
+
 function downloadImage(app) {
   const { treemap } = app.map;
   const { width, height } = treemap.bounds;
   const font = `12px ${FONT}`;
   const legend = flowed(app.shading?.legend ?? [], width, font);
-  const note = [app.shading && `Color: ${app.shading.heading}.`, byId("link-note").textContent];
-  const rows = (legend.at(-1)?.row ?? -1) + 2;
+  const caption = captionOf(app);
+  const legendRows = (legend.at(-1)?.row ?? -1) + 1;
   const top = IMAGE_MARGIN + IMAGE_LINE + 6;
-  const size = { width: width + 2 * IMAGE_MARGIN, height: top + height + (rows + 0.5) * IMAGE_LINE };
+  const below = (legendRows + caption.length + 0.5) * IMAGE_LINE;
+  const size = { width: width + 2 * IMAGE_MARGIN, height: top + height + below };
   const canvas = element("canvas");
   const pen = penFor(canvas, size, IMAGE_SCALE);
   pen.fillStyle = "white";
@@ -32,12 +57,13 @@ function downloadImage(app) {
   pen.save();
   new Painter(pen, treemap, app.shading).paint();
   if (app.showsLinks) new LinkPainter(pen, treemap).paint(app.chosen, app.node);
+  drawMarks(pen, app.map.marks);
   pen.restore();
   Object.assign(pen, { fillStyle: INK, font: `600 15px ${FONT}` });
   pen.fillText(document.title, 0, -IMAGE_LINE + 4, width);
   pen.font = font;
   const middle = (row) => height + (row + 0.75) * IMAGE_LINE;
-  pen.fillText(note.filter(Boolean).join(" "), 0, middle(rows - 1), width);
+  caption.forEach((line, row) => pen.fillText(line, 0, middle(legendRows + row), width));
   for (const { color, text, x, row } of legend) {
     pen.fillStyle = color;
     pen.fillRect(x, middle(row) - 5, 10, 10);

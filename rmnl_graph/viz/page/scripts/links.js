@@ -14,39 +14,46 @@ class LinkPainter {
   /** Draw what goes with the choice, and return a sentence that says what was drawn. */
   paint(chosen, node) {
     if (node !== NONE) return this.partners(node);
-    const { tree, treemap } = this;
-    const [start, stop] = tree.span(treemap.top);
-    const isChosen = chosen !== treemap.top && treemap.boxes.has(chosen);
-    const groups = this.groups(isChosen ? chosen : treemap.top);
-    if (!isChosen && groups.length < 2) return this.edges(start, stop);
-    const groupAt = new Int32Array(tree.nodeCount).fill(NONE);
-    for (const group of groups) groupAt.fill(group, ...tree.span(group));
-    const groupOf = (member) => groupAt[member];
-    const links = isChosen
-      ? asLinks(chosen, this.network.weightsOutOf(...tree.span(chosen), groupOf))
-      : this.network.linksWithin(start, stop, groupOf);
-    const drawn = links.slice(0, MOST_LINKS);
-    const ends = this.lines(drawn, (community) => treemap.port(community), 8);
-    for (const [community, place] of ends) this.badge(community, place);
-    const whose = isChosen ? `of ${tree.name(chosen)} to other` : "between the";
-    return `${this.tally(drawn, links, "link")} ${whose} communities in view${this.widest(drawn)}.`;
+    return chosen === this.treemap.top ? this.overview() : this.ofCommunity(chosen);
   }
 
-  /**
-   * The communities between which links are drawn: those of the level, or else the top's children.
-   * For a `focus` inside one of them, the boxes beside it stand for that one.
-   */
-  groups(focus) {
-    const { tree, level, top, boxes } = this.treemap;
+  /** Link the level's communities or, if the map shows only one, its parts or its nodes. */
+  overview() {
+    const { tree, top, boxes } = this.treemap;
     const main = [...boxes.values()].filter((box) => box.isMain).map((box) => box.community);
-    const outer = main.length > 1 ? main : tree.children[top];
-    if (focus === top) return outer.filter((group) => boxes.has(group));
-    const path = tree.path(focus);
-    const around = path.slice(path.indexOf(top), -1);
-    const isInLevel = (step) => main.length < 2 || level.holder[step] !== NONE;
-    const beside = around.filter(isInLevel).flatMap((step) => tree.children[step]);
-    const holdsFocus = new Set(path);
-    return [...outer, ...beside].filter((group) => boxes.has(group) && !holdsFocus.has(group));
+    const groups = main.length > 1 ? main : tree.children[top].filter((part) => boxes.has(part));
+    if (groups.length < 2) return this.edges(...tree.span(top));
+    const groupAt = new Int32Array(tree.nodeCount).fill(NONE);
+    for (const group of groups) groupAt.fill(group, ...tree.span(group));
+    const links = this.network.linksWithin(...tree.span(top), (member) => groupAt[member]);
+    const drawn = this.between(links, (community) => this.treemap.port(community));
+    return `${this.tally(drawn, links, "link")} between the communities in view${this.widest(drawn)}.`;
+  }
+
+  ofCommunity(chosen) {
+    const { tree, treemap } = this;
+    const around = tree.path(chosen).slice(0, -1);
+    const portOf = (other) => (around.includes(other) ? treemap.ownPort(other) : treemap.port(other));
+    const all = asLinks(chosen, tree.linksOf(chosen, treemap.level));
+    const inView = all.filter(({ from, to }) => portOf(from) && portOf(to));
+    const drawn = this.between(inView, portOf);
+    const rest = inView.length < all.length ? `, and ${all.length - inView.length} out of view` : "";
+    return `${this.tally(drawn, inView, "link")} of ${tree.name(chosen)}${this.widest(drawn)}${rest}.`;
+  }
+
+  /** Draw the heaviest links between communities, with a knob at each end, and return them. */
+  between(links, portOf) {
+    const { pen } = this;
+    const drawn = links.slice(0, MOST_LINKS);
+    const ends = this.lines(drawn, portOf, 8);
+    Object.assign(pen, { fillStyle: INK, strokeStyle: "white", lineWidth: 1 });
+    for (const { x, y } of ends.values()) {
+      pen.beginPath();
+      pen.roundRect(x - 7, y - 2.5, 14, 5, 2);
+      pen.fill();
+      pen.stroke();
+    }
+    return drawn;
   }
 
   edges(start, stop) {
@@ -95,22 +102,6 @@ class LinkPainter {
     }
     pen.restore();
     return ends;
-  }
-
-  /** Name the community at the end of a link, which would otherwise seem to be a node's. */
-  badge(community, { x, y }) {
-    const { pen } = this;
-    const [name, font] = [this.tree.name(community), `600 10px ${FONT}`];
-    const box = this.treemap.boxes.get(community);
-    const isNamed = box.width >= 36 && box.height >= 24;
-    const [width, height] = isNamed ? [textWidth(name, font) + 8, 14] : [6, 6];
-    Object.assign(pen, { font, fillStyle: INK, strokeStyle: "white", lineWidth: 1 });
-    pen.beginPath();
-    pen.roundRect(x - width / 2, y - height / 2, width, height, 4);
-    pen.fill();
-    pen.stroke();
-    Object.assign(pen, { fillStyle: "white", textAlign: "center" });
-    if (isNamed) pen.fillText(name, x, y + 1);
   }
 
   /** Let lines pass under the titles. */

@@ -6,13 +6,16 @@ const READABLE_NODES = 200;
 class App {
   constructor(data) {
     const tree = (this.tree = new Tree(data));
-    this.level = tree.levels[data.startLevel];
-    this.shading = data.startsShaded ? tree.shadings[0] : null;
-    this.showsLinks = Boolean(tree.network);
-    // The community that fills the map, the one in the panel, and the marked node.
-    this.top = ROOT;
-    this.chosen = ROOT;
-    this.node = NONE;
+    // The whole state of the page, as address.js describes it.
+    this.start = {
+      level: tree.levels[data.startLevel],
+      shading: data.startsShaded ? tree.shadings[0] : null,
+      showsLinks: Boolean(tree.network),
+      top: ROOT,
+      chosen: ROOT,
+      node: NONE,
+      list: "",
+    };
     this.map = new MapView(this);
     this.panel = new Panel(this);
     this.search = new Search(this);
@@ -25,6 +28,12 @@ class App {
     const path = byId("path");
     moveFocusByArrows(path, "button", "ArrowLeft", "ArrowRight");
     path.addEventListener("scroll", () => path.classList.toggle("scrolled", path.scrollLeft > 0));
+    // The second comes after the browser has put back what it remembers of the controls.
+    for (const type of ["popstate", "pageshow"]) addEventListener(type, () => this.followAddress());
+  }
+
+  followAddress() {
+    this.show(viewAt(location.hash, this.tree, this.start));
   }
 
   setUpHeader() {
@@ -41,16 +50,14 @@ class App {
     tree.levels.forEach((level, number) => {
       const isBest = number === tree.bestLevel;
       const text = `Level ${number}: ${communities(level.count)}${isBest ? " (best)" : ""}`;
-      select.add(new Option(text, number, false, level === this.level));
+      select.add(new Option(text, number));
     });
     select.addEventListener("change", () => this.change({ level: tree.levels[select.value] }));
   }
 
   setUpShadings() {
     const select = byId("shading");
-    this.tree.shadings.forEach((shading, number) => {
-      select.add(new Option(shading.heading, number, false, shading === this.shading));
-    });
+    this.tree.shadings.forEach(({ heading }, number) => select.add(new Option(heading, number)));
     select.parentElement.hidden = !this.tree.shadings.length;
     const chosen = () => this.tree.shadings[select.value] ?? null;
     select.addEventListener("change", () => this.change({ shading: chosen() }));
@@ -76,7 +83,18 @@ class App {
   }
 
   change(state) {
-    Object.assign(this, state);
+    // A community and a node each open with their own list.
+    const isNewKind = "node" in state && (state.node === NONE) !== (this.node === NONE);
+    this.show(isNewKind ? { ...state, list: "" } : state);
+    remember(addressOf(this, this.tree, this.start));
+  }
+
+  show(state) {
+    const { tree, level, shading, top, showsLinks } = Object.assign(this, state);
+    shading?.focusOn(tree.span(top));
+    byId("level").selectedIndex = tree.levels.indexOf(level);
+    byId("shading").selectedIndex = tree.shadings.indexOf(shading) + 1;
+    byId("show-lines").checked = showsLinks;
     this.showLegend();
     this.showPath();
     this.map.show();
@@ -138,4 +156,4 @@ class App {
   }
 }
 
-new App(JSON.parse(byId("data").textContent)).change({});
+new App(JSON.parse(byId("data").textContent)).followAddress();

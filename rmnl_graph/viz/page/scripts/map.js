@@ -28,6 +28,10 @@ class MapView {
     this.frame.addEventListener("pointerleave", () => this.endHover());
     this.frame.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
     this.frame.addEventListener("keydown", (event) => this.press(event));
+    document.addEventListener("keydown", (event) => {
+      const isElsewhere = !event.target.closest("#map, input[type=search], select");
+      if (isElsewhere && ["Home", "Escape"].includes(event.key)) this.press(event);
+    });
     new ResizeObserver(() => this.show()).observe(this.frame);
   }
 
@@ -59,8 +63,16 @@ class MapView {
     const links = new LinkPainter(penFor(byId("links"), treemap.bounds), treemap);
     const note = showsLinks ? links.paint(chosen, node) : "";
     Object.assign(byId("link-note"), { textContent: note, title: note });
-    moveMarker(byId("chosen"), chosen !== top && treemap.boxes.get(chosen));
-    moveMarker(byId("pin"), node !== NONE && this.ringAround(node));
+    moveMarker(byId("chosen"), this.marks.frame);
+    moveMarker(byId("pin"), this.marks.ring);
+    byId("brief").textContent = this.describe(chosen, node).join(" · ");
+  }
+
+  /** The areas of the frame around the chosen community, and of the ring around the node. */
+  get marks() {
+    const { top, chosen, node } = this.app;
+    const frame = chosen !== top && this.treemap.boxes.get(chosen);
+    return { frame, ring: node !== NONE && this.ringAround(node) };
   }
 
   ringAround(node) {
@@ -90,21 +102,26 @@ class MapView {
   }
 
   hover({ offsetX: x, offsetY: y }) {
-    const { tree } = this.app;
     const { community, node } = this.treemap.find(x, y);
     moveMarker(byId("hovered"), this.treemap.boxes.get(community));
-    const lines = [`${tree.label(community)} · ${counted(tree.size(community), "node")}`];
-    lines.push(tree.title(community));
-    if (node !== NONE) {
-      const partners = tree.network ? `${counted(tree.network.degree[node], "partner")} · ` : "";
-      const score = `outlier score ${formatScore(tree.nodes.outlier[node])}`;
-      lines.unshift(tree.nodeName(node), partners + score);
-    }
+    const lines = this.describe(community, node);
     const tooltip = byId("tooltip");
     Object.assign(tooltip, { textContent: lines.join("\n"), hidden: false });
     const beside = (at, length, room) => (at + 14 + length > room ? at - 8 - length : at + 14);
     tooltip.style.left = `${beside(x, tooltip.offsetWidth, this.frame.clientWidth)}px`;
     tooltip.style.top = `${beside(y, tooltip.offsetHeight, this.frame.clientHeight)}px`;
+  }
+
+  /** A few lines about a community, and about a node in it unless that is NONE. */
+  describe(community, node) {
+    const { tree, shading } = this.app;
+    const lines = [`${tree.label(community)} · ${counted(tree.size(community), "node")}`];
+    lines.push(tree.title(community));
+    if (shading) lines.push(shading.majority(tree.span(community)));
+    if (node === NONE) return lines;
+    const partners = tree.network ? `${counted(tree.network.degree[node], "partner")} · ` : "";
+    const score = `outlier score ${formatScore(tree.nodes.outlier[node])}`;
+    return [tree.nodeName(node), partners + score, ...lines];
   }
 
   endHover() {

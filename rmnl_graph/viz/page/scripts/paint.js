@@ -86,16 +86,18 @@ class Painter {
     const middle = y + HEADER_HEIGHT / 2 + 1;
     const [bold, plain] = [`600 12px ${FONT}`, `11px ${FONT}`];
     const label = this.tree.label(community);
-    const isWhole = label !== this.tree.name(community);
+    const isWhole = !this.shading && label !== this.tree.name(community);
     const size = this.tree.size(community);
     // The title comes first, but leaves room for the name if it can keep its first part.
-    const whole = isWhole ? label : this.tree.title(community);
+    const majority = this.shading?.majority(this.tree.span(community));
+    const whole = majority ?? (isWhole ? label : this.tree.title(community));
     const [room, forName] = [width - 9, isWhole ? 0 : textWidth(label, plain) + 8];
     const isRoomy = textWidth(whole.split(", ")[0], bold) <= room - forName;
     Object.assign(pen, { fillStyle: isMain ? inkOn(color) : INK, textAlign: "left", font: bold });
     // A little squeezing reads better than a cut, and the name better than a stump.
     const fitted = this.shortenedList(whole, isRoomy ? room - forName : room / SQUEEZE);
-    const title = fitted.endsWith("…") && fitted.length < 8 ? label : fitted;
+    const stump = majority?.split(" ")[0] ?? label;
+    const title = fitted.endsWith("…") && fitted.length < 8 ? stump : fitted;
     pen.fillText(title, x + 5, middle, room);
     const taken = textWidth(title, bold) + 7;
     const sizes = [counted(size, "node"), formatNumber(size)];
@@ -143,7 +145,7 @@ class Painter {
     });
   }
 
-  /** Name the greatest hubs in view, where their grids have no room for names. */
+  /** Name the greatest hubs in view, where there is room for that but not for all names. */
   hubNames() {
     const { pen, treemap } = this;
     const font = `600 11px ${FONT}`;
@@ -161,13 +163,11 @@ class Painter {
       const box = treemap.boxes.get(this.level.holder[grid.community]) ?? treemap.bounds;
       if (x > box.x + box.width / 2) sides.reverse();
       const plate = sides
-        .filter((left) => left >= 0 && left + width <= treemap.bounds.width)
+        .filter((left) => left >= grid.x && left + width <= grid.x + grid.width)
         .map((left) => ({ x: left, y: y - 6, width, height: 13 }))
-        .find((area) => !taken.some((other) => meets(area, other)));
+        .find((area) => ![...taken, ...grid.dotAreas()].some((other) => meets(area, other)));
       if (grid.names || !plate) continue;
       taken.push(plate);
-      pen.fillStyle = "#ffffffd9";
-      pen.fillRect(plate.x, plate.y, plate.width, plate.height);
       pen.fillStyle = INK;
       pen.fillText(name, plate.x + 2, y + 1);
     }

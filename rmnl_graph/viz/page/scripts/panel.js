@@ -1,5 +1,6 @@
 // The panel about the chosen community: its scores, its members, its parts and its links.
 
+const MOST_SHARES = 5;
 const SCORE_FORMATS = {
   threshold: formatNumber,
   persistence: formatNumber,
@@ -57,22 +58,24 @@ class Panel {
     this.table = new Table();
     this.memberColumns = memberColumns(app.tree);
     this.partColumns = partColumns(app.tree);
-    // The list that was last asked for, with a community chosen and with a node chosen.
-    this.preferred = { community: "members", node: "links" };
-    byId("download").addEventListener("click", () => downloadMembers(app.tree, app.chosen));
-    for (const tab of ["members", "parts", "links"]) {
-      byId(`show-${tab}`).addEventListener("click", () => this.list(tab));
+    byId("download").addEventListener("click", () => downloadNodes(app.tree, this.download));
+    for (const list of LISTS) {
+      byId(`show-${list}`).addEventListener("click", () => app.change({ list }));
     }
   }
 
   show() {
-    const { tree, level, chosen } = this.app;
+    const { tree, chosen } = this.app;
     const size = tree.size(chosen);
     const share = (100 * size) / tree.nodeCount;
     const ofAll = ` · ${share < 0.1 ? "under 0.1" : Number(share.toFixed(1))}% of all`;
     byId("name").textContent = tree.label(chosen);
     byId("title").textContent = tree.title(chosen);
-    byId("swatch").style.background = level.color(chosen);
+    byId("title-note").textContent = tree.communities.withGivenTitle.includes(chosen)
+      ? "Titled by whoever made this page."
+      : "Titled by its best-connected members.";
+    byId("swatch").hidden = !this.communityColor(chosen);
+    byId("swatch").style.background = this.communityColor(chosen);
     byId("extent").textContent = counted(size, "node") + (chosen === ROOT ? "" : ofAll);
     const typical = tree.communities.typical?.[chosen];
     byId("typical").textContent = typical ? `Typical of it: ${printable(typical)}` : "";
@@ -83,16 +86,42 @@ class Panel {
       byId(score).parentElement.hidden = value === null;
       byId(score).textContent = value === null ? "" : format(value);
     }
-    this.list();
+    this.showMakeUp();
+    this.showList();
   }
 
-  list(asked) {
-    const { tree, node } = this.app;
-    const subject = node === NONE ? "community" : "node";
-    this.preferred[subject] = asked ?? this.preferred[subject];
+  /** The shares of the attribute's commonest values, as a bar and in words. */
+  showMakeUp() {
+    const { tree, shading, chosen } = this.app;
+    byId("make-up").hidden = !shading;
+    if (!shading) return;
+    const counts = shading.counts(tree.span(chosen));
+    const parts = counts.slice(0, MOST_SHARES).map(([code, count]) => ({
+      color: shading.colorOfCode(code),
+      text: shading.text(code),
+      count,
+    }));
+    const rest = parts.reduce((left, { count }) => left - count, tree.size(chosen));
+    const text = counted(counts.length - MOST_SHARES, "other");
+    if (rest) parts.push({ color: shading.gray, text, count: rest });
+    const blocks = parts.map(({ color, count }) => {
+      const block = element("span");
+      Object.assign(block.style, { background: color, flexGrow: count });
+      return block;
+    });
+    const entries = parts.map(({ color, text, count }) => {
+      const share = `: ${formatShare(count / tree.size(chosen))}`;
+      return element("span", {}, colorDot(color), element("bdi", {}, text), share);
+    });
+    byId("bar").replaceChildren(...blocks);
+    byId("shares").replaceChildren(element("b", {}, shading.heading), ...entries);
+  }
+
+  showList() {
+    const { tree, chosen, node, list } = this.app;
     const listings = { members: this.members(), parts: this.parts() };
     if (tree.network) listings.links = node === NONE ? this.links() : this.partners();
-    const wanted = this.preferred[subject];
+    const wanted = list || (node === NONE ? "members" : "links");
     const shown = listings[wanted]?.items.length ? wanted : "members";
     for (const [tab, { heading, items }] of Object.entries(listings)) {
       const button = byId(`show-${tab}`);
@@ -102,6 +131,17 @@ class Panel {
     }
     byId("outlier-note").hidden = shown !== "members";
     this.table.show(listings[shown]);
+    const { items, weights } = listings[shown];
+    this.download = weights
+      ? { nodes: items, weights, name: `${tree.nodeName(node)}-partners` }
+      : { nodes: tree.members(chosen), name: `${tree.name(chosen)}-members` };
+    const what = counted(this.download.nodes.length, weights ? "partner" : "member");
+    byId("download").textContent = `Download ${what}`;
+  }
+
+  /** While the colors stand for an attribute, a community has none. */
+  communityColor(community) {
+    return this.app.shading ? "" : this.app.level.color(community);
   }
 
   nodeColor(node) {
@@ -132,6 +172,7 @@ class Panel {
     const nameOrBlank = (id) => (id === NONE ? null : tree.name(id));
     return {
       heading: "Partners",
+      weights,
       items: [...weights.keys()],
       limit: tree.nodeCount,
       columns: [
@@ -145,14 +186,12 @@ class Panel {
     };
   }
 
-  /** The weight from the chosen community into each of the level's, in view or not. */
   links() {
     const { tree, level, chosen } = this.app;
-    const community = (node) => level.holder[tree.nodes.home[node]];
-    const [start, stop] = tree.span(chosen);
-    const weights = tree.network.weightsOutOf(start, stop, community);
-    const total = tree.network.strength.slice(start, stop).reduce((sum, one) => sum + one, 0);
-    const name = (other) => `${other === level.holder[chosen] ? "rest of " : ""}${tree.name(other)}`;
+    const weights = tree.linksOf(chosen, level);
+    const total = tree.network.strength.slice(...tree.span(chosen)).reduce((sum, one) => sum + one);
+    const around = tree.path(chosen);
+    const name = (other) => `${around.includes(other) ? "rest of " : ""}${tree.name(other)}`;
     return {
       heading: "Links",
       items: [...weights.keys()],
@@ -163,20 +202,20 @@ class Panel {
         ...weightColumns(weights, total),
       ],
       current: NONE,
-      color: (other) => level.color(other),
+      color: (other) => this.communityColor(other),
       onChoose: (other) => this.app.choose(other),
     };
   }
 
   parts() {
-    const { tree, level, chosen } = this.app;
+    const { tree, chosen } = this.app;
     return {
       heading: "Subcommunities",
       items: tree.children[chosen],
       limit: tree.children.length,
       columns: this.partColumns,
       current: NONE,
-      color: (part) => level.color(part),
+      color: (part) => this.communityColor(part),
       onChoose: (part) => this.app.choose(part),
     };
   }

@@ -1,6 +1,7 @@
 // Finding a node by its name or by a text attribute, or a community by its name or title.
 
-const MOST_MATCHES = 10;
+// So many more are listed whenever the end of the list comes near.
+const MATCHES_AT_ONCE = 50;
 
 /** Text without case or accents, so that "zoe" finds "Zoë". */
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
@@ -13,6 +14,10 @@ class Search {
     this.input.addEventListener("input", () => this.update());
     this.input.addEventListener("keydown", (event) => this.press(event));
     this.input.addEventListener("blur", () => this.setOpen(false));
+    byId("matches").addEventListener("scroll", ({ target }) => {
+      const isNearEnd = target.scrollTop + 2 * target.clientHeight > target.scrollHeight;
+      if (isNearEnd) this.listUpTo(target.children.length + MATCHES_AT_ONCE);
+    });
     // A press on the list would otherwise take the focus, and close the list before the click.
     byId("results").addEventListener("mousedown", (event) => event.preventDefault());
     document.addEventListener("keydown", (event) => {
@@ -45,25 +50,32 @@ class Search {
       const rank = [text === query, found === key, found.startsWith(key), true].indexOf(true);
       ranks[rank].push({ node, attribute: column === columns[0] ? null : text });
     }
-    const { number, title, withGivenTitle } = tree.communities;
-    const named = number.indexOf(Number(/^c(\d+)$/.exec(key)?.[1]));
-    if (named !== NONE) ranks[1].push({ community: named });
-    // Other titles are made of nodes' names, which are found as nodes.
-    const titled = withGivenTitle.filter((community) => folded(title[community]).includes(key));
+    if (tree.named(key) !== NONE) ranks[1].push({ community: tree.named(key) });
+    // A title that is made of nodes' names is only of interest if no single name will do.
+    const { title, withGivenTitle } = tree.communities;
+    const searched = ranks.some((rank) => rank.length) ? withGivenTitle : [...title.keys()];
+    const titled = searched.filter((community) => folded(title[community]).includes(key));
+    const isOfLevel = (community) => this.app.level.holder[community] === community;
+    titled.sort((a, b) => isOfLevel(b) - isOfLevel(a));
     ranks.splice(2, 0, titled.map((community) => ({ community })));
     return ranks.flat();
   }
 
   update() {
     const query = this.input.value.trim();
-    const found = query ? this.find(query) : [];
-    this.matches = found.slice(0, MOST_MATCHES);
-    byId("matches").replaceChildren(...this.matches.map((match, at) => this.option(match, at)));
-    const first = found.length > MOST_MATCHES ? `The first ${MOST_MATCHES} of ` : "";
-    const total = found.length ? counted(found.length, "match", "matches") : "No match";
-    byId("match-count").textContent = first + total;
+    this.matches = query ? this.find(query) : [];
+    const count = this.matches.length;
+    byId("matches").replaceChildren();
+    byId("match-count").textContent = count ? counted(count, "match", "matches") : "No match";
     this.setOpen(Boolean(query));
     this.highlight(0);
+  }
+
+  listUpTo(stop) {
+    const list = byId("matches");
+    for (let at = list.children.length; at < Math.min(stop, this.matches.length); at++) {
+      list.append(this.option(this.matches[at], at));
+    }
   }
 
   option(match, at) {
@@ -79,6 +91,8 @@ class Search {
 
   highlight(at) {
     this.highlighted = at;
+    this.listUpTo(at + MATCHES_AT_ONCE);
+    byId(`match-${at}`)?.scrollIntoView({ block: "nearest" });
     [...byId("matches").children].forEach((option, other) => {
       option.setAttribute("aria-selected", other === at);
     });
@@ -97,7 +111,8 @@ class Search {
   }
 
   press(event) {
-    const count = this.matches.length;
+    if (event.key === "Escape") this.input.blur();
+    const count = byId("matches").children.length;
     const step = { ArrowUp: count - 1, ArrowDown: 1 }[event.key];
     if (!count || event.isComposing || (step === undefined && event.key !== "Enter")) return;
     event.preventDefault();

@@ -25,7 +25,7 @@ class Table {
    * List `items`, which are numbers below `limit`, with the `current` one in sight.
    *
    * A column has a `heading` and a `value(item)`, and may have `isNumber` and `format(value)`.
-   * `color(item)` gives the dot in front of a row, and `onChoose(item)` answers a click on it.
+   * `color(item)` gives any dot in front of a row, and `onChoose(item)` answers a click on it.
    */
   show(listing) {
     const hadFocus = this.body.contains(document.activeElement);
@@ -91,10 +91,11 @@ class Table {
       const text = value(item) === null ? "" : format(value(item));
       return element("td", { className: isNumber ? "number" : "", title: text }, text);
     });
-    cells[0].prepend(colorDot(color(item)));
+    if (color(item)) cells[0].prepend(colorDot(color(item)));
     const row = element("tr", { tabIndex: -1 }, ...cells);
     if (item === current) row.setAttribute("aria-current", "true");
-    row.addEventListener("click", () => onChoose(item));
+    // The first click of a double click may have put another row under the pointer.
+    row.addEventListener("click", (event) => event.detail < 2 && onChoose(item));
     row.addEventListener("keydown", (event) => event.key === "Enter" && onChoose(item));
     return row;
   }

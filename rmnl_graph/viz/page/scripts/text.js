@@ -43,6 +43,8 @@ function moveFocusByArrows(container, selector, backKey, forwardKey) {
 const NUMBER_FORMAT = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
 const formatNumber = (value) => NUMBER_FORMAT.format(value);
 const formatScore = (value) => value.toFixed(2);
+/** A percentage that is 100 only for all, and 0 only for none. */
+const formatShare = (share) => `${share < 1 ? Math.min(Math.round(100 * share), 99) || "<1" : 100}%`;
 const formatChance = (value) => (value < 0.001 ? "< 0.001" : value.toFixed(3));
 
 const WEIGHT_FORMAT = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });

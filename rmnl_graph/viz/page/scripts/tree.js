@@ -5,10 +5,10 @@ const ROOT = 0;
 const NONE = -1;
 
 class Tree {
-  constructor({ nodes, communities, levels, bestLevel, colors, edges, shadings }) {
+  constructor({ nodes, communities, levels, bestLevel, colors, hues, edges, shadings }) {
     Object.assign(this, { nodes, communities, bestLevel });
     this.network = edges && new Network(edges);
-    this.shadings = shadings.map((shading) => new Shading(shading, colors));
+    this.shadings = shadings.map((shading) => new Shading(shading, hues, colors.at(-1)));
     this.nodeCount = nodes.name.length;
     this.children = communities.parent.map(() => []);
     this.ownNodes = communities.parent.map(() => []);
@@ -19,6 +19,11 @@ class Tree {
 
   name(community) {
     return `C${this.communities.number[community]}`;
+  }
+
+  /** The community that has a name, in any letter case, or NONE. */
+  named(name) {
+    return this.communities.number.indexOf(Number(/^c(\d+)$/i.exec(name)?.[1]));
   }
 
   /** The name, except for the root of a whole tree, which is better known by what it is. */
@@ -60,16 +65,20 @@ class Tree {
     for (let step = community; step !== NONE; step = this.parent(step)) path.push(step);
     return path.reverse();
   }
-}
 
-/** The colors that an attribute gives to the nodes. */
-class Shading {
-  constructor({ heading, letters, legend }, palette) {
-    Object.assign(this, { heading: printable(heading), letters, legend, palette });
-  }
-
-  color(node) {
-    return this.palette[this.letters.charCodeAt(node) - "A".charCodeAt(0)];
+  /**
+   * The weight from a community into the rest of the network, for both the map and the list.
+   * It is added up by the level's communities. Inside the one that holds it, the parts beside it
+   * count one by one, and each community around it stands for the nodes that are in no part.
+   */
+  linksOf(community, level) {
+    const isAround = new Set(this.path(community));
+    return this.network.weightsOutOf(...this.span(community), (node) => {
+      let group = this.nodes.home[node];
+      if (!isAround.has(level.holder[group])) return level.holder[group];
+      while (!isAround.has(group) && !isAround.has(this.parent(group))) group = this.parent(group);
+      return group;
+    });
   }
 }
 

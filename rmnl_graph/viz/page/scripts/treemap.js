@@ -148,20 +148,15 @@ class Treemap {
     return null;
   }
 
-  /** Where a community's links end: near its middle, but off the dots and their names. */
+  /** Where a community's links end, if it is in view: under its header, where no dot is. */
   port(community) {
-    const { x, y, width, height, hasHeader } = this.boxes.get(community);
-    const header = hasHeader ? HEADER_HEIGHT : 0;
-    const middle = { x: x + width / 2, y: y + (height + header) / 2 };
-    const grid = this.grids.get(this.find(middle.x, middle.y).community);
-    if (!grid?.names || !isInside(grid, middle.x, middle.y)) return middle;
-    const snapped = (at, from, step) => from + step * Math.round((at - from) / step);
-    const corner = {
-      x: snapped(middle.x, grid.x, grid.cellWidth),
-      y: snapped(middle.y, grid.y, grid.cellHeight),
-    };
-    const inner = inset(this.boxes.get(community), 12, header + 8);
-    const choices = [corner, { x: middle.x, y: corner.y }];
-    return choices.find((at) => isInside(inner, at.x, at.y)) ?? middle;
+    const box = this.boxes.get(community);
+    return box && { x: box.x + box.width / 2, y: box.y + (box.hasHeader ? HEADER_HEIGHT : 0) };
+  }
+
+  /** The same for those of its nodes that are in none of its parts. */
+  ownPort(community) {
+    const grid = this.grids.get(community);
+    return grid && { x: grid.x + grid.width / 2, y: grid.y };
   }
 }
