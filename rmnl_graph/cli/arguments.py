@@ -159,6 +159,7 @@ def _add_output(group: Any) -> None:
         "(for -, the default is graphml, or tsv for a cut or --communities)",
     )
     add("--full", action="store_true", help="give the binary tree in GraphML and Newick")
+    add("--newick-titles", action="store_true", help="put titles after the names in Newick")
     add("--ndex-uuid", metavar="UUID", help="link CX2 to NAME.network.cx2 as uploaded to NDEx")
     carry = group.add_mutually_exclusive_group().add_argument
     carry("--carry", action="append", metavar="NAME", help="copy a node attribute; may repeat")

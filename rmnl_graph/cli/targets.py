@@ -67,6 +67,8 @@ def plan_targets(arguments: Namespace) -> list[Target]:
         raise UsageError("--to needs an output whose extension tells no format, such as -o -")
     if arguments.full and formats.isdisjoint({"graphml", "newick"}):
         raise UsageError("--full needs an output of the tree in GraphML or Newick")
+    if arguments.newick_titles and "newick" not in formats:
+        raise UsageError("--newick-titles needs an output in Newick")
     if arguments.ndex_uuid is not None and "cx2" not in formats:
         raise UsageError("--ndex-uuid needs an output in CX2")
     if "parquet" in formats and not arguments.is_folder:

@@ -78,7 +78,7 @@ def _write_stream(outcome: Outcome, target: Target, arguments: Namespace, stream
             title, color = arguments.page_title, arguments.color
             write_page(tree, stream, network, title=title, color=color, level=level)
         case "newick":
-            stream.write(to_newick(tree, full=arguments.full))
+            stream.write(to_newick(tree, full=arguments.full, titles=arguments.newick_titles))
         case "gmt":
             write_gmt(tree, stream, cut=cut, named=level is not None)
         case "cx2":

@@ -5,7 +5,7 @@ from typing import TextIO
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.exports.plain_text import distinct_names, one_line
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.titles import tree_node_names
+from rmnl_graph.tree.titles import titles_of, tree_node_names
 
 
 def write_gmt(
@@ -17,15 +17,17 @@ def write_gmt(
     """
     if cut is not None and named:
         sets = cut[cut >= len(tree.nodes)]
-        titles = tree_node_names(tree, sets)
+        keys = tree_node_names(tree, sets)
     elif cut is None:
         # The root holds every node, so no list is enriched in it.
         sets = tree.communities[1:] if len(tree.communities) > 1 else tree.communities
-        titles = tree_node_names(tree, sets)
+        keys = tree_node_names(tree, sets)
     else:
-        sets, titles = cut, [f"cut_{number}" for number in range(len(cut))]
+        sets, keys = cut, [f"cut_{number}" for number in range(len(cut))]
     names = [one_line(name) for name in distinct_names(tree.nodes)]
-    for title, node in zip(titles, sets.tolist(), strict=True):
+    for key, title, node in zip(keys, titles_of(tree, sets), sets.tolist(), strict=True):
         members = [names[leaf] for leaf in tree.full.leaves(node).tolist()]
-        description = f"n_members={len(members)} conductance={tree.conductance[node]:.3f}"
-        stream.write("\t".join([title, description, *members]) + "\n")
+        scores = f"n_members={len(members)} conductance={tree.conductance[node]:.3f}"
+        # A reader that minds quotes would take a leading one for the start of a long cell.
+        description = f"{scores} title={one_line(title)}" if title else scores
+        stream.write("\t".join([key, description, *members]) + "\n")

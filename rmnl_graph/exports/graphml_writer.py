@@ -7,8 +7,10 @@ from typing import TextIO
 from rmnl_graph.common.arrays import Scalar
 from rmnl_graph.exports.node_codec import encode_nodes
 from rmnl_graph.exports.xml_text import escape
+from rmnl_graph.tree.attributes import is_long
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.view import Column, make_view
+from rmnl_graph.viz.radial import radial_tree
 
 FORMAT_VERSION = 4
 # Gephi draws with these too. Tables keep them as they are, so only the file renames them.
@@ -64,7 +66,8 @@ def write_tree(tree: CommunityTree, stream: TextIO, *, full: bool = False) -> No
     shown = {headings.get(name, name): column for name, column in view.columns.items()}
     # Cytoscape joins tables on this column, and would leave the ids in it.
     shown["shared name"] = view.columns["name"]
-    write_graph(stream, about, tree_nodes, shown | stored, view.edges(), {})
+    drawing = radial_tree(tree, view.tree_nodes, view.parent_rows)
+    write_graph(stream, about, tree_nodes, {**shown, **drawing, **stored}, view.edges(), {})
 
 
 def file_headings(attributes: Sequence[str]) -> dict[str, str]:
@@ -129,10 +132,9 @@ def _declare(stream: TextIO, domain: str, columns: Mapping[str, Column]) -> dict
         sample = next((value for value in column if value is not None), None)
         if sample is not None:
             key = f"{domain[0]}k{len(by_key)}"
-            by_key[key] = column
+            by_key[key], kind = column, "long" if is_long(column) else GRAPHML_TYPES[type(sample)]
             stream.write(
-                f'<key id="{key}" for="{domain}" attr.name="{escape(name)}" '
-                f'attr.type="{GRAPHML_TYPES[type(sample)]}"/>\n'
+                f'<key id="{key}" for="{domain}" attr.name="{escape(name)}" attr.type="{kind}"/>\n'
             )
     return by_key
 

@@ -11,11 +11,15 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
+
 from rmnl_graph.exports.annotated import AnnotatedNetwork
 from rmnl_graph.exports.atomic import PathLike, atomic_text
 from rmnl_graph.exports.plain_text import distinct_names
 from rmnl_graph.exports.tables import community_columns, key_member_lists
+from rmnl_graph.tree.attributes import is_long
 from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.viz.radial import radial_tree
 
 _Columns = Mapping[str, Sequence[Any]]
 _TYPES = {bool: "boolean", int: "integer", float: "double", str: "string"}
@@ -23,6 +27,25 @@ _MEMBER_TYPES = {
     "HCX::members": "list_of_long",
     "HCX::memberNames": "list_of_string",
     "key_members": "list_of_string",
+}
+# Without a style, Cytoscape would label the communities by their names.
+_DRAWN_FROM = {
+    "NODE_LABEL": ("title", "string"),
+    "NODE_BACKGROUND_COLOR": ("color", "string"),
+    "NODE_WIDTH": ("size", "double"),
+    "NODE_HEIGHT": ("size", "double"),
+}
+_STYLE = {
+    "default": {
+        "network": {"NETWORK_BACKGROUND_COLOR": "#FFFFFF"},
+        "node": {"NODE_SHAPE": "ellipse", "NODE_LABEL_FONT_SIZE": 10},
+        "edge": {"EDGE_LINE_COLOR": "#B4B8BF", "EDGE_WIDTH": 1},
+    },
+    "nodeMapping": {
+        visual: {"type": "PASSTHROUGH", "definition": {"attribute": column, "type": kind}}
+        for visual, (column, kind) in _DRAWN_FROM.items()
+    },
+    "edgeMapping": {},
 }
 
 
@@ -52,7 +75,7 @@ def write_files(
         if network is not None:
             stream = files.enter_context(atomic_text(beside))
             count, nodes, edges, edge_columns, _ = network
-            _write_cx2(stream, {"name": beside.stem}, count, nodes, edges, edge_columns)
+            _write_cx2(stream, {"name": beside.stem}, [{}] * count, nodes, edges, edge_columns)
 
 
 def write_hierarchy(
@@ -75,21 +98,25 @@ def write_hierarchy(
     names = distinct_names(tree.nodes)
     columns["key_members"] = key_member_lists(tree, names)
     if not members:  # A single node is no community, but HCX needs a root.
-        columns, members = {"name": ["C0"], "n_members": [1]}, [[0]]
+        columns, members = {"name": ["C0"], "n_members": [1], "title": names}, [[0]]
     columns["HCX::isRoot"] = [row == 0 for row in range(len(members))]
     columns["HCX::memberNames"] = [[names[leaf] for leaf in leaves] for leaves in members]
     if link:
         columns["HCX::members"] = members
-    _write_cx2(stream, about | link, len(members), columns, edges, {})
+    nodes = tree.communities if tree.full.root else np.array([0])
+    drawing = radial_tree(tree, nodes, np.array([-1, *(parent for parent, _ in edges)]))
+    places = [{"x": x, "y": y} for x, y in zip(drawing.pop("x"), drawing.pop("y"), strict=True)]
+    _write_cx2(stream, about | link, places, columns | drawing, edges, {}, _STYLE)
 
 
 def _write_cx2(
     stream: TextIO,
     about: Mapping[str, Any],
-    node_count: int,
+    places: Sequence[Mapping[str, Any]],
     node_columns: _Columns,
     edges: Sequence[tuple[int, int]],
     edge_columns: _Columns,
+    style: Mapping[str, Any] | None = None,
 ) -> None:
     """Write any graph, one element on each line, in the order that CX2 prescribes."""
     declarations = {
@@ -100,9 +127,11 @@ def _write_cx2(
     aspects: dict[str, tuple[int, Iterable[Any]]] = {
         "attributeDeclarations": (1, [declarations]),
         "networkAttributes": (1, [about]),
-        "nodes": (node_count, _elements(({} for _ in range(node_count)), node_columns)),
+        "nodes": (len(places), _elements(places, node_columns)),
         "edges": (len(edges), _elements(({"s": s, "t": t} for s, t in edges), edge_columns)),
     }
+    if style is not None:
+        aspects["visualProperties"] = (1, [style])
     counts = [{"name": name, "elementCount": count} for name, (count, _) in aspects.items()]
     stream.write('[{"CXVersion": "2.0", "hasFragments": false},\n')
     stream.write(json.dumps({"metaData": counts}) + ",\n")
@@ -119,11 +148,11 @@ def _declare(columns: _Columns) -> dict[str, dict[str, str]]:
     for name, column in columns.items():
         sample = next(value for value in column if value is not None)
         kind = _MEMBER_TYPES[name] if isinstance(sample, list) else _TYPES[type(sample)]
-        declarations[name] = {"d": kind}
+        declarations[name] = {"d": "long" if is_long(column) else kind}
     return declarations
 
 
-def _elements(bases: Iterable[dict[str, int]], columns: _Columns) -> Iterator[dict[str, Any]]:
+def _elements(bases: Iterable[Mapping[str, Any]], columns: _Columns) -> Iterator[dict[str, Any]]:
     for row, base in enumerate(bases):
         values = {name: column[row] for name, column in columns.items() if column[row] is not None}
         yield {"id": row, **base, "v": values}

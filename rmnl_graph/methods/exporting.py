@@ -132,13 +132,15 @@ class Exporting:
         with atomic_text(path) as stream:
             write_tree(self._tree, stream, full=full)
 
-    def to_newick(self, *, full: bool = False) -> str:
+    def to_newick(self, *, full: bool = False, titles: bool = False) -> str:
         """Return the tree in Newick, with differences of thresholds as branch lengths.
 
         Parameters
         ----------
         full : bool
             Give the binary tree, not the community tree.
+        titles : bool
+            Put each community's title after its name, as in "C3: Marius, Cosette".
 
         Returns
         -------
@@ -150,23 +152,23 @@ class Exporting:
         >>> "'Ann O''Neil'" in rg.hierarchy(nx.Graph([("Ann O'Neil", "Bob")])).to_newick()
         True
         """
-        return newick.to_newick(self._tree, full=full)
+        return newick.to_newick(self._tree, full=full, titles=titles)
 
-    def write_newick(self, path: PathLike, *, full: bool = False) -> None:
+    def write_newick(self, path: PathLike, *, full: bool = False, titles: bool = False) -> None:
         """Write `to_newick` to a file.
 
         Parameters
         ----------
         path : str or os.PathLike
-        full : bool
-            Write the binary tree, not the community tree.
+        full, titles
+            As in `to_newick`.
 
         Examples
         --------
         >>> rg.hierarchy(nx.karate_club_graph()).write_newick("karate.nwk")
         """
         with atomic_text(path) as stream:
-            stream.write(self.to_newick(full=full))
+            stream.write(self.to_newick(full=full, titles=titles))
 
     def to_dataframe(self, *, rows: str = "nodes") -> pd.DataFrame:
         """Return a table of the nodes or of the communities. It needs the `pandas` extra.

@@ -62,6 +62,13 @@ def attribute_values(
     )
 
 
+def is_long(column: Sequence[Any]) -> bool:
+    """Say whether a column of one type has whole numbers that need more than 32 bits."""
+    values = (value for value in column if value is not None)
+    first = next(values, None)
+    return type(first) is int and max(abs(first), max(map(abs, values), default=0)) >= 2**31
+
+
 def _scalar(value: Any) -> Scalar | None:
     if isinstance(value, np.floating):
         value = float(value)
@@ -73,10 +80,10 @@ def _scalar(value: Any) -> Scalar | None:
 
 
 def _of_one_type(values: list[Scalar | None]) -> list[Scalar | None]:
-    """Widen a column to floats or to text, if its values differ in type or overflow 32 bits."""
+    """Widen a column to floats or to text, if its values differ in type or overflow 64 bits."""
     kinds = {type(value) for value in values if value is not None}
     largest = max((abs(value) for value in values if isinstance(value, int)), default=0)
-    if len(kinds) == 1 and largest < 2**31:
+    if len(kinds) == 1 and largest < 2**63:
         return values
     # Long whole numbers alone are often identifiers, which must keep their digits.
     widest = float if kinds == {int, float} and largest <= 2**53 else str

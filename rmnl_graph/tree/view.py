@@ -53,10 +53,11 @@ def make_view(tree: CommunityTree, *, full: bool) -> View:
     is_leaf = nodes < dendrogram.leaf_count
     leaves = np.where(is_leaf, nodes, 0)
     names = tree_node_names(tree, nodes)
+    titles = [title or name for title, name in zip(titles_of(tree, nodes), names, strict=True)]
     birth, death = tree.lifetimes
     columns: dict[str, Column] = {
         "name": names,
-        "label": names,
+        "label": titles,
         "is_leaf": is_leaf.tolist(),
         "is_community": tree.is_community[nodes].tolist(),
         "n_members": dendrogram.sizes[nodes].tolist(),
@@ -72,7 +73,6 @@ def make_view(tree: CommunityTree, *, full: bool) -> View:
         columns[name] = sets[nodes].tolist()
     for name, values in tree.attributes.items():
         columns[name] = _where(is_leaf, np.array(values, dtype=object)[leaves])
-    titles = [title or name for title, name in zip(titles_of(tree, nodes), names, strict=True)]
     columns[free_heading(tree, "title")] = titles
     if tree.typical is not None:
         typical = [typical_text(tree, node) or None for node in nodes.tolist()]

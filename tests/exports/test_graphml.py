@@ -132,7 +132,7 @@ def test_the_file_keeps_to_what_gephi_and_cytoscape_accept(rich, path, full):
     names = [key.get("attr.name") for key in keys]
     assert len(key_of) == len(set(names)) == len(keys)
     assert not any(len(key) for key in keys), "no <default>"
-    assert not set(names) & {"size", "x", "y", "z", "r", "g", "b", "color"}
+    assert not set(names) & {"z", "r", "g", "b"}
     assert graph.get("edgedefault") == "directed"
     tags = [element.tag.removeprefix(NS) for element in graph]
     assert tags == sorted(tags, key=["data", "node", "edge"].index)

@@ -46,8 +46,8 @@ def small_groups_and_a_dense_one(rng):
 
 
 def complexes_of_many_sizes(rng):
-    sizes = rng.integers(6, 18, rng.integers(8, 25))
-    return blocks(rng, sizes, rng.uniform(0.8, 0.95), rng.uniform(0.003, 0.01))
+    sizes = rng.integers(7, 18, rng.integers(8, 25))
+    return blocks(rng, sizes, rng.uniform(0.8, 0.95), rng.uniform(0.003, 0.012))
 
 
 def cliques_beside_a_large_block(rng):
