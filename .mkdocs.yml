@@ -2,35 +2,30 @@ site_name: rmnl_graph
 site_description: Community hierarchies of networks that resist noise
 theme: readthedocs
 nav:
-  - Getting started: index.md
   - Tutorials:
+      - Getting started: index.md
       - Protein complexes: protein-complexes.md
       - A social network: social-network.md
       - Change over time: change-over-time.md
-  - Using it:
-      - Correlations: correlations.md
+  - How to:
+      - Your own files and graphs: reading-networks.md
+      - Correlations and signed ties: correlations.md
       - Two-mode data: two-mode.md
-      - Other libraries: other-libraries.md
-      - Exploring communities: communities.md
-      - Choosing a similarity and a noise: choosing.md
-      - How far to trust a tree: trust.md
-      - Plots and the web page: pictures.md
-      - Cytoscape and Gephi: cytoscape-and-gephi.md
-      - The command: command.md
       - Points: points.md
-      - The inductive algorithm: inductive.md
-      - Scores and test instances: evaluation.md
-  - Formats:
-      - Reading networks: reading-networks.md
-      - GraphML: graphml.md
-      - Other exports: exports.md
-  - Background:
+      - Data too large for one machine: large-networks.md
+      - Exploring the communities: communities.md
+      - Is a community real?: trust.md
+      - Pictures and viewers: pictures.md
+      - Other libraries: other-libraries.md
+      - The command: command.md
+  - Reference:
       - The algorithm: algorithm.md
       - Benchmarks: benchmarks.md
       - The paper, reproduced: paper.md
+      - File formats: formats.md
+      - API: api.md
       - Architecture: architecture.md
-  - Glossary: glossary.md
-  - API: api.md
+      - Glossary: glossary.md
 markdown_extensions:
   - tables
   - fenced_code

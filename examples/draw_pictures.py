@@ -7,9 +7,9 @@ import io
 import re
 import sys
 from contextlib import chdir, redirect_stdout
-from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -19,6 +19,7 @@ from PIL import Image
 import rmnl_graph as rg
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+HUES = ("#4477aa", "#ee6677", "#228833")
 
 
 def level_nearest(h: rg.Hierarchy, count: int) -> int:
@@ -69,26 +70,36 @@ def community_graph() -> Figure:
     return figure
 
 
-def one_step() -> Figure:
-    """Draw the step on the karate club at which the most blobs of several nodes merge."""
-    steps = rg.steps(nx.karate_club_graph())
-    _, step = max(pairwise(steps), key=lambda pair: large_blobs(pair[0]) - large_blobs(pair[1]))
-    figure = Figure(figsize=(9, 4.4), layout="constrained")
-    step.plot(ax=figure.subplots())
+def three_graphs() -> Figure:
+    """Draw the network of docs/algorithm.md, and the three graphs of its first step."""
+    names = run_page("algorithm")
+    G, step = names["G"], names["step"]
+    graphs = {
+        "The network": G,
+        "The kNN digraph": step.knn.to_networkx(),
+        "$F_t$: shared neighbors": step.common_neighbors.to_networkx(),
+        "$H_t$: blobs to merge": nx.relabel_nodes(step.blob_graph.to_networkx(), min),
+    }
+    centers, places, colors = nx.circular_layout(HUES), {}, {}
+    for group, color in zip(G.graph["partition"], HUES, strict=True):
+        places |= nx.circular_layout(sorted(group), scale=0.55, center=centers[color])
+        colors |= dict.fromkeys(group, color)
+    figure = Figure(figsize=(13, 3.6), layout="constrained")
+    for ax, (title, graph) in zip(figure.subplots(1, 4), graphs.items(), strict=True):
+        edges = [(u, v) for u, v in graph.edges if u != v]
+        shades = ["#bbbbbb" if colors[u] == colors[v] else "#222222" for u, v in edges]
+        style = {"node_size": 70, "node_color": [colors[node] for node in graph], "width": 0.8}
+        nx.draw(graph, places, ax, edgelist=edges, edge_color=shades, **style)
+        ax.set(title=title, aspect="equal")
     return figure
 
 
-def page_figure(page: str) -> Figure:
-    """Run the code of a page of the manual, and return the figure of its axes `ax`."""
+def run_page(page: str) -> dict[str, Any]:
+    """Run the code of a page of the manual, and return its variables."""
     text, names = (IMAGES.parent / f"{page}.md").read_text(encoding="utf-8"), {}
     with TemporaryDirectory() as folder, chdir(folder), redirect_stdout(io.StringIO()):
         exec("".join(re.findall(r"^```python\n(.*?)^```", text, re.DOTALL | re.MULTILINE)), names)
-    return names["ax"].figure
-
-
-def large_blobs(step: rg.Step) -> int:
-    """Count the blobs after a step that are not singletons."""
-    return sum(len(blob) > 1 for blob in step.blobs)
+    return names
 
 
 def save_small(figure: Figure, path: Path) -> None:
@@ -104,10 +115,10 @@ def save_small(figure: Figure, path: Path) -> None:
 def main(folder: Path) -> None:
     """Write all pictures into a folder."""
     folder.mkdir(parents=True, exist_ok=True)
-    for draw in (overview, tree_and_matrix, community_graph, one_step):
+    for draw in (overview, tree_and_matrix, community_graph, three_graphs):
         save_small(draw(), folder / f"{draw.__name__.replace('_', '-')}.png")
     for page in ("protein-complexes", "social-network", "change-over-time"):
-        save_small(page_figure(page), folder / f"{page}.png")
+        save_small(run_page(page)["ax"].figure, folder / f"{page}.png")
 
 
 if __name__ == "__main__":

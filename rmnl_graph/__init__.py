@@ -1,7 +1,8 @@
 """Community hierarchies of networks that resist noise.
 
-The public interface is the names in `__all__`, and `RMNLClustering`, which is left out of it so
-that `import *` works without scikit-learn. The package's other modules are internal.
+The public interface is the names in `__all__`, with `RMNLClustering`, `hierarchy_on_dask`,
+`load_dask_hierarchy` and `DaskHierarchy`. Those are left out of it, so that `import *` works
+without scikit-learn and Dask. The package's other modules are internal.
 """
 
 import importlib
@@ -18,14 +19,14 @@ if TYPE_CHECKING:
         read_graphml,
         steps,
     )
+    from rmnl_graph.distributed.whole.api import hierarchy_on_dask as hierarchy_on_dask
+    from rmnl_graph.distributed.whole.api import load_dask_hierarchy as load_dask_hierarchy
+    from rmnl_graph.distributed.whole.result import DaskHierarchy as DaskHierarchy
     from rmnl_graph.estimator import RMNLClustering as RMNLClustering
     from rmnl_graph.following import Timeline, follow
-    from rmnl_graph.inductive import (
-        InductiveModel,
-        inductive_hierarchy,
-        inductive_sample_size,
-        load_model,
-    )
+    from rmnl_graph.inductive.api import inductive_hierarchy, load_model
+    from rmnl_graph.inductive.bounds import inductive_sample_size
+    from rmnl_graph.inductive.model import InductiveModel
     from rmnl_graph.inspection import Step
     from rmnl_graph.louvain_shape import rmnl_communities, rmnl_partitions
     from rmnl_graph.methods.community import Community
@@ -59,15 +60,18 @@ __all__ = [
 _SUBPACKAGES = ("datasets", "evaluation")
 _MODULES = {
     "Community": "methods.community",
+    "DaskHierarchy": "distributed.whole.result",
     "Hierarchy": "result",
-    "InductiveModel": "inductive",
+    "InductiveModel": "inductive.model",
     "RMNLClustering": "estimator",
     "Step": "inspection",
     "Timeline": "following",
     "follow": "following",
-    "inductive_hierarchy": "inductive",
-    "inductive_sample_size": "inductive",
-    "load_model": "inductive",
+    "hierarchy_on_dask": "distributed.whole.api",
+    "inductive_hierarchy": "inductive.api",
+    "inductive_sample_size": "inductive.bounds",
+    "load_dask_hierarchy": "distributed.whole.api",
+    "load_model": "inductive.api",
     "read_network": "readers",
     "rmnl_communities": "louvain_shape",
     "rmnl_partitions": "louvain_shape",

@@ -40,6 +40,13 @@ def hierarchy(
 ) -> Hierarchy:
     """Find the community hierarchy of a network by Robust Median Neighborhood Linkage.
 
+    Two nodes count as close if short random walks from them end in the same places. Each node
+    lists its t closest nodes, and two groups merge when their members' lists mostly agree, which
+    a few false edges cannot bring about. The last single nodes join the group that their neighbors
+    vote for. As t grows, the merges form a tree. A first tree is used to correct the borders of
+    the groups, and the final one is built within those. Its communities are then the groups that
+    best explain which nodes are linked, and a network without any stays whole.
+
     Parameters
     ----------
     G : networkx.Graph, igraph.Graph, DataFrame of edges, adjacency matrix or AnnData
@@ -90,6 +97,13 @@ def hierarchy(
     ValueError, TypeError
         If the graph has no nodes, a weight is not a finite number or is negative for the walk,
         an edge lies inside a side, or an option is out of range.
+
+    See Also
+    --------
+    hierarchy_from_similarity, hierarchy_from_points : For data that is not a network.
+    hierarchy_on_dask : For a network that does not fit in memory.
+    rmnl_communities : Just the communities, in the shape of NetworkX's Louvain function.
+    steps : The same run, one threshold at a time.
 
     References
     ----------

@@ -14,7 +14,7 @@ from rmnl_graph.common.extras import require
 from rmnl_graph.common.second_core import compiling_ahead
 from rmnl_graph.common.threads import available_cores
 from rmnl_graph.exports.graphml_writer import write_tree
-from rmnl_graph.inductive import inductive_hierarchy
+from rmnl_graph.inductive.api import inductive_hierarchy
 from rmnl_graph.linkage import rounds
 from rmnl_graph.result import tree_of
 
@@ -71,6 +71,9 @@ def _on_dask(G: nx.Graph) -> None:
     with dask.config.set(scheduler="synchronous"):
         model = inductive_hierarchy(edges, source="source", target="target", sample_size=100)
         model.predict(edges).compute()
+        from rmnl_graph.distributed.whole.api import hierarchy_on_dask
+
+        hierarchy_on_dask(edges, part_edges=len(G) * 2).top(len(G) // 2)
 
 
 def _compile_from_the_end() -> None:

@@ -13,7 +13,7 @@ SYNTAX = {path: ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.
 LAYERS = [
     {"__main__", "cli", "estimator"},
     {"louvain_shape", "precompile"},
-    {"api", "following", "inductive", "evaluation", "datasets"},
+    {"api", "following", "inductive", "distributed", "evaluation", "datasets"},
     {"resampling", "sources", "pipeline", "inspection"},
     {"result"},
     {"methods"},

@@ -16,7 +16,9 @@ from rmnl_graph.cli.arguments import build_parser
 
 PINNED = set((Path(__file__).parent / "public_surface.txt").read_text("utf-8").splitlines())
 # Users get these from functions, so their constructors promise nothing.
-NOT_CONSTRUCTED = ("Hierarchy", "InductiveModel", "Step", "Community", "Timeline")
+NOT_CONSTRUCTED = ("Hierarchy", "InductiveModel", "Step", "Community", "Timeline", "DaskHierarchy")
+# They need an extra, so `import *` leaves them out.
+BESIDE_ALL = ("RMNLClustering", "DaskHierarchy", "hierarchy_on_dask", "load_dask_hierarchy")
 
 
 def arguments(name, function):
@@ -47,7 +49,8 @@ def describe(name, value):
 
 
 def surface():
-    lines = {*describe("rg", rg), *describe("rg.RMNLClustering", rg.RMNLClustering)}
+    lines = {*describe("rg", rg)}
+    lines |= {line for name in BESIDE_ALL for line in describe(f"rg.{name}", getattr(rg, name))}
     step = next(rg.steps(nx.ring_of_cliques(4, 8)))
     lines |= {f"rg.Step.{name}" for name in vars(step) if not name.startswith("_")}
     for graph in ("knn", "common_neighbors", "blob_graph"):

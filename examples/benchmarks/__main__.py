@@ -27,6 +27,7 @@ OTHER_SUITES = {
 WITHOUT_DATA = ("generated", *OTHER_SUITES)
 DATA_SUITES = {
     "steadiness": steadiness.run_steadiness,
+    "renaming": steadiness.run_renaming,
     "stages": steadiness.run_stages,
     "other data": other_data.run_other_data,
     "significance": significance.run_significance,

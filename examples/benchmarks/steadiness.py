@@ -15,11 +15,13 @@ from examples.benchmarks.cases import (
     less_some_edges,
     lfr,
     load_case,
+    load_two_mode,
     suite_cases,
     weak_groups,
 )
-from examples.benchmarks.methods import METHODS, Answer
+from examples.benchmarks.methods import METHODS, Answer, read_hierarchy
 from examples.benchmarks.quality import Row
+from examples.benchmarks.scores import two_sided_f1
 
 COMPARED = [
     name for name in ("RMNL", "Leiden", "Infomap", "MCL", "One run") if METHODS[name].is_installed
@@ -53,6 +55,23 @@ def run_steadiness(data: Path) -> list[Row]:
                 print(f"steadiness: {case.name}", flush=True)
                 methods = [name for name in COMPARED if size <= METHODS[name].most_nodes]
                 rows += [{"suite": suite, **_compare(method, case)} for method in methods]
+    return rows
+
+
+def run_renaming(data: Path) -> list[Row]:
+    """Score `communities()` under several random numberings of the same nodes."""
+    cases = [(case, None) for suite in ("networks", "social") for case in suite_cases(suite, data)]
+    cases += [(load_two_mode(path), "rows") for path in sorted((data / "two_mode").iterdir())]
+    rng, rows = np.random.default_rng(0), []
+    for case, side in cases:
+        scores = []
+        for _ in range(DRAWS):
+            order, columns = map(rng.permutation, case.adjacency.shape)
+            renamed = case.adjacency[order][:, columns if side else order]
+            flat = read_hierarchy(rg.hierarchy(renamed, side=side))().flat
+            scores.append(two_sided_f1(flat[np.argsort(order)], case.groups))
+        kind = "two-mode" if side else "networks and social"
+        rows.append({"kind": kind, "network": case.name, "least": min(scores), "most": max(scores)})
     return rows
 
 

@@ -32,7 +32,7 @@ def make_tables(results: dict[str, list[Row]]) -> dict[str, str]:
     tables, groups = {}, _groups_of_rows(results)
     if groups:
         tables["summary"] = _scores(
-            _means(groups, "f1")[["RMNL", "Paris", "Walktrap", "One run", "Ablation"]]
+            _means(groups, "f1").filter(["RMNL", "Paris", "Walktrap", "One run", "Ablation"])
         )
         tables["exported"] = _scores(_means(groups, "community_f1"))
         tables["levels"] = _scores(
@@ -199,6 +199,18 @@ def _steadiness(rows: list[Row]) -> str:
     return f"{table}\n| networks whose number of sets jumps | {' | '.join(cells)} |"
 
 
+def _renaming(rows: list[Row]) -> str:
+    scores = pd.DataFrame(rows).eval("spread = most - least")
+
+    def line(kind: str, own: pd.DataFrame) -> list[str]:
+        worst = own.loc[own.spread.idxmax()]
+        widest = f"{worst.least:.2f} to {worst.most:.2f} ({worst.network})"
+        return [f"{kind} ({len(own)})", f"{own.spread.median():.3f}", widest]
+
+    lines = (line(*group) for group in scores.groupby("kind", sort=False))
+    return _markdown(["data (number of sets)", "median range", "widest range"], lines)
+
+
 def _stages(rows: list[Row]) -> str:
     shares = pd.DataFrame(rows).fillna(0)
 
@@ -222,6 +234,7 @@ def _significance(rows: list[Row]) -> str:
 
 
 _OTHERS = {
+    "renaming": _renaming,
     "other data": _other_data,
     "significance": _significance,
     "scaling": _scaling,

@@ -1,9 +1,9 @@
 """The `rmnl-graph` command. Internal: what is public is the command line.
 
 `arguments` parses it, `targets` checks the outputs, `source` reads the input, and `run` builds
-the tree and hands it to `writers` and `summary`. For a folder, `run_folder` does so on Dask. Each
-is loaded only when its turn comes, so that help and mistakes do not wait for Numba, and Ctrl-C is
-caught from the start.
+the tree and hands it to `writers` and `summary`. For a folder, `run_folder` or `run_whole` does so
+on Dask. Each is loaded only when its turn comes, so that help and mistakes do not wait for Numba,
+and Ctrl-C is caught from the start.
 """
 
 import logging
@@ -71,6 +71,10 @@ def _command(argv: Sequence[str] | None, owns_process: bool) -> None:
         from rmnl_graph.cli.run_series import run_series
 
         run_series(arguments, targets)
+    elif arguments.whole:
+        from rmnl_graph.cli.run_whole import run_whole
+
+        run_whole(arguments, targets)
     elif arguments.is_folder:
         from rmnl_graph.cli.run_folder import run_folder
 

@@ -52,6 +52,7 @@ examples:
   rmnl-graph net.tsv --match complexes.gmt --matches matches.tsv -o tree.html
   rmnl-graph net.tsv --enrich terms.gmt --level 0 --enriched terms.tsv
   rmnl-graph monday.tsv tuesday.tsv friday.tsv -o events.csv -o change.pdf
+  rmnl-graph edges/ --whole -o members.parquet -o top.html --save tree.rmnl
   rmnl-graph edges/ --sample-size 1500 -o sample.graphml -o members.parquet
   cat edges.csv | rmnl-graph - --quiet -o - --to newick"""
 
@@ -76,8 +77,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--merge ordered needs a numeric noise, such as --noise 0.02")
     path = arguments.input or ""
     arguments.is_folder = os.path.isdir(path) or path.lower().endswith(PARQUET)
+    if arguments.is_series:
+        refuse(given(arguments, ("whole",)), "a series of networks")
+    if (arguments.part_edges or arguments.save) and not arguments.whole:
+        parser.error("--part-edges and --save need --whole")
     if not arguments.is_folder:
-        refuse(given(arguments, ("sample_size", "scheduler")), "one file: give a folder of edges")
+        options = given(arguments, ("sample_size", "scheduler", "whole"))
+        refuse(options, "one file: give a folder of edges")
         if arguments.seed is not None and not arguments.resamples:
             parser.error("--seed needs --resamples or a folder, since nothing else is random")
     if len(given(arguments, ("level", "resolution"))) > 1:
@@ -261,6 +267,10 @@ def _add_method(group: Any) -> None:
 def _add_folder(group: Any) -> None:
     add = group.add_argument
     count = _number(int, "a whole number from 1", lambda number: number >= 1)
+    add("--whole", action="store_true", default=None, help="build the whole tree, not a sample's")
+    edges = _number(int, "a whole number from 100", lambda number: number >= 100)
+    add("--part-edges", type=edges, metavar="N", help="the most edges that one task takes on")
+    add("--save", action="append", default=[], metavar="FILE", help="save the whole tree, as .rmnl")
     add("--sample-size", type=count, metavar="N", help="the nodes in the tree (default: 1000)")
     add("--scheduler", metavar="ADDRESS", help="use this cluster, and start no local one")
 

@@ -1,4 +1,4 @@
-"""The table of all nodes of a folder's network, fetched and written a partition at a time."""
+"""The long tables of a folder's network, fetched and written a partition at a time."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -18,9 +18,29 @@ from rmnl_graph.tree.titles import community_names
 MEMBER_FORMATS = ("csv", "tsv", "parquet")
 
 
+def is_members(target: Target) -> bool:
+    """Say whether an output is the table of all nodes."""
+    return target.flag == "output" and target.format in MEMBER_FORMATS
+
+
 def write_members(placed: Any, leaf_of: IntArray, outcome: Outcome, target: Target) -> None:
     """Write the sets of each node, given a Dask table of labels and the leaf of each label."""
-    tables = _partitions(placed, _by_label(outcome, leaf_of))
+    arrow, by_label = require("pyarrow", extra="dask"), _by_label(outcome, leaf_of)
+
+    def with_sets(nodes: Any) -> Any:
+        rows = by_label.take(nodes["label"].to_numpy() % len(by_label))
+        return rows.add_column(0, "node", arrow.array(nodes["node"]))
+
+    _write((with_sets(partition.compute()) for partition in placed.to_delayed()), target)
+
+
+def write_partitions(table: Any, target: Target) -> None:
+    """Write a Dask table as it is."""
+    convert = require("pyarrow", extra="dask").Table.from_pandas
+    _write((convert(p.compute(), preserve_index=False) for p in table.to_delayed()), target)
+
+
+def _write(tables: Iterator[Any], target: Target) -> None:
     with reporting(target):
         if target.format == "parquet":
             _write_parquet(tables, target.path)
@@ -29,14 +49,6 @@ def write_members(placed: Any, leaf_of: IntArray, outcome: Outcome, target: Targ
             for number, table in enumerate(tables):
                 delimiter = DELIMITERS[f".{target.format}"]
                 write_columns(table.to_pydict(), stream, delimiter, header=number == 0)
-
-
-def _partitions(placed: Any, by_label: Any) -> Iterator[Any]:
-    arrow = require("pyarrow", extra="dask")
-    for partition in placed.to_delayed():
-        nodes = partition.compute()
-        rows = by_label.take(nodes["label"].to_numpy() % len(by_label))
-        yield rows.add_column(0, "node", arrow.array(nodes["node"]))
 
 
 def _by_label(outcome: Outcome, leaf_of: IntArray) -> Any:

@@ -3,13 +3,14 @@
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 from rmnl_graph.cli.arguments import READING_OPTIONS, given, refuse
 from rmnl_graph.cli.cluster import connected
 from rmnl_graph.cli.figures import prepare_drawing
-from rmnl_graph.cli.members import MEMBER_FORMATS, write_members
+from rmnl_graph.cli.members import is_members, write_members
 from rmnl_graph.cli.outcome import Outcome
 from rmnl_graph.cli.run import conclude, with_cut
 from rmnl_graph.cli.summary import summarize
@@ -18,28 +19,67 @@ from rmnl_graph.cli.terminal import UsageError, complain, show, with_flags
 from rmnl_graph.cli.writers import write
 from rmnl_graph.common.extras import require
 from rmnl_graph.inductive.api import SAMPLE_SIZE, checked_sampler, model_of
-from rmnl_graph.inductive.spaces.edge_tables import NamedPartitions, fit_edge_table
-from rmnl_graph.inputs.edge_tables import EdgeColumns
+from rmnl_graph.inductive.spaces.edge_tables import fit_edge_table
+from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
 from rmnl_graph.readers.base import counted
 from rmnl_graph.readers.folders import EdgeFolder, open_folder
 
 # These need the whole network, or all its nodes, in this process.
 _REFUSED = (
     *("format", "sheet", "annotated", "bridges", "nodes", "titles", "match", "carry", "carry_all"),
-    *("subtree", "resamples", "color", "highlight", "min_size", "max_size", "ndex_uuid"),
+    *("resamples", "color", "highlight", "min_size", "max_size", "ndex_uuid"),
     *("resolution", "negative", "side", "enrich", "max_q"),
 )
 
 
 def run_folder(arguments: Namespace, targets: Sequence[Target]) -> None:
     """Sample and place on Dask, write the outputs, and print the sample's summary."""
-    _check_request(arguments, targets)
+    check_folder_request(arguments, targets, ("subtree",), "a folder, without --whole")
+    if arguments.noise not in (None, "auto") and arguments.noise >= 1 / 12:
+        raise UsageError(
+            "--noise must be below 1/12 for a folder, as the sample runs with twice it"
+        )
+    if (arguments.cut or 0) > (arguments.sample_size or SAMPLE_SIZE):
+        raise UsageError(f"-k is {arguments.cut}, which is more than the sample: see --sample-size")
+    tell = clocked(arguments)
+    with opened_on_cluster(arguments, tell) as edges:
+        outcome = _sample_and_place(edges, arguments, targets, tell)
+    for target in targets:
+        if not is_members(target):
+            write(outcome, target, arguments)
+            tell(f"Wrote {target.path}")
+    lines = [f"The sample of {counted(len(outcome.tree.nodes), 'node')}", "", *summarize(outcome)]
+    conclude(lines, arguments, targets)
+
+
+def check_folder_request(
+    arguments: Namespace, targets: Sequence[Target], also_refused: Sequence[str], subject: str
+) -> None:
+    """Refuse the options that no folder takes, and some more."""
+    options = {name: True for name in _REFUSED if getattr(arguments, name) not in (None, [])}
+    options |= {} if arguments.plot in (None, "tree") else {f"plot {arguments.plot}": True}
+    refuse(options, "a folder, whose network is never whole in one process")
+    refuse(given(arguments, also_refused), subject)
+    if any(target.format in FIGURE_FORMATS for target in targets):
+        prepare_drawing()
+
+
+def clocked(arguments: Namespace) -> Callable[[str], None]:
+    """Return a function that reports a line with the time since now."""
     started = time.monotonic()
 
     def tell(line: str) -> None:
         minutes, seconds = divmod(int(time.monotonic() - started), 60)
         show([] if arguments.quiet else [f"[{minutes}:{seconds:02}] {line}"], sys.stderr)
 
+    return tell
+
+
+@contextmanager
+def opened_on_cluster(
+    arguments: Namespace, tell: Callable[[str], None]
+) -> Iterator[NamedPartitions]:
+    """Look into the folder, connect to the cluster, and give the lazy edges."""
     folder = open_folder(arguments.input, **given(arguments, READING_OPTIONS))
     if not folder.pieces:
         raise ValueError(f"{arguments.input} holds no edges")
@@ -50,37 +90,19 @@ def run_folder(arguments: Namespace, targets: Sequence[Target]) -> None:
         complain("warning", with_flags(doubt))
     with connected(arguments.scheduler, arguments.n_jobs) as client:
         tell(f"Running on {counted(len(client.nthreads()), 'Dask worker')}")
-        outcome = _sample_and_place(folder, arguments, targets, tell)
-    for target in targets:
-        if not _is_members(target):
-            write(outcome, target, arguments)
-            tell(f"Wrote {target.path}")
-    lines = [f"The sample of {counted(len(outcome.tree.nodes), 'node')}", "", *summarize(outcome)]
-    conclude(lines, arguments, targets)
-
-
-def _check_request(arguments: Namespace, targets: Sequence[Target]) -> None:
-    options = {name: True for name in _REFUSED if getattr(arguments, name) not in (None, [])}
-    options |= {} if arguments.plot in (None, "tree") else {f"plot {arguments.plot}": True}
-    refuse(options, "a folder, whose network is never whole in one process")
-    if arguments.noise not in (None, "auto") and arguments.noise >= 1 / 12:
-        raise UsageError(
-            "--noise must be below 1/12 for a folder, as the sample runs with twice it"
-        )
-    if (arguments.cut or 0) > (arguments.sample_size or SAMPLE_SIZE):
-        raise UsageError(f"-k is {arguments.cut}, which is more than the sample: see --sample-size")
-    if any(target.format in FIGURE_FORMATS for target in targets):
-        prepare_drawing()
+        yield _partitions(folder)
 
 
 def _sample_and_place(
-    folder: EdgeFolder, arguments: Namespace, targets: Sequence[Target], tell: Callable[[str], None]
+    edges: NamedPartitions,
+    arguments: Namespace,
+    targets: Sequence[Target],
+    tell: Callable[[str], None],
 ) -> Outcome:
     """Do all that needs the cluster. The members go first, since they are what may yet fail."""
     sampler = checked_sampler(
         **given(arguments, ("sample_size", "noise", "seed", "merge", "n_jobs"))
     )
-    edges = _partitions(folder)
     space, tree = fit_edge_table(
         edges, edges.columns, arguments.similarity or "walk", sampler, tell
     )
@@ -88,7 +110,7 @@ def _sample_and_place(
     outcome = with_cut(Outcome(tree, None), arguments)
     # Cut into single leaves, a label tells the leaf, and so the node's set at every level.
     leaves, leaf_of = model.predict(edges, len(tree.nodes)), tree.full.cut(len(tree.nodes))
-    for target in filter(_is_members, targets):
+    for target in filter(is_members, targets):
         write_members(leaves, leaf_of, outcome, target)
         tell(f"Wrote {target.path}")
     return outcome
@@ -107,7 +129,3 @@ def _partitions(folder: EdgeFolder) -> NamedPartitions:
         [piece.place for piece in pieces],
         EdgeColumns(source, target, weight[0] if weight else None),
     )
-
-
-def _is_members(target: Target) -> bool:
-    return target.flag == "output" and target.format in MEMBER_FORMATS

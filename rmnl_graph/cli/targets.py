@@ -37,6 +37,7 @@ _FORMATS_OF = {
     "matches": ("tsv", "csv"),
     "enriched": ("tsv", "csv"),
     "bridges": ("tsv", "csv"),
+    "save": ("rmnl",),
 }
 
 
@@ -120,6 +121,10 @@ def check_paths(paths: Sequence[str], arguments: Namespace) -> None:
 
 def _format_of(path: str, flag: str, arguments: Namespace) -> str:
     allowed = _FORMATS_OF[flag]
+    if flag == "save":
+        if Target(flag, path, "").is_standard_output:
+            raise UsageError("--save cannot go to standard output: name a file")
+        return allowed[0]
     extension = os.path.splitext(path)[1].lower()
     told = next((name for name, known in _EXTENSIONS.items() if extension in known), arguments.to)
     if told is None and Target(flag, path, "").is_standard_output:

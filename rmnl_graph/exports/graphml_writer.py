@@ -26,7 +26,7 @@ http://graphml.graphdrawing.org/xmlns/1.0/graphml.xsd">
 
 
 def write_tree(tree: CommunityTree, stream: TextIO, *, full: bool = False) -> None:
-    """Write the community tree or the full one; docs/graphml.md describes the format."""
+    """Write the community tree or the full one; docs/formats.md describes the format."""
     view = make_view(tree, full=full)
     tree_nodes = view.tree_nodes.tolist()
 

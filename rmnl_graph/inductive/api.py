@@ -8,17 +8,17 @@ import scipy.sparse as sp
 
 from rmnl_graph.common.compiled import expect_nodes
 from rmnl_graph.common.progress import stage_counter
+from rmnl_graph.distributed.points import sample_partitions
 from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.inductive.model import InductiveModel
 from rmnl_graph.inductive.model_file import Stored, read_model
-from rmnl_graph.inductive.on_dask import is_dask, sample_partitions
 from rmnl_graph.inductive.spaces.base import Sampler, Space
 from rmnl_graph.inductive.spaces.edge_tables import fit_edge_table
 from rmnl_graph.inductive.spaces.graphs import SIMILARITIES, sample_graph
 from rmnl_graph.inductive.spaces.objects import Scorer, sample_objects
 from rmnl_graph.inductive.spaces.points import sample_points
 from rmnl_graph.inputs.edge_tables import EdgeColumns
-from rmnl_graph.inputs.kinds import is_graph
+from rmnl_graph.inputs.kinds import is_dask, is_graph
 from rmnl_graph.inputs.options import check_integer, check_noise, check_options
 from rmnl_graph.neighbors.metrics import Metric, MetricChoice
 from rmnl_graph.pipeline import Problem, build_tree

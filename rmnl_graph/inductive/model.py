@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 
 from rmnl_graph.common.arrays import IntArray, Node
+from rmnl_graph.distributed.points import assign_partitions, label_partitions
 from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.inductive.descent import UNPLACED, Descent
 from rmnl_graph.inductive.expansion import expand
 from rmnl_graph.inductive.model_file import Stored, write_model
-from rmnl_graph.inductive.on_dask import assign_partitions, is_dask, label_partitions
-from rmnl_graph.inductive.spaces.edge_tables import EdgeTableSpace, NamedPartitions
+from rmnl_graph.inductive.spaces.edge_tables import EdgeTableSpace
 from rmnl_graph.inductive.spaces.graphs import GraphSpace
 from rmnl_graph.inductive.spaces.points import PointSpace
-from rmnl_graph.inputs.kinds import is_frame
+from rmnl_graph.inputs.edge_tables import NamedPartitions
+from rmnl_graph.inputs.kinds import is_dask, is_frame
 from rmnl_graph.inputs.options import check_integer, check_threads
 from rmnl_graph.result import Hierarchy
 

@@ -1,4 +1,4 @@
-"""The model file: a ZIP archive of JSON, GraphML and NumPy arrays; see docs/inductive.md."""
+"""The model file: a ZIP archive of JSON, GraphML and NumPy arrays; see docs/formats.md."""
 
 import io
 import json
@@ -30,7 +30,7 @@ VERSION = 5
 HEADER, TREE = "model.json", "sample.graphml"
 PARAMETER_PREFIX = "metric_"
 # All that zipfile, json and NumPy raise on bytes that are not what they should be.
-_DAMAGE = (
+DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError),
     *(ValueError, TypeError, LookupError, AttributeError),
 )
@@ -74,7 +74,7 @@ def read_model(path: PathLike, given: Mapping[str, Any]) -> Stored:
                 return _restore(archive, given)
         except _RefusalError as error:
             raise ValueError(f"{os.fspath(path)} {error}") from None
-        except _DAMAGE as error:
+        except DAMAGE as error:
             cause = f"it lacks something: {error}" if isinstance(error, KeyError) else error
             raise ValueError(f"{os.fspath(path)} is damaged or not a model file: {cause}") from None
 

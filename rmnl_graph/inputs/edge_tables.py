@@ -1,6 +1,6 @@
 """A table of edges whose columns the user has named, or one partition of such a table."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +38,21 @@ class EdgeColumns(NamedTuple):
         if len({*ends, place}) < 3:
             raise ValueError("source, target and weight must be different columns")
         return self._replace(weight=None if place is None else names[place])
+
+
+class NamedPartitions(NamedTuple):
+    """Lazy pandas tables of edges, what an error calls each, and the columns that all have."""
+
+    tables: Sequence[Any]
+    places: Sequence[str]
+    columns: EdgeColumns
+
+    @classmethod
+    def of(cls, table: Any, columns: EdgeColumns) -> "NamedPartitions":
+        """Take the partitions of a Dask table."""
+        # Of the whole table: Dask may cut a selection of columns otherwise than the user knows it.
+        columns, tables = columns.found_in(table), table.to_delayed()
+        return cls(tables, [f"partition {at} of the edges" for at in range(len(tables))], columns)
 
 
 def read_edge_table(table: Any, columns: EdgeColumns, allow_negative: bool) -> Network:

@@ -18,7 +18,7 @@ from rmnl_graph.inputs.frames import (
     is_adjacency_frame,
     warn_of_unused,
 )
-from rmnl_graph.inputs.kinds import is_anndata, is_frame, is_igraph, is_matrix
+from rmnl_graph.inputs.kinds import is_anndata, is_dask, is_frame, is_igraph, is_matrix
 from rmnl_graph.inputs.matrices import (
     as_float,
     check_sparse,
@@ -112,6 +112,7 @@ def read_graph(graph: Any, weight: Hashable | None, names: Any = None) -> Networ
     """Check a graph and list its edges, without changing it. `names` are for a matrix's rows."""
     if not isinstance(weight, Hashable) or callable(weight) or isinstance(weight, bool):
         raise TypeError(f"weight must be the name of an edge attribute or None, not {weight!r}")
+    refuse_dask(graph)
     if isinstance(graph, Network):  # The command has its edges as arrays already.
         return graph
     if is_matrix(graph) or (is_frame(graph) and is_adjacency_frame(graph)):
@@ -162,6 +163,15 @@ def igraph_nodes(graph: ig.Graph) -> list[Node]:
     nodes = list(range(graph.vcount())) if attribute is None else graph.vs[attribute]
     require_distinct(nodes, "the names of an igraph graph's vertices")
     return nodes
+
+
+def refuse_dask(graph: Any) -> None:
+    """Point to the function that takes a network on Dask."""
+    if is_dask(graph):
+        raise TypeError(
+            "this network is on Dask: give its DataFrame of edges to hierarchy_on_dask or, if it "
+            "fits in memory, call its compute() first"
+        )
 
 
 def refuse_weight_name(weight: Hashable | None) -> None:

@@ -33,6 +33,11 @@ def is_series(value: Any) -> bool:
     return isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))
 
 
+def is_dask(value: Any) -> bool:
+    """Say whether a value is a Dask collection."""
+    return hasattr(type(value), "__dask_graph__")
+
+
 def is_frame(value: Any) -> bool:
     """Say whether a value is a DataFrame."""
     return hasattr(value, "columns") and hasattr(value, "iloc")

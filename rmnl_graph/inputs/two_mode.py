@@ -9,7 +9,13 @@ import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.inputs.frames import frame_edges, two_mode_ends
-from rmnl_graph.inputs.graphs import Network, check_weights, read_graph, refuse_weight_name
+from rmnl_graph.inputs.graphs import (
+    Network,
+    check_weights,
+    read_graph,
+    refuse_dask,
+    refuse_weight_name,
+)
 from rmnl_graph.inputs.kinds import is_frame, is_matrix
 from rmnl_graph.inputs.nodes import canonical_order, named_rows, refuse_names, require_distinct
 from rmnl_graph.inputs.points import PointTable
@@ -19,6 +25,7 @@ MATRIX_SIDES = ("rows", "columns")
 
 def read_two_mode(data: Any, weight: Hashable | None, side: Any, nodes: Any = None) -> Network:
     """Check two-mode data, and list its edges from the chosen side to the other."""
+    refuse_dask(data)
     if isinstance(side, Iterable) and not isinstance(side, str | bytes):
         return split_sides(read_graph(data, weight, nodes), side)
     if is_frame(data) and side in data.columns:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Drawing:
-    """A part of `Hierarchy`."""
+    """The methods of `Hierarchy` that draw it: the plots, and the interactive page."""
 
     _tree: CommunityTree
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Exploring:
-    """A part of `Hierarchy`."""
+    """The methods of `Hierarchy` that look up single communities, and the links between them."""
 
     _tree: CommunityTree
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class Exporting:
-    """A part of `Hierarchy`."""
+    """The methods of `Hierarchy` that write it to files, or make other libraries' objects of it."""
 
     _tree: CommunityTree
 

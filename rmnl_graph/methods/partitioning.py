@@ -14,7 +14,7 @@ from rmnl_graph.tree.titles import community_names
 
 
 class Partitioning:
-    """A part of `Hierarchy`."""
+    """The methods of `Hierarchy` that divide all nodes into sets: its levels and its cuts."""
 
     _tree: CommunityTree
 

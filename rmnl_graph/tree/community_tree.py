@@ -138,8 +138,8 @@ class CommunityTree:
         if self.resolutions is None:
             raise ValueError(
                 "this hierarchy cannot be cut at a resolution, since it does not record the "
-                "weights of the edges: it was saved by an earlier release, or placed from a "
-                "sample. Build it again from the network, or choose a level"
+                "weights of the edges: it was saved by an earlier release, placed from a sample "
+                "or built on Dask. Build it again from the network, or choose a level"
             )
         return self.full.largest_first(pruning_at(self.full, self.resolutions, resolution))
 

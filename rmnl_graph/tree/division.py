@@ -29,8 +29,8 @@ LEAST_SAVING = 2.0
 PLATEAU = 0.7
 # A division that saves this many nats for each edge is strong enough for any set.
 STRONG = 0.25
-# Parts belong together if their edges surprise by this many nats for each e-fold of the number of
-# such sets that the network has room for, beyond three.
+# The edges between a set's parts must exceed chance by this many nats, times the log of a third of
+# the number of such sets that would fit in the network. More sets give chance more tries.
 CHANCE_UNION = 4.5
 # Inside a set that has structure, a split need only repay this share of its cost. The best cuts of
 # a random group repay up to 0.85.

@@ -6,44 +6,24 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import IntArray, Node, batches, entry_rows
+from rmnl_graph.common.arrays import Node, batches, entry_rows
 from rmnl_graph.neighbors.graphs import with_entries, with_values
 from rmnl_graph.neighbors.matrices import largest_entries
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.key_members import KEY_COUNT, highest_scoring
 from rmnl_graph.tree.prunings import distinct_levels
+from rmnl_graph.tree.restriction import NOWHERE, remaining_communities, restricted
 
 EDGES_PER_BATCH = 1 << 22
-NOWHERE = -1
-
-
-def _first_leaves(tree: Dendrogram, count: int) -> tuple[Dendrogram, IntArray, IntArray]:
-    """Return the tree of the first `count` leaves.
-
-    With it come the tree nodes that it keeps, and what each tree node becomes, or NOWHERE.
-    """
-    held = tree.sum_up(np.ones(count))
-    merges = np.flatnonzero((held[tree.children] > 0).all(axis=1))
-    kept = np.append(np.arange(count), tree.leaf_count + merges)
-    # A tree node that is not kept has the leaves of the one child that has any.
-    is_top = np.append(held[:-1] < held[tree.parents[:-1]], True)
-    top_of = tree.nearest_marked(is_top)
-    becomes = np.full(tree.root + 1, NOWHERE)
-    becomes[top_of[kept]] = np.arange(len(kept))
-    becomes = np.where(held > 0, becomes[top_of], NOWHERE)
-    return Dendrogram(becomes[tree.children[merges]], tree.heights[merges]), kept, becomes
 
 
 def one_side(tree: CommunityTree, table: sp.csr_array, events: Sequence[Node]) -> CommunityTree:
     """Keep the first leaves, which are the rows of a table whose columns are `events`."""
     count = table.shape[0]
-    full, kept, becomes = _first_leaves(tree.full, count)
-    communities = tree.communities[becomes[tree.communities] >= count]
-    # Of several communities that have the same rows, the largest stands for all.
-    remaining, firsts = np.unique(becomes[communities], return_index=True)
+    full, kept, becomes = restricted(tree.full, np.arange(count))
+    remaining, originals = remaining_communities(tree, becomes, count)
     conductance = tree.conductance[kept]
-    conductance[remaining] = tree.conductance[communities[firsts]]
+    conductance[remaining] = tree.conductance[originals]
     prunings = [becomes[level][becomes[level] != NOWHERE] for level in tree.levels]
     levels, best_level = distinct_levels(full, prunings, tree.best_level)
     assert tree.resolutions is not None

@@ -56,10 +56,12 @@ def find_community(tree: CommunityTree, name: Any) -> int:
     numbers: Any = range(len(tree.communities)) if tree.numbers is None else tree.numbers
     number = int(name[1:]) if is_name(name) else -1
     row = bisect_left(numbers, number)
-    if row == len(numbers) or numbers[row] != number:
-        span = f"C{numbers[0]} to C{numbers[-1]}" if len(numbers) > 1 else "just that of the root"
+    # The numbers rise, except in a tree that was thinned out.
+    rows = [row] if number in numbers[row : row + 1] else np.flatnonzero(np.equal(numbers, number))
+    if not len(rows):
+        span = f"C{numbers[0]} to C{max(numbers)}" if len(numbers) > 1 else "just that of the root"
         raise UnknownNameError(f"there is no community {name!r:.80}; the names are {span}")
-    return int(tree.communities[row])
+    return int(tree.communities[rows[0]])
 
 
 class UnknownNameError(KeyError, ValueError):

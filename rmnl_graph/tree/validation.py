@@ -49,8 +49,8 @@ def check_descriptions(tree: CommunityTree) -> None:
         raise ValueError("something that is no community has a title, a lifetime or typical nodes")
     if tree.steadiness is not None and len(tree.steadiness) != len(tree.levels):
         raise ValueError("it does not have one steadiness for each level")
-    if tree.numbers is not None and (np.diff(tree.numbers, prepend=-1) <= 0).any():
-        raise ValueError("its communities are not numbered by falling size")
+    if tree.numbers is not None and (np.diff(np.sort(tree.numbers), prepend=-1) <= 0).any():
+        raise ValueError("its communities do not have distinct numbers")
     if tree.resolutions is not None:
         of_parents = tree.resolutions[full.parents[full.leaf_count : -1] - full.leaf_count]
         if (tree.resolutions < np.append(of_parents, 0)).any():

@@ -54,6 +54,25 @@ def test_a_folder_of_parquet_runs_on_a_cluster_of_its_own(command):
     assert rg.evaluation.classification_error(written["label"], written["node"] // 60) == 0
 
 
+@pytest.mark.usefixtures("_no_cluster")
+def test_whole_writes_the_tables_of_all_nodes_and_the_top_of_the_tree(command):
+    write_folder("csv")
+    outputs = "-o all.parquet --communities c.tsv -o top.graphml -o top.html --save tree.rmnl"
+    status, out, err = command(f"edges --whole --part-edges 600 {outputs}")
+    assert status == 0
+    assert "100%" in err
+    assert out.startswith("The hierarchy of 180 nodes in 3 parts")
+    nodes = pd.read_parquet("all.parquet")
+    assert rg.evaluation.classification_error(nodes["community_name"], nodes["node"] // 60) == 0
+    sizes = pd.read_csv("c.tsv", sep="\t", index_col="name")["n_members"]
+    assert set(sizes[nodes["community_name"]]) == {60}
+    labels = dict(zip(nodes["node"], nodes["community_name"], strict=True))
+    assert rg.read_graphml("top.graphml").labels() == labels
+    assert rg.load_dask_hierarchy("tree.rmnl").to_hierarchy().labels() == labels
+    for line in ("edges --whole -k 3", "edges --save t.rmnl", "net.tsv --whole"):
+        assert command(line)[0] == 2
+
+
 def test_a_bad_row_comes_back_from_a_given_scheduler_and_nothing_is_written(command):
     write_folder("csv")
     with open("edges/c.csv", "a") as file:

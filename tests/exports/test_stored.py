@@ -113,6 +113,17 @@ def test_a_file_of_version_3_gives_what_was_stored(name):
     assert [len(h.communities(resolution=value)) for value in (0.1, 0.3, 20)] == [1, 3, 24]
 
 
+@pytest.mark.parametrize("name", ["v4.graphml", "v4.pickle"])
+def test_a_file_of_version_4_gives_what_was_stored(name):
+    # Three clubs of six people, each with five meetings of its own; nine resamples.
+    h = load(name)
+    assert sorted(h.communities(), key=min) == [set(range(n, n + 6)) for n in (0, 6, 12)]
+    club = h.community(h.labels()[7])
+    assert sorted(club.typical) == [f"meeting {number}" for number in range(5, 10)]
+    assert 0 < club.q_value < 0.2
+    assert h.steadiness[-1] > 0.9
+
+
 @pytest.mark.parametrize("name", ["v1_full.graphml", "v1.pickle", "v2.graphml", "v2.pickle"])
 def test_an_earlier_file_says_why_it_has_no_resolutions(name, tmp_path):
     load(name).write_graphml(tmp_path / "again.graphml")

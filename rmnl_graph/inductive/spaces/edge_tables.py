@@ -2,47 +2,45 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.extras import require
 from rmnl_graph.inductive.descent import Descent
-from rmnl_graph.inductive.on_dask import is_dask
 from rmnl_graph.inductive.spaces.base import Sampler
 from rmnl_graph.inductive.spaces.graphs import GraphSpace, sample_graph, walks_kept
-from rmnl_graph.inputs.edge_tables import EdgeColumns, read_edge_table
+from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions, read_edge_table
+from rmnl_graph.inputs.kinds import is_dask
 from rmnl_graph.pipeline import build_tree
 from rmnl_graph.tree.community_tree import CommunityTree
 
-# `spread` imports Dask, which is an extra, so it is loaded only for data that are on Dask.
+# These import Dask, which is an extra, so they are loaded only for data that are on Dask.
 if TYPE_CHECKING:
-    from rmnl_graph.inductive.spread.numbering import NumberedEdges
-    from rmnl_graph.inductive.spread.placing import PlacedNodes
-
-
-class NamedPartitions(NamedTuple):
-    """Lazy pandas tables of edges, what an error calls each, and the columns that all have."""
-
-    tables: Sequence[Any]
-    places: Sequence[str]
-    columns: EdgeColumns
+    from rmnl_graph.distributed.numbering import NumberedEdges
+    from rmnl_graph.distributed.placing import PlacedNodes
 
 
 class _LastPlacing:
-    """What the workers found while sampling, kept for labelling the same table."""
+    """What the workers found while sampling, kept for labelling the same edges."""
 
     def __init__(self) -> None:
-        self._key: Any = None
+        self._client: Any = None
+        self._fingerprint: Any = None
         self._placed: PlacedNodes | None = None
 
-    def remember(self, table: Any, placed: "PlacedNodes") -> None:
-        self._key, self._placed = _key_of(table), placed
+    def remember(self, network: "NumberedEdges", placed: "PlacedNodes") -> None:
+        self._client, self._fingerprint, self._placed = _client_id(), network.fingerprint, placed
 
-    def recall(self, table: Any) -> "PlacedNodes | None":
-        if self._placed is None or self._key != _key_of(table):
+    def recall(self, edges: NamedPartitions) -> "PlacedNodes | None":
+        if self._placed is None or self._client != _client_id():
             return None
         futures = require("dask.distributed", extra="dask").futures_of(list(self._placed.blocks))
-        return None if any(future.cancelled() for future in futures) else self._placed
+        if any(future.cancelled() for future in futures):
+            return None
+        from rmnl_graph.distributed.numbering import fingerprint_of
+
+        # The edges are read again, since Dask's token stays the same when a file changes.
+        return self._placed if fingerprint_of(edges) == self._fingerprint else None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _LastPlacing, ()
@@ -68,13 +66,15 @@ class EdgeTableSpace(GraphSpace):
             found = {"node": network.nodes, "label": labels[self.place(network, descent, threads)]}
             frame = require("pandas", extra="pandas").DataFrame(found)
             return frame.astype({"node": "string"}) if isinstance(network.nodes[0], str) else frame
-        return (self.last_placing.recall(table) or self._place(table, descent)).labelled(labels)
+        edges = _partitions(table, self.columns)
+        return (self.last_placing.recall(edges) or self._place(edges, descent)).labelled(labels)
 
-    def _place(self, table: Any, descent: Descent) -> "PlacedNodes":
-        network = _numbered(table, self.columns, self.similarity)
-        from rmnl_graph.inductive.spread.nearest import Neighborhoods
-        from rmnl_graph.inductive.spread.placing import PlacedNodes
+    def _place(self, edges: NamedPartitions, descent: Descent) -> "PlacedNodes":
+        from rmnl_graph.distributed.nearest import Neighborhoods
+        from rmnl_graph.distributed.numbering import number_edges
+        from rmnl_graph.distributed.placing import PlacedNodes
 
+        network = number_edges(edges, self.similarity == "weight")
         sources = self.check_found(network.numbers_of(self.sample))
         width = walks_kept(descent.neighbor_count)
         found = Neighborhoods.find(network, sources, self.similarity, width, lambda stage: None)
@@ -102,10 +102,12 @@ def fit_edge_table(
         return space_of(drawn.sample), build_tree(problem, sampler.options)
 
     report("Checking the edges and numbering the nodes")
-    network = _numbered(table, columns, similarity)
-    from rmnl_graph.inductive.spread.nearest import Neighborhoods
-    from rmnl_graph.inductive.spread.placing import PlacedNodes
+    edges = _partitions(table, columns)
+    from rmnl_graph.distributed.nearest import Neighborhoods
+    from rmnl_graph.distributed.numbering import number_edges
+    from rmnl_graph.distributed.placing import PlacedNodes
 
+    network = number_edges(edges, similarity == "weight")
     report(f"Sampling from {network.node_count:,} nodes with {network.edge_count:,} edges")
     sources = sampler.draw(network.node_count)
     space, count = space_of(network.names_at(sources)), sampler.neighbor_count(len(sources))
@@ -114,7 +116,7 @@ def fit_edge_table(
     between = found.between_cells() if similarity == "walk" else found.within_sample()
     tree = build_tree(space.problem(between, sampler.options), sampler.options)
     report("Placing the nodes")
-    space.last_placing.remember(table, PlacedNodes.of(found, Descent.of(tree.full, count)))
+    space.last_placing.remember(network, PlacedNodes.of(found, Descent.of(tree.full, count)))
     return space, tree
 
 
@@ -122,25 +124,15 @@ def _is_spread(table: Any) -> bool:
     return is_dask(table) or isinstance(table, NamedPartitions)
 
 
-def _numbered(table: Any, columns: EdgeColumns, similarity: str) -> "NumberedEdges":
+def _partitions(table: Any, columns: EdgeColumns) -> NamedPartitions:
     for module in ("dask.dataframe", "dask.distributed"):
         require(module, extra="dask")
-    from rmnl_graph.inductive.spread.numbering import number_edges
-
-    if not isinstance(table, NamedPartitions):
-        # Of the whole table: Dask may cut a selection of columns otherwise than the user knows it.
-        columns, tables = columns.found_in(table), table.to_delayed()
-        places = [f"partition {number} of the edges" for number in range(len(tables))]
-        table = NamedPartitions(tables, places, columns)
-    return number_edges(table.tables, table.places, table.columns, similarity == "weight")
+    return table if isinstance(table, NamedPartitions) else NamedPartitions.of(table, columns)
 
 
-def _key_of(table: Any) -> Any:
-    """Tell tables apart, and the clients too, since results are lost with their client."""
-    distributed = require("dask.distributed", extra="dask")
+def _client_id() -> Any:
+    """Tell the clients apart, since results are lost with their client."""
     try:
-        client = distributed.default_client().id
+        return require("dask.distributed", extra="dask").default_client().id
     except ValueError:
-        client = None
-    content = table.tables if isinstance(table, NamedPartitions) else table
-    return client, require("dask.base", extra="dask").tokenize(content)
+        return None

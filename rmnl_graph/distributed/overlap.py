@@ -8,9 +8,9 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, offsets
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.grouping import group_members
-from rmnl_graph.inductive.spread.blocks import Blocks, collected, exchange, kept, lazily, turn_count
-from rmnl_graph.inductive.spread.graph import RowBlock, at_neighbors, audiences, by_block
-from rmnl_graph.inductive.spread.numbering import MOST_NODES
+from rmnl_graph.distributed.blocks import Blocks, collected, exchange, kept, lazily, turn_count
+from rmnl_graph.distributed.graph import RowBlock, at_neighbors, audiences, by_block
+from rmnl_graph.distributed.numbering import MOST_NODES
 from rmnl_graph.neighbors.graphs import csr_arrays
 from rmnl_graph.neighbors.overlap import overlap_factor, sampling_stride
 

@@ -6,8 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import BoolArray, IntArray, entry_rows
-from rmnl_graph.inductive.spread.blocks import Blocks, collected, exchange, kept, lazily
-from rmnl_graph.inductive.spread.graph import RowBlock, at_neighbors
+from rmnl_graph.distributed.blocks import Blocks, collected, exchange, kept, lazily
+from rmnl_graph.distributed.graph import RowBlock, at_neighbors
 from rmnl_graph.neighbors.knn import NO_NEIGHBOR
 from rmnl_graph.neighbors.to_sample import heaviest_among, reach_far_nodes
 

@@ -25,11 +25,6 @@ from rmnl_graph.pipeline import Problem
 SERIES_NAME = "cluster"
 
 
-def is_dask(data: Any) -> bool:
-    """Recognize a Dask collection without importing Dask."""
-    return hasattr(type(data), "__dask_graph__")
-
-
 def sample_partitions(data: Any, metric: Metric, sampler: Sampler) -> tuple[PointSpace, Problem]:
     """Draw the rows that would be drawn if the data were local, and fetch only those."""
     dask = require("dask", extra="dask")

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from rmnl_graph.common.arrays import IntArray, Node, offsets
-from rmnl_graph.inductive.spread.blocks import Blocks, as_table, collected, kept, lazily, partitions
-from rmnl_graph.inputs.edge_tables import TEXT, EdgeColumns, checked_edges
+from rmnl_graph.distributed.blocks import Blocks, as_table, collected, kept, lazily, partitions
+from rmnl_graph.inputs.edge_tables import TEXT, NamedPartitions, checked_edges
 from rmnl_graph.neighbors.to_sample import ABSENT
 
 # The number of edges that one task works on. A worker's memory follows this, and not the network.
@@ -31,6 +31,7 @@ class _Tally(NamedTuple):
     kind: str
     least_name: Any
     heaviest: float
+    hashed: int
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class NumberedEdges:
     # Tables with the column `node`. The one in row i of block b has the number `starts[b] + i`.
     names: Blocks
     starts: IntArray
+    # A hash of the rows, which does not depend on their order.
+    fingerprint: int
 
     @property
     def node_count(self) -> int:
@@ -79,10 +82,9 @@ class NumberedEdges:
         return partitions(edges)
 
 
-def number_edges(
-    tables: Sequence[Any], places: Sequence[str], columns: EdgeColumns, allow_negative: bool
-) -> NumberedEdges:
-    """Read lazy pandas tables once. An error calls each by its entry in `places`."""
+def number_edges(partitioned: NamedPartitions, allow_negative: bool) -> NumberedEdges:
+    """Read, check and keep the edges, and number their ends."""
+    tables, places, columns = partitioned
     checked = kept(checked_edges, Blocks(tables), columns, Blocks(places), allow_negative)
     tallies = collected(_tally, checked)
     kind, edge_count = _common_kind(tallies, places), sum(tally.rows for tally in tallies)
@@ -98,7 +100,15 @@ def number_edges(
     starts = offsets(np.array(collected(len, names)))
     if starts[-1] > MOST_NODES:
         raise ValueError(f"the network has {starts[-1]:,} nodes, and the limit is {MOST_NODES:,}")
-    return NumberedEdges(edges, edge_count, max(t.heaviest for t in tallies), names, starts)
+    heaviest, fingerprint = max(t.heaviest for t in tallies), sum(t.hashed for t in tallies)
+    return NumberedEdges(edges, edge_count, heaviest, names, starts, fingerprint % 2**64)
+
+
+def fingerprint_of(partitioned: NamedPartitions) -> int:
+    """Read some edges for just their `NumberedEdges.fingerprint`."""
+    tables, places, columns = partitioned
+    checked = lazily(checked_edges, Blocks(tables), columns, Blocks(places), True)
+    return sum(collected(_hashed, checked)) % 2**64
 
 
 def block_count(edge_count: int, partition_count: int) -> int:
@@ -145,7 +155,12 @@ def _tally(edges: pd.DataFrame) -> _Tally:
     least = min(edges["tail"].min(), edges["head"].min()) if len(edges) else None
     weights = edges["weight"].to_numpy()[(edges["tail"] != edges["head"]).to_numpy(bool)]
     name = least.item() if isinstance(least, np.generic) else least
-    return _Tally(len(edges), edges["tail"].dtype.name, name, weights.max(initial=0.0))
+    kind = edges["tail"].dtype.name
+    return _Tally(len(edges), kind, name, weights.max(initial=0.0), _hashed(edges))
+
+
+def _hashed(edges: pd.DataFrame) -> int:
+    return int(pd.util.hash_pandas_object(edges, index=False).to_numpy().sum())
 
 
 def _piece(edges: pd.DataFrame, rows: slice, kind: str) -> pd.DataFrame:

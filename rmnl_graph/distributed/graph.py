@@ -11,8 +11,8 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows
-from rmnl_graph.inductive.spread.blocks import Blocks, collected, exchange, kept, lazily, turn_count
-from rmnl_graph.inductive.spread.numbering import NumberedEdges
+from rmnl_graph.distributed.blocks import Blocks, collected, exchange, kept, lazily, turn_count
+from rmnl_graph.distributed.numbering import NumberedEdges
 from rmnl_graph.inputs.graphs import scaled_weights
 from rmnl_graph.inputs.matrices import combine_entries
 from rmnl_graph.neighbors.graphs import with_values
@@ -20,6 +20,8 @@ from rmnl_graph.neighbors.to_sample import ABSENT, strengths
 
 # Some nodes' numbers, and a row of values for each.
 Parcel = tuple[IntArray, NDArray[Any]]
+# So many shuffles' worth of values take about the memory of one shuffle.
+MOST_TURNS_SHARED = 8
 
 
 @dataclass(frozen=True)
@@ -64,8 +66,12 @@ def cut_into_blocks(network: NumberedEdges, count: int, for_walk: bool) -> Block
 def at_neighbors(graph: Blocks, values: Blocks) -> Blocks:
     """Turn an array over each block's rows into one over its columns.
 
-    Rows of zeros are not sent, which makes the first steps of a walk cheap.
+    While all values together are small, each worker gets them all. Otherwise they are shuffled,
+    and rows of zeros are not sent, which makes the first steps of a walk cheap.
     """
+    if turn_count([collected(_byte_count, values)]) <= MOST_TURNS_SHARED:
+        (everything,) = kept(_interleaved, Blocks([len(values)]), *values)
+        return lazily(_at_columns, graph, everything)
     turns = turn_count(collected(_volumes, graph, values))
 
     def inboxes(turn: int) -> Blocks:
@@ -115,6 +121,21 @@ def _assemble(parcels: list[Any], number: int, count: int, size: int, combine: A
 
 def _strengths(block: RowBlock) -> FloatArray:
     return strengths(block.edges)
+
+
+def _byte_count(values: NDArray[Any]) -> int:
+    return values.nbytes
+
+
+def _interleaved(count: int, *values: NDArray[Any]) -> NDArray[Any]:
+    everything = np.empty((sum(map(len, values)), *values[0].shape[1:]), dtype=values[0].dtype)
+    for number, some in enumerate(values):
+        everything[number::count] = some
+    return everything
+
+
+def _at_columns(block: RowBlock, everything: NDArray[Any]) -> NDArray[Any]:
+    return everything.take(block.neighbors, axis=0)
 
 
 def _rows_to_send(block: RowBlock, values: NDArray[Any]) -> list[IntArray]:

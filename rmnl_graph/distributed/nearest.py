@@ -8,21 +8,21 @@ import pandas as pd
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows
-from rmnl_graph.inductive.cells import cell_graph, cell_tallies
-from rmnl_graph.inductive.descent import UNPLACED
-from rmnl_graph.inductive.spaces.base import AUTO_NEIGHBORS
-from rmnl_graph.inductive.spaces.graphs import cells_of, own_leaves_at
-from rmnl_graph.inductive.spread import numbering
-from rmnl_graph.inductive.spread.blocks import Blocks, as_table, collected, kept, lazily
-from rmnl_graph.inductive.spread.far_nodes import reach_far_blocks
-from rmnl_graph.inductive.spread.graph import (
+from rmnl_graph.distributed import numbering
+from rmnl_graph.distributed.blocks import Blocks, as_table, collected, kept, lazily
+from rmnl_graph.distributed.far_nodes import reach_far_blocks
+from rmnl_graph.distributed.graph import (
     RowBlock,
     at_neighbors,
     cut_into_blocks,
     neighbor_strengths,
 )
-from rmnl_graph.inductive.spread.numbering import NumberedEdges, block_count
-from rmnl_graph.inductive.spread.overlap import weigh_blocks_by_overlap
+from rmnl_graph.distributed.numbering import NumberedEdges, block_count
+from rmnl_graph.distributed.overlap import weigh_blocks_by_overlap
+from rmnl_graph.inductive.cells import cell_graph, cell_tallies
+from rmnl_graph.inductive.descent import UNPLACED
+from rmnl_graph.inductive.spaces.base import AUTO_NEIGHBORS
+from rmnl_graph.inductive.spaces.graphs import cells_of, own_leaves_at
 from rmnl_graph.neighbors import to_sample
 from rmnl_graph.neighbors.to_sample import STEPS, Visits
 
@@ -53,7 +53,7 @@ class Neighborhoods:
         if similarity == "walk":
             report("Counting common neighbors")
             edges = weigh_blocks_by_overlap(graph)
-            lists = _walk(edges, sources, width, report)
+            lists = walk(edges, sources, width, report)
         else:
             lists = kept(_by_weight, graph, sources, width)
         report("Reaching the nodes that are far from the sample")
@@ -62,11 +62,8 @@ class Neighborhoods:
 
     def between_cells(self) -> sp.csr_array:
         """Add up the edges between the cells of the sampled nodes."""
-        cells = kept(_cells_from_one, self.graph, self.lists, self.sources)
-        size, meta = len(self.sources), pd.DataFrame({"key": [0], "tally": [0]}).iloc[:0]
-        tallies = lazily(_tallies, self.graph, cells, at_neighbors(self.graph, cells), size)
-        totals = as_table(tallies, meta).groupby("key")["tally"].sum(split_every=4).compute()
-        return cell_graph(totals.index.to_numpy(), totals.to_numpy(), size)
+        cells = kept(cells_from_one, self.graph, self.lists, self.sources)
+        return weights_between(self.graph, cells, len(self.sources))
 
     def within_sample(self) -> sp.csr_array:
         """Fetch the edges between sampled nodes."""
@@ -75,7 +72,16 @@ class Neighborhoods:
         return sp.csr_array((weights, (rows, columns)), shape=(len(self.sources),) * 2)
 
 
-def _walk(edges: Blocks, sources: IntArray, width: int, report: Report) -> Blocks:
+def weights_between(graph: Blocks, groups: Blocks, size: int) -> sp.csr_array:
+    """Add up the edges between some groups. These count from 1, and 0 is left out."""
+    meta = pd.DataFrame({"key": [0], "tally": [0]}).iloc[:0]
+    tallies = lazily(_tallies, graph, groups, at_neighbors(graph, groups), size)
+    totals = as_table(tallies, meta).groupby("key")["tally"].sum(split_every=4).compute()
+    return cell_graph(totals.index.to_numpy(), totals.to_numpy(), size)
+
+
+def walk(edges: Blocks, sources: IntArray, width: int, report: Report) -> Blocks:
+    """List, for each row, the sampled nodes whose walks are likeliest to end there."""
     moves = kept(_moves, edges, neighbor_strengths(edges))
     visits = kept(_first_visits, moves, sources, width)
     for step in range(STEPS):
@@ -100,7 +106,8 @@ def _by_weight(block: RowBlock, sources: IntArray, width: int) -> IntArray:
     return to_sample.sampled_by_weight(block.edges, block.columns_of(sources), width)
 
 
-def _cells_from_one(block: RowBlock, lists: IntArray, sources: IntArray) -> IntArray:
+def cells_from_one(block: RowBlock, lists: IntArray, sources: IntArray) -> IntArray:
+    """Return each row's nearest leaf plus 1, or 0 if it has none."""
     return cells_of(lists, own_leaves_at(block.rows_of(sources), len(lists))) + 1
 
 

@@ -17,7 +17,7 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from dask.distributed import get_worker
+from dask.distributed import as_completed, futures_of, get_worker
 
 # The most that a block sends or gets in one shuffle, which takes about ten times that in memory.
 TURN_BYTES = 16 * 2**20
@@ -32,9 +32,17 @@ def lazily(function: Callable[..., Any], *arguments: Any) -> Blocks:
     return _plan(_call, function, arguments)
 
 
-def kept(function: Callable[..., Any], *arguments: Any) -> Blocks:
-    """Call a function on each block now, and keep the results on the workers' disks."""
+def kept(
+    function: Callable[..., Any], *arguments: Any, watch: Callable[[float], None] | None = None
+) -> Blocks:
+    """Call a function on each block now, and keep the results on the workers' disks.
+
+    On a cluster, `watch` is told what share of the blocks is done.
+    """
     results = Blocks(dask.persist(*_plan(_call_and_store, function, arguments)))
+    if watch and (futures := futures_of(list(results))):
+        for done, _ in enumerate(as_completed(futures), 1):
+            watch(done / len(futures))
     # Waiting brings an error up where it belongs, and frees the inputs before the next round.
     dask.compute(*map(dask.delayed(bool), results))
     return results

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import rmnl_graph as rg
+from rmnl_graph.distributed import blocks, numbering
+from rmnl_graph.distributed.nearest import Neighborhoods
 from rmnl_graph.evaluation import classification_error
-from rmnl_graph.inductive.spread import blocks, numbering
-from rmnl_graph.inductive.spread.nearest import Neighborhoods
 from tests.inductive.cases import planted
 
 OPTIONS = {"source": "u", "target": "v", "weight": "w", "sample_size": 50, "seed": 1}
@@ -87,7 +87,7 @@ def test_the_planted_groups_are_found_on_a_cluster_which_sends_back_little(clien
     labels = model.predict(edges, 3)
     assert isinstance(labels, dd.DataFrame)
     assert labels.npartitions > 1
-    assert not fetched
+    assert sum(fetched) < 1000
     assert classification_error(labels.compute()["label"], truth) == 0
 
 
@@ -112,6 +112,18 @@ def test_labels_are_the_same_when_workers_die(client, monkeypatch):
 
 
 @pytest.mark.usefixtures("_no_cluster")
+def test_labels_follow_a_file_that_has_changed_under_the_same_table(tmp_path):
+    graph, path = nx.ring_of_cliques(3, 20), tmp_path / "edges.parquet"
+    nx.to_pandas_edgelist(graph, "u", "v").to_parquet(path)
+    edges = dd.from_map(pd.read_parquet, [path])
+    model = fit(edges, weight=None, sample_size=30)
+    graph.add_edge(99, 5)
+    nx.to_pandas_edgelist(graph, "u", "v").to_parquet(path)
+    labels = model.predict(edges, 3).compute().set_index("node")["label"]
+    assert labels[99] == labels[5] != labels[25]
+
+
+@pytest.mark.usefixtures("_no_cluster")
 class TestAnyPartitioning:
     @pytest.mark.parametrize(
         ("edges", "options"),
@@ -132,6 +144,7 @@ class TestAnyPartitioning:
         monkeypatch.setattr(numbering, "BLOCK_EDGES", 600)
         monkeypatch.setattr(numbering, "PARCEL_EDGES", 1)
         monkeypatch.setattr(blocks, "TURN_BYTES", 5000)
+        monkeypatch.setattr("rmnl_graph.distributed.graph.MOST_TURNS_SHARED", 0)
         dense = pd.DataFrame([(500, 501, 1.0)] + [(501, n, 1.0) for n in range(280)])
         edges = pd.concat([EDGES, dense.set_axis(list("uvw"), axis=1)])
         assert_same(fit(spread(edges, 1)), spread(edges, 1), edges)

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.distributed.blocks import Blocks, as_table, exchange, kept, lazily
+from rmnl_graph.distributed.graph import RowBlock, at_neighbors, neighbor_strengths
+from rmnl_graph.distributed.nearest import Neighborhoods
+from rmnl_graph.distributed.numbering import NumberedEdges
 from rmnl_graph.inductive.descent import Descent
 from rmnl_graph.inductive.spaces.graphs import own_leaves_at
-from rmnl_graph.inductive.spread.blocks import Blocks, as_table, exchange, kept, lazily
-from rmnl_graph.inductive.spread.graph import RowBlock, at_neighbors, neighbor_strengths
-from rmnl_graph.inductive.spread.nearest import Neighborhoods
 from rmnl_graph.inductive.votes import VOTING_ROUNDS, ballots, vote
 
 
@@ -33,6 +34,11 @@ class PlacedNodes:
             for _ in range(VOTING_ROUNDS):
                 voters = at_neighbors(weights, leaves)
                 leaves = kept(_vote, weights, leaves, voters, sources, descent)
+        return cls.named(network, graph, leaves)
+
+    @classmethod
+    def named(cls, network: NumberedEdges, graph: Blocks, leaves: Blocks) -> "PlacedNodes":
+        """Put the leaf of each row beside its node's name."""
         parcels = exchange(lazily(_send_home, graph, leaves, network.starts), len(network.names))
         blocks = kept(_with_names, network.names, parcels, Blocks(network.starts[:-1]))
         return cls(blocks, network.name_type)

@@ -1,0 +1,194 @@
+"""Cutting a network into parts that each fit a worker.
+
+All parts that are too large are cut at once, and then measured again. Only whole numbers are added
+across blocks, and chance is tied to the nodes' numbers, so the blocks do not affect the result.
+"""
+
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows
+from rmnl_graph.distributed import numbering
+from rmnl_graph.distributed.blocks import Blocks, collected, kept, lazily
+from rmnl_graph.distributed.far_nodes import reach_far_blocks
+from rmnl_graph.distributed.graph import RowBlock, at_neighbors
+from rmnl_graph.distributed.nearest import cells_from_one, walk, weights_between
+from rmnl_graph.distributed.overlap import weigh_blocks_by_overlap
+from rmnl_graph.distributed.whole.borders import MOST_ROUNDS, component_leaders, lots, settle
+from rmnl_graph.distributed.whole.plan import Plan
+from rmnl_graph.inputs.options import check_options
+from rmnl_graph.neighbors.graphs import with_entries
+from rmnl_graph.pipeline import Watcher, build_tree, walk_problem
+
+# The nodes that are sampled for each part that is wanted, and the most from one that is cut.
+SAMPLE_PER_PART, LARGEST_SAMPLE = 200, 1500
+# The walks that a node keeps. Only the likeliest is used.
+WALKS_KEPT = 3
+# Parts are filled so far, since they may grow as their borders settle.
+FILL = 0.85
+# A cut has failed if one of its parts keeps this share of the load.
+FAILED = 0.75
+# How a part is cut, by the number of cuts that have just failed on it. Around a giant hub all
+# nodes have the same nearest sampled node, and in a star they also all follow the hub.
+BY_SAMPLE, BY_LOT_AND_NEIGHBORS, BY_LOT = range(3)
+
+
+class Limit(NamedTuple):
+    """The most edges in a part. A node counts as the network's edges per node, if that is more."""
+
+    edges: int
+    edges_per_node: float
+
+    def loads(self, degrees: Blocks, groups: Blocks, size: int) -> FloatArray:
+        """Return the edges of each group of nodes, and in a second row what its nodes count as."""
+        counts = np.sum(collected(_counts, degrees, groups, size), axis=0)
+        return counts * [[0.5], [self.edges_per_node]]
+
+
+class Cut(NamedTuple):
+    """The set of the plan that each row is in, and the sets that have any nodes."""
+
+    plan: Plan
+    parts: Blocks
+    used: IntArray
+
+
+def cut_into_parts(graph: Blocks, limit: Limit, show: Watcher) -> Cut:
+    """Cut until each part is within the limit."""
+    plan, parts, inner = Plan(), kept(_uncut, graph), graph
+    # For each set as it was in the last round, its load and how it was cut.
+    before, ways = np.array([np.inf]), np.array([BY_SAMPLE])
+    for attempt in count():
+        degrees = kept(_degrees, inner)
+        edges, nodes = limit.loads(degrees, parts, len(plan))
+        loads, origins = np.maximum(edges, nodes), np.array(plan.origins)
+        is_large = loads > limit.edges
+        if not is_large.any():
+            break
+        ways = np.where(loads > FAILED * before[origins], ways[origins] + 1, BY_SAMPLE)
+        wanted = np.minimum(SAMPLE_PER_PART * loads / limit.edges, LARGEST_SAMPLE)
+        chances = wanted * limit.edges_per_node / nodes.clip(1) * (is_large & (ways == BY_SAMPLE))
+        # The overlap makes the edges inside small groups count for more, so fewer are cut.
+        large = (
+            kept(_rows_of, inner, parts, is_large) if attempt else weigh_blocks_by_overlap(graph)
+        )
+        # Draws from MOST_ROUNDS on are those that `settle` does not use.
+        draw, known = MOST_ROUNDS + 2 * attempt, len(plan)
+        parts = _Cutter(plan, limit, large, degrees, parts, draw).cut(is_large, chances)
+        show(1 - 0.5 / 4**attempt)
+
+        origins = np.array(plan.origins)
+        is_open = (np.arange(len(plan)) >= known) & (ways[origins] < BY_LOT)
+        parts, before = settle(large, degrees, parts, origins, is_open), loads
+        inner = kept(_inside_parts, large, parts, at_neighbors(large, parts))
+        show(1 - 0.25 / 4**attempt)
+    return Cut(plan, parts, np.flatnonzero(nodes))
+
+
+class _Cutter(NamedTuple):
+    """One round of cuts. The graph has just the edges inside the parts that are too large."""
+
+    plan: Plan
+    limit: Limit
+    graph: Blocks
+    degrees: Blocks
+    parts: Blocks
+    draw: int
+
+    def cut(self, is_large: BoolArray, chances: FloatArray) -> Blocks:
+        """Sample each part's nodes with its chance, and return the new part of each row."""
+        size = len(self.plan)
+        cells, part_of_cell = self._by_samples(chances)
+        # What no walk has reached is dealt out by lot, and a component stays in one piece.
+        left_over = lazily(_left_over, self.parts, cells, size)
+        loads = self.limit.loads(self.degrees, left_over, size + 1).max(axis=0)[:size] * is_large
+        counts, firsts = np.ceil(loads / (FILL * self.limit.edges)), np.zeros(size, dtype=np.int64)
+        for part in np.flatnonzero(counts).tolist():
+            firsts[part] = min(self.plan.add(part, part) for _ in range(int(counts[part])))
+            if not chances[part]:
+                self.plan.unions.add(part)
+        is_spread = (counts > 1) & (chances > 0)
+        leaders = kept(_own_numbers, self.graph, left_over, np.append(is_spread, False))
+        if is_spread.any():
+            leaders = component_leaders(self.graph, leaders)
+        choices = (part_of_cell, firsts, counts, self.draw + 1)
+        return kept(_new_parts, self.graph, self.parts, cells, leaders, *choices)
+
+    def _by_samples(self, chances: FloatArray) -> tuple[Blocks, IntArray]:
+        """Return each row's cell, counted from 1, and the new part of each cell."""
+        drawn = np.hstack(collected(_sampled, self.graph, self.parts, chances, self.draw))
+        sources, owners = drawn[:, np.argsort(drawn[0])]
+        part_of_cell = np.zeros(len(sources) + 1, dtype=np.int64)
+        if not len(sources):
+            return kept(_uncut, self.graph), part_of_cell
+        lists = kept(_likeliest, walk(self.graph, sources, WALKS_KEPT, lambda stage: None))
+        lists = reach_far_blocks(self.graph, lists, room=numbering.BLOCK_EDGES)
+        cells = kept(cells_from_one, self.graph, lists, sources)
+        between = weights_between(self.graph, cells, len(sources))
+        loads = self.limit.loads(self.degrees, cells, len(sources) + 1)[:, 1:]
+        options = check_options("auto", "components", None, False)
+        for part in np.unique(owners).tolist():
+            own = np.flatnonzero(owners == part)
+            adjacency = between[own][:, own].sorted_indices()
+            problem = walk_problem(range(len(own)), np.arange(len(own)), adjacency, options)
+            tree, room = build_tree(problem, options), FILL * self.limit.edges
+            part_of_cell[own + 1] = self.plan.follow(part, tree, loads[:, own], room)
+        return cells, part_of_cell
+
+
+def _uncut(block: RowBlock) -> IntArray:
+    return np.zeros(len(block.nodes), dtype=np.int32)
+
+
+def _degrees(block: RowBlock) -> IntArray:
+    return np.diff(block.edges.indptr)
+
+
+def _counts(degrees: IntArray, groups: IntArray, size: int) -> FloatArray:
+    return np.stack((np.bincount(groups, degrees, size), np.bincount(groups, None, size)))
+
+
+def _inside_parts(block: RowBlock, parts: IntArray, at_columns: IntArray) -> RowBlock:
+    edges = block.edges
+    is_inside = parts[entry_rows(edges.indptr)] == at_columns[edges.indices]
+    return replace(block, edges=with_entries(edges, is_inside))
+
+
+def _rows_of(block: RowBlock, parts: IntArray, is_kept: BoolArray) -> RowBlock:
+    edges = block.edges
+    return replace(block, edges=with_entries(edges, is_kept[parts][entry_rows(edges.indptr)]))
+
+
+def _sampled(block: RowBlock, parts: IntArray, chances: FloatArray, draw: int) -> IntArray:
+    is_drawn = (lots(block.nodes, draw) < chances[parts]) & (_degrees(block) > 0)
+    return np.stack((block.nodes[is_drawn], parts[is_drawn]))
+
+
+def _likeliest(lists: IntArray) -> IntArray:
+    return lists[:, :1].copy()
+
+
+def _left_over(parts: IntArray, cells: IntArray, otherwise: int) -> IntArray:
+    return np.where(cells == 0, parts, otherwise)
+
+
+def _own_numbers(block: RowBlock, parts: IntArray, is_wanted: BoolArray) -> IntArray:
+    return (block.nodes + 1) * is_wanted[parts]
+
+
+def _new_parts(
+    block: RowBlock,
+    parts: IntArray,
+    cells: IntArray,
+    leaders: IntArray,
+    part_of_cell: IntArray,
+    firsts: IntArray,
+    counts: FloatArray,
+    draw: int,
+) -> IntArray:
+    lot = lots(np.where(leaders > 0, leaders, block.nodes + 1), draw)
+    dealt = np.where(counts[parts] > 0, firsts[parts] + np.floor(lot * counts[parts]), parts)
+    return np.where(cells > 0, part_of_cell[cells], dealt).astype(np.int32)

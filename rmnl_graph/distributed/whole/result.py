@@ -1,0 +1,190 @@
+"""`DaskHierarchy`, which users hold."""
+
+import math
+from collections.abc import Container
+from dataclasses import replace
+
+import dask.dataframe as dd
+import numpy as np
+
+from rmnl_graph.distributed.blocks import Blocks, collected
+from rmnl_graph.distributed.whole.stored import write_pieces
+from rmnl_graph.distributed.whole.tables import community_table, node_table
+from rmnl_graph.distributed.whole.top import Pieces
+from rmnl_graph.exports.atomic import PathLike
+from rmnl_graph.inputs.options import check_integer
+from rmnl_graph.result import Hierarchy
+from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.grafting import grafted
+from rmnl_graph.tree.prunings import distinct_levels
+from rmnl_graph.tree.restriction import every_nth_leaf
+from rmnl_graph.tree.subtree import subtree
+from rmnl_graph.tree.titles import UnknownNameError, find_community, is_name
+
+TOP_SIZE = 2000
+
+
+class DaskHierarchy:
+    """The communities of a network at all scales, held by Dask's workers.
+
+    It is made by `hierarchy_on_dask` or `load_dask_hierarchy`, not directly, and never changes.
+    It lasts as long as its client does, so save it or write its tables before you close that.
+
+    Examples
+    --------
+    >>> import dask.dataframe as dd
+    >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.ring_of_cliques(4, 6)), npartitions=1)
+    >>> rg.hierarchy_on_dask(edges, part_edges=1000)
+    <DaskHierarchy of 24 nodes in 1 part, with 1 level>
+    """
+
+    def __init__(self, pieces: Pieces) -> None:
+        self._pieces = pieces
+
+    @property
+    def part_edges(self) -> int:
+        """The limit on the size of a part. The same edges with the same limit give this tree."""
+        return self._pieces.part_edges
+
+    def to_dataframe(self, rows: str = "nodes") -> dd.DataFrame:
+        """Return a lazy table of the nodes or of the communities.
+
+        Parameters
+        ----------
+        rows : "nodes" or "communities"
+            "nodes" gives each `node` with its `community_name`, the name of its community in each
+            level (`level_0_name` is the finest), its `smallest_community`, its `outlier_score` and
+            its `part`. A name is missing where the node is alone. "communities" gives each
+            community's `name`, `parent`, `n_members`, `title` and `conductance`, the
+            `finest_level` and the `coarsest_level` that it is in, and its `part`. The last three
+            are −1 where there is none.
+
+        Returns
+        -------
+        dask.dataframe.DataFrame
+
+        Examples
+        --------
+        >>> import dask.dataframe as dd
+        >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.ring_of_cliques(4, 6)), npartitions=1)
+        >>> h = rg.hierarchy_on_dask(edges, part_edges=1000)
+        >>> h.to_dataframe("communities")["n_members"].compute().tolist()
+        [24, 6, 6, 6, 6]
+        """
+        if rows not in ("nodes", "communities"):
+            raise ValueError(f'rows must be "nodes" or "communities", not {rows!r:.80}')
+        return (node_table if rows == "nodes" else community_table)(self._pieces)
+
+    def subtree(self, name: str) -> Hierarchy:
+        """Fetch one community, which must fit in this process, with all that lies inside it.
+
+        Parameters
+        ----------
+        name : str
+            A name from the tables, such as "C3". All communities keep their names.
+
+        Returns
+        -------
+        Hierarchy
+
+        Examples
+        --------
+        >>> import dask.dataframe as dd
+        >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.ring_of_cliques(4, 6)), npartitions=1)
+        >>> len(rg.hierarchy_on_dask(edges, part_edges=1000).subtree("C1").nodes)
+        6
+        """
+        top, parts = self._pieces.top, self._pieces.parts
+        if not isinstance(name, str):
+            raise TypeError(f'a community is named by text such as "C3", not by {name!r:.80}')
+        if name == "C0":
+            return self.to_hierarchy()
+        if _has(top, name):
+            whole = self._fetch(1, top.full.leaves(find_community(top, name)).tolist())
+            return Hierarchy(subtree(whole, find_community(whole, name)))
+        for found in collected(_subtree_of_part, parts, name):
+            if found is not None:
+                return Hierarchy(found)
+        raise UnknownNameError(f"there is no community {name!r:.80}")
+
+    def top(self, size: int = TOP_SIZE) -> Hierarchy:
+        """Fetch a small likeness of the tree, to draw it or to write it as GraphML or as a page.
+
+        It has every nth node in the tree's order, so its communities are the large ones, in their
+        true proportions. They keep their names, titles and conductances.
+
+        Parameters
+        ----------
+        size : int
+            About how many nodes to keep. Each part keeps at least one.
+
+        Returns
+        -------
+        Hierarchy
+
+        Examples
+        --------
+        >>> import dask.dataframe as dd
+        >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.ring_of_cliques(4, 6)), npartitions=1)
+        >>> rg.hierarchy_on_dask(edges, part_edges=1000).top(12)
+        <Hierarchy of 12 nodes: 4 communities; levels of 4>
+        """
+        step = math.ceil(self._pieces.sizes.sum() / check_integer(size, "size", 1))
+        return Hierarchy(self._fetch(step, range(len(self._pieces.parts))))
+
+    def to_hierarchy(self) -> Hierarchy:
+        """Fetch the whole tree, which needs about 500 bytes for each node in this process.
+
+        Returns
+        -------
+        Hierarchy
+            Its nodes are sorted by name.
+
+        Examples
+        --------
+        >>> import dask.dataframe as dd
+        >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.ring_of_cliques(4, 6)), npartitions=1)
+        >>> rg.hierarchy_on_dask(edges, part_edges=1000).to_hierarchy()
+        <Hierarchy of 24 nodes: 4 communities; levels of 4>
+        """
+        return Hierarchy(self._fetch(1, range(len(self._pieces.parts))))
+
+    def save(self, path: PathLike) -> None:
+        """Write the hierarchy to a versioned file, without pickle, for `load_dask_hierarchy`.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            A file on this machine. If writing fails, what was there stays.
+
+        Examples
+        --------
+        >>> import dask.dataframe as dd
+        >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.ring_of_cliques(4, 6)), npartitions=1)
+        >>> rg.hierarchy_on_dask(edges, part_edges=1000).save("ring.rmnl")
+        """
+        write_pieces(self._pieces, path)
+
+    def _fetch(self, step: int, wanted: Container[int]) -> CommunityTree:
+        """Join every nth leaf of some parts. One leaf stands in for each of the others."""
+        top, parts, sizes, *_ = self._pieces
+        steps = Blocks(step if part in wanted else size for part, size in enumerate(sizes.tolist()))
+        return grafted(top, collected(every_nth_leaf, parts, steps))
+
+    def __repr__(self) -> str:
+        sizes, levels = self._pieces.sizes, len(self._pieces.top.levels)
+        counts = {"node": sizes.sum(), "part": len(sizes), "level": levels}
+        words = [f"{count:,} {noun}{'s' * int(count != 1)}" for noun, count in counts.items()]
+        return "<DaskHierarchy of {} in {}, with {}>".format(*words)
+
+
+def _has(tree: CommunityTree, name: str) -> bool:
+    return is_name(name) and bool(np.any(tree.numbers == int(name[1:])))
+
+
+def _subtree_of_part(tree: CommunityTree, name: str) -> CommunityTree | None:
+    if not _has(tree, name):
+        return None
+    levels, best = distinct_levels(tree.full, list(tree.levels), tree.best_level)
+    own = replace(tree, levels=levels, best_level=best, component_count=0)
+    return subtree(own, find_community(own, name))
