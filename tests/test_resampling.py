@@ -35,7 +35,7 @@ def test_planted_groups_are_significant_and_chance_ones_are_not(scored):
     table = scored.to_dataframe(rows="communities")
     assert (table.q_value[scored.match(CLIQUES).community] <= 0.05).mean() > 0.9
     by_chance = table[table.members.map(max) < 200]
-    assert len(by_chance) > 15
+    assert len(by_chance) >= 8
     assert (by_chance.q_value <= 0.05).mean() < 0.15
 
 

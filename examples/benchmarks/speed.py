@@ -137,7 +137,7 @@ def run_threads(data: Path) -> list[Row]:
     one, two = np.min(seconds, axis=0)
     isolated = "{:.0f} s, {:,.0f} MiB".format(*in_child(_measure_isolated, fresh=True))
     figures = {
-        "dblp on one thread and two, best of two": f"{one:.1f} s, {two:.1f} s: {one / two:.2f}",
+        "dblp: the time on one thread over that on two, best of two": f"{one / two:.2f}",
         "100,000 planted nodes and 4.9 million isolated ones": isolated,
     }
     return [{"measure": name, "figure": figure} for name, figure in figures.items()]

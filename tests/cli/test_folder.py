@@ -107,12 +107,12 @@ class TestWithoutCluster:
         assert rows["far"] == ["-1"] * (len(rows["node"]) - 1) + [""]
 
     def test_a_failure_while_writing_leaves_the_old_file(self, command, monkeypatch):
-        def failing(*arguments):
-            yield next(partitions(*arguments))
+        def failing(tables):
+            yield next(tables)
             raise OSError(28, "No space left on device")
 
-        partitions = members._partitions
-        monkeypatch.setattr(members, "_partitions", failing)
+        write = members._write
+        monkeypatch.setattr(members, "_write", lambda rows, target: write(failing(rows), target))
         write_folder("parquet")
         Path("all.parquet").write_text("old")
         assert command("edges --sample-size 9 -o t.graphml -o all.parquet").status == 1

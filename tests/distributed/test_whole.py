@@ -193,17 +193,18 @@ def test_mistakes_are_named():
         rg.hierarchy_on_dask(table, source="u")
 
 
-def test_on_workers_that_die_it_is_the_same_from_other_partitions(whole, client, monkeypatch):
+def test_on_workers_that_die_it_is_the_same_from_other_partitions(client, monkeypatch):
     def killing(*arguments):
         victim = max(client.has_what().items(), key=lambda held: len(held[1]))[0]
         os.kill(client.run(os.getpid)[victim], 9)
         return join_parts(*arguments)
 
+    edges = nx.to_pandas_edgelist(nx.ring_of_cliques(12, 6))
     with dask.config.set(IN_THIS_PROCESS):
-        expected = tables(whole)
+        expected = tables(build(edges, 150))
     join_parts, before = api.join_parts, set(client.run(os.getpid).values())
     monkeypatch.setattr(api, "join_parts", killing)
-    assert_same(tables(build(EDGES.sample(frac=1, random_state=0), partitions=2)), expected)
+    assert_same(tables(build(edges.sample(frac=1, random_state=0), 150, partitions=2)), expected)
     client.wait_for_workers(2)
     assert before - set(client.run(os.getpid).values())
 

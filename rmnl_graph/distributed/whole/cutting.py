@@ -71,10 +71,7 @@ def cut_into_parts(graph: Blocks, limit: Limit, show: Watcher) -> Cut:
         ways = np.where(loads > FAILED * before[origins], ways[origins] + 1, BY_SAMPLE)
         wanted = np.minimum(SAMPLE_PER_PART * loads / limit.edges, LARGEST_SAMPLE)
         chances = wanted * limit.edges_per_node / nodes.clip(1) * (is_large & (ways == BY_SAMPLE))
-        # The overlap makes the edges inside small groups count for more, so fewer are cut.
-        large = (
-            kept(_rows_of, inner, parts, is_large) if attempt else weigh_blocks_by_overlap(graph)
-        )
+        large = kept(_rows_of, inner, parts, is_large) if attempt else graph
         # Draws from MOST_ROUNDS on are those that `settle` does not use.
         draw, known = MOST_ROUNDS + 2 * attempt, len(plan)
         parts = _Cutter(plan, limit, large, degrees, parts, draw).cut(is_large, chances)
@@ -124,10 +121,12 @@ class _Cutter(NamedTuple):
         part_of_cell = np.zeros(len(sources) + 1, dtype=np.int64)
         if not len(sources):
             return kept(_uncut, self.graph), part_of_cell
-        lists = kept(_likeliest, walk(self.graph, sources, WALKS_KEPT, lambda stage: None))
-        lists = reach_far_blocks(self.graph, lists, room=numbering.BLOCK_EDGES)
-        cells = kept(cells_from_one, self.graph, lists, sources)
-        between = weights_between(self.graph, cells, len(sources))
+        # Not for `settle`, where the overlap would hold a triangle back from the rest of its group.
+        edges = weigh_blocks_by_overlap(self.graph)
+        lists = kept(_likeliest, walk(edges, sources, WALKS_KEPT, lambda stage: None))
+        lists = reach_far_blocks(edges, lists, room=numbering.BLOCK_EDGES)
+        cells = kept(cells_from_one, edges, lists, sources)
+        between = weights_between(edges, cells, len(sources))
         loads = self.limit.loads(self.degrees, cells, len(sources) + 1)[:, 1:]
         options = check_options("auto", "components", None, False)
         for part in np.unique(owners).tolist():

@@ -69,7 +69,7 @@ class DaskHierarchy:
         >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.ring_of_cliques(4, 6)), npartitions=1)
         >>> h = rg.hierarchy_on_dask(edges, part_edges=1000)
         >>> h.to_dataframe("communities")["n_members"].compute().tolist()
-        [24, 6, 6, 6, 6]
+        [24, 12, 12, 6, 6, 6, 6]
         """
         if rows not in ("nodes", "communities"):
             raise ValueError(f'rows must be "nodes" or "communities", not {rows!r:.80}')
@@ -91,7 +91,7 @@ class DaskHierarchy:
         --------
         >>> import dask.dataframe as dd
         >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.ring_of_cliques(4, 6)), npartitions=1)
-        >>> len(rg.hierarchy_on_dask(edges, part_edges=1000).subtree("C1").nodes)
+        >>> len(rg.hierarchy_on_dask(edges, part_edges=1000).subtree("C3").nodes)
         6
         """
         top, parts = self._pieces.top, self._pieces.parts
