@@ -52,7 +52,9 @@ def choose_columns(sample: Sample, reading: Reading) -> Columns:
     for k in others:
         if _DIRECTIONS.issuperset(cell.lower() for cell in sample.cells[k] if cell):
             columns.direction = k
-        is_sign = vocabulary.plain(sample.names[k]) == "sign" and SIGNS.keys() >= {*sample.cells[k]}
+        # One stray cell among signs is an error, and must not turn all enemies into friends.
+        has_signs = SIGNS.keys() >= {*sample.cells[k]} or {"1", "-1"} <= {*sample.cells[k]}
+        is_sign = vocabulary.plain(sample.names[k]) == "sign" and has_signs
         if is_sign and reading.weighted and k != weight:
             columns.sign = k
         if columns.source == columns.target and sample.names[k].lower() == "interaction":
