@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 from rmnl_graph.cli.members import is_members, write_partitions
@@ -27,6 +28,12 @@ def run_whole(arguments: Namespace, targets: Sequence[Target]) -> None:
         whole = hierarchy_on_dask(
             edges, part_edges=arguments.part_edges, progress=not arguments.quiet
         )
+
+        @cache
+        def shown() -> Outcome:
+            h = whole.subtree(arguments.subtree) if arguments.subtree else whole.top()
+            return Outcome(tree_of(h), None)
+
         # The saved file comes first, since it holds all the work.
         for target in sorted(targets, key=lambda target: target.flag != "save"):
             if target.flag == "save":
@@ -36,8 +43,7 @@ def run_whole(arguments: Namespace, targets: Sequence[Target]) -> None:
                 rows = "communities" if target.flag == "communities" else "nodes"
                 write_partitions(whole.to_dataframe(rows), target)
             else:
-                shown = whole.subtree(arguments.subtree) if arguments.subtree else whole.top()
-                write(Outcome(tree_of(shown), None), target, arguments)
+                write(shown(), target, arguments)
             tell(f"Wrote {target.path}")
         lines = [repr(whole)[1:-1].replace("DaskHierarchy", "The hierarchy"), ""]
         lines += _summary(whole.to_dataframe("communities"))
