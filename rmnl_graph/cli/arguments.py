@@ -3,7 +3,7 @@
 import argparse
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rmnl_graph.cli.flags import build_parser
@@ -36,6 +36,8 @@ METHOD_OPTIONS = (
     "seed",
     "n_jobs",
 )
+# Flags whose value may be the name of a node attribute.
+_NAME_ATTRIBUTES = ("titles", "color", "match", "enrich", "match_by", "compare")
 # Flags that mean nothing without another.
 _NEEDS = {"matches": "match", "enriched": "enrich", "compared": "compare", "ended": "previous"}
 _NEEDS |= {"period": "over", "dates": "over"}
@@ -96,6 +98,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 def given(arguments: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
     """Return those of some options that are on the command line."""
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def asked_for(attributes: Mapping[str, Any], arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return those of a node's attributes that a flag names, or all with `--carry-all`."""
+    names = [*(arguments.carry or ()), *given(arguments, _NAME_ATTRIBUTES).values()]
+    names += arguments.side.split("=")[:1] if "=" in (arguments.side or "") else []
+    return {name: v for name, v in attributes.items() if arguments.carry_all or name in names}
 
 
 def refuse(options: dict[str, Any], subject: str) -> None:

@@ -86,7 +86,8 @@ def _check_request(
     with_edges = {flag: True for flag in _WITH_EDGES if getattr(arguments, flag)}
     with_edges |= {} if arguments.plot in (None, "tree") else {f"plot {arguments.plot}": True}
     if is_saved:
-        names = [*METHOD_OPTIONS, "carry", "carry_all", "side", "previous", "distances"]
+        names = [*METHOD_OPTIONS, "side", "previous", "distances"]
+        names += ["carry", "carry_all"] if arguments.nodes is None else []
         options = given(arguments, [name for name in names if name != "n_jobs"])
         refuse(options | with_edges, "a saved tree: start from the network")
     elif arguments.distances:
@@ -95,8 +96,8 @@ def _check_request(
         raise UsageError("--max-q needs q-values: add --resamples 20")
     if any(target.format in FIGURE_FORMATS for target in targets):
         prepare_drawing()
-    paths = [path for target in targets for path in files_of(target, network, arguments)]
-    check_paths(paths, arguments)
+    files = [t._replace(path=path) for t in targets for path in files_of(t, network, arguments)]
+    check_paths(files, arguments)
 
 
 def _needs_graph(target: Target) -> bool:

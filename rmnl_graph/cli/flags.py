@@ -26,7 +26,7 @@ output formats, by extension:
   .parquet       the same, for a folder of edges
   .nwk .newick   the tree in Newick
   .gmt           the communities as gene sets
-  .cx2           the communities as HCX, with the network in NAME.network.cx2
+  .cx2           the communities as CX2, with the network in NAME.network.cx2
   .png .svg .pdf a figure, of the kind that --plot names
 
 examples:
@@ -152,7 +152,11 @@ def _add_change(group: Any) -> None:
 
 def _add_meaning(group: Any) -> None:
     add = group.add_argument
-    add("--nodes", metavar="FILE", help="join a table of node attributes, and carry them")
+    add(
+        "--nodes",
+        metavar="FILE",
+        help="join a table of node attributes; carry those that flags name",
+    )
     add("--titles", metavar="NAME", help="title by a node attribute or, with --side, by typical")
     add(
         "--match",

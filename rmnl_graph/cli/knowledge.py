@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
+from rmnl_graph.cli.arguments import asked_for
 from rmnl_graph.cli.outcome import Outcome
 from rmnl_graph.common.arrays import FloatArray, Node, Scalar
 from rmnl_graph.exports.graphml_reader import read_tree
@@ -49,7 +50,7 @@ class Knowledge(NamedTuple):
 def read_knowledge(
     content: SettledNetwork | nx.Graph | CommunityTree, nodes: Sequence[Node], arguments: Namespace
 ) -> Knowledge:
-    """Read the files that go with the input. A joined table also goes onto the network's nodes."""
+    """Read the files that go with the input. Carried columns also go onto the network's nodes."""
     report, reading = [], Reading()
     saved: Mapping[str, Values]
     rows: list[Any]
@@ -62,22 +63,30 @@ def read_knowledge(
     if len(nodes) < len(rows):  # One side of two-mode data.
         row_of = dict(zip(content.nodes, rows, strict=True))
         rows = [row_of[node] for node in nodes]
-    names = list(arguments.carry or ())
+    names = [name for name in arguments.carry or () if name not in saved]
+    table: list[dict[str, Scalar]] = []
     if arguments.nodes is not None:
-        for row, joined in zip(rows, read_node_table(arguments.nodes, nodes, reading), strict=True):
-            row.update(joined)
-            names += joined
+        table = read_node_table(arguments.nodes, nodes, reading)
+        for row, joined in zip(rows, table, strict=True):
+            row.update(wanted := asked_for(joined, arguments))
+            names += wanted
         found = f"{reading.facts['found']:,} of the {len(nodes):,} nodes"
         report.append(
             f"Joined {arguments.nodes} to {found}, by its column {reading.facts['key']!r}"
         )
+        if left := {name: None for row in table for name in row}.keys() - set(names):
+            others = ", ".join(sorted(left))
+            report.append(f"Not carried, without --carry or --carry-all: {others:.200}")
     added = scalar_columns(rows, None if arguments.carry_all else names)
     # A new column replaces a saved one of its name, in any letter case.
     replaced = set(map(str.lower, added))
     carried = {**{name: saved[name] for name in saved if name.lower() not in replaced}, **added}
 
+    # Advice on a wrong name draws on the columns that are not carried, too.
+    at_hand = {**scalar_columns(table, None), **carried}
+
     def attribute(name: str) -> Values:
-        return attribute_values(carried, name, rows)
+        return attribute_values(at_hand, name, rows)
 
     if arguments.color not in (None, *COMMUNITY_SCORES):
         attribute(arguments.color)
@@ -99,7 +108,7 @@ def read_knowledge(
         else:
             labelled = zip(keys, attribute(source), strict=True)
             sets = sets_by_label(labelled, f"the values of {source!r}")
-        found = located(sets, keys, background, carried)
+        found = located(sets, keys, background, at_hand)
         found = found.within(arguments.min_set_size, arguments.max_set_size)
         report.append(f"{source}: {found.report}")
         return found

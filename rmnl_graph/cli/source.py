@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import networkx as nx
 
-from rmnl_graph.cli.arguments import READING_OPTIONS, given, refuse
+from rmnl_graph.cli.arguments import READING_OPTIONS, asked_for, given, refuse
 from rmnl_graph.cli.cells import read_cells
 from rmnl_graph.cli.flags import EXAMPLES
 from rmnl_graph.cli.terminal import STANDARD_STREAM, with_flags
@@ -68,7 +68,8 @@ def read_source(arguments: Namespace) -> Source:
     if "=" in (arguments.side or "") and arguments.nodes is not None:
         joined = read_node_table(arguments.nodes, network.names, Reading())
         own = network.attributes or [{} for _ in joined]
-        network = network._replace(attributes=[a | b for a, b in zip(own, joined, strict=True)])
+        rows = [a | asked_for(b, arguments) for a, b in zip(own, joined, strict=True)]
+        network = network._replace(attributes=rows)
     return _reported(network, name)
 
 

@@ -6,6 +6,7 @@ import secrets
 import stat
 import sys
 import unicodedata
+import zipfile
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
@@ -42,6 +43,16 @@ _FORMATS_OF = {
     "ended": ("tsv", "csv"),
     "save": ("rmnl",),
 }
+_CUTS = ("cut", "threshold", "level", "resolution", "min_size", "max_size")
+_RESHAPING = (
+    *_CUTS,
+    "subtree",
+    "max_q",
+    "max_communities",
+    "min_members",
+    "max_depth",
+    "min_evidence",
+)
 
 
 class Target(NamedTuple):
@@ -84,7 +95,7 @@ def plan_targets(arguments: Namespace) -> list[Target]:
     if "parquet" in formats and not arguments.is_folder:
         raise UsageError("Parquet is written only for a folder of edges: use .csv or .tsv")
     _check_pictures(arguments, targets, formats)
-    check_paths([t.path for t in targets if not t.is_standard_output], arguments)
+    check_paths([t for t in targets if not t.is_standard_output], arguments)
     return sorted(targets, key=lambda target: (target.is_standard_output, target.flag != "save"))
 
 
@@ -104,14 +115,17 @@ def _check_pictures(arguments: Namespace, targets: Sequence[Target], formats: se
         raise UsageError("Parquet cannot go to standard output: name a file")
 
 
-def check_paths(paths: Sequence[str], arguments: Namespace) -> None:
+def check_paths(files: Sequence[Target], arguments: Namespace) -> None:
     """Refuse files that cannot be written, or that would replace an input or each other."""
     seen: dict[str, str] = {}
     names = ("input", "nodes", "match", "enrich", "background")
     sources = [*(getattr(arguments, name) for name in names), *arguments.later]
-    for path in paths:
-        if any(_is_input(path, source) for source in sources):
+    for file in files:
+        path = file.path
+        if any(is_input(path, source) for source in sources):
             raise UsageError(f"the output {path} would replace the input")
+        if is_input(path, arguments.previous):
+            _check_successor(file, arguments)
         real = os.path.realpath(path)
         if arguments.is_folder and Path(real).is_relative_to(os.path.realpath(arguments.input)):
             raise UsageError(f"the output {path} is in the input folder, among the edges")
@@ -128,6 +142,18 @@ def check_paths(paths: Sequence[str], arguments: Namespace) -> None:
             raise ValueError(f"cannot write {path}: {cause}") from None
 
 
+def _check_successor(file: Target, arguments: Namespace) -> None:
+    """Let only the whole updated tree replace the earlier one, in a format that keeps as much."""
+    formats = ("rmnl",) if zipfile.is_zipfile(file.path) else ("rmnl", "graphml")
+    is_tree = file.flag == "output" and file.format in formats
+    is_part = any(getattr(arguments, name) is not None for name in _RESHAPING)
+    if not is_tree or is_part or (arguments.no_leaves and file.format == "graphml"):
+        raise UsageError(
+            f"the output {file.path} would replace the tree of --previous, which only the whole "
+            "updated tree may do, uncut and in the same format: give it another name"
+        )
+
+
 def _format_of(path: str, flag: str, arguments: Namespace) -> str:
     allowed = _FORMATS_OF[flag]
     if flag == "save":
@@ -137,8 +163,7 @@ def _format_of(path: str, flag: str, arguments: Namespace) -> str:
     extension = os.path.splitext(path)[1].lower()
     told = next((name for name, known in _EXTENSIONS.items() if extension in known), arguments.to)
     if told is None and Target(flag, path, "").is_standard_output:
-        cuts = ("cut", "threshold", "level", "resolution", "min_size", "max_size")
-        is_cut = arguments.is_series or any(getattr(arguments, name) is not None for name in cuts)
+        is_cut = arguments.is_series or any(getattr(arguments, name) is not None for name in _CUTS)
         return "tsv" if is_cut and "tsv" in allowed else allowed[0]
     if told not in allowed:
         choices = ", ".join(_EXTENSIONS[name][0] for name in allowed)
@@ -147,7 +172,7 @@ def _format_of(path: str, flag: str, arguments: Namespace) -> str:
     return told
 
 
-def _is_input(path: str, input_: str | None) -> bool:
+def is_input(path: str, input_: str | None) -> bool:
     """Compare the files themselves, since links and `< file` give one file several names."""
     if input_ is not None:
         with suppress(OSError, ValueError):

@@ -10,8 +10,10 @@ from typing import TextIO
 
 import networkx as nx
 
+from rmnl_graph.cli.arguments import asked_for
 from rmnl_graph.cli.figures import write_figure
 from rmnl_graph.cli.outcome import Outcome
+from rmnl_graph.cli.reshaping import CUT_COLUMN
 from rmnl_graph.cli.targets import FIGURE_FORMATS, Target
 from rmnl_graph.cli.terminal import printable
 from rmnl_graph.exports import hcx
@@ -44,11 +46,22 @@ def write(outcome: Outcome, target: Target, arguments: Namespace) -> list[str]:
             with atomic_bytes(target.path) as stream:
                 write_figure(outcome, arguments, stream, target.format)
         elif len(files_of(target, network, arguments)) > 1:
-            hcx.write_files(tree, target.path, annotated_network(tree, network), None)
+            hcx.write_files(
+                tree, target.path, annotated_network(tree, _bare(network, arguments)), None
+            )
         else:
             with opened(target) as out:
                 _write_stream(outcome, target, arguments, out)
     return files_of(target, network, arguments)
+
+
+def _bare(network: nx.Graph, arguments: Namespace) -> nx.Graph:
+    """Copy a network that only comes along with the tree, without the attributes not asked for."""
+    bare = type(network)()
+    bare.add_nodes_from((node, asked_for(data, arguments)) for node, data in network.nodes.items())
+    nx.set_node_attributes(bare, nx.get_node_attributes(network, CUT_COLUMN), CUT_COLUMN)
+    bare.add_edges_from(network.edges(data=True))
+    return bare
 
 
 def opened(target: Target) -> AbstractContextManager[TextIO]:
@@ -85,7 +98,7 @@ def _write_stream(outcome: Outcome, target: Target, arguments: Namespace, stream
         case "cx2":
             title = os.path.splitext(os.path.basename(target.path))[0]
             title = "hierarchy" if target.is_standard_output else title
-            hcx.write_hierarchy(tree, stream, title, None, arguments.ndex_uuid)
+            hcx.write_hierarchy(tree, stream, title, arguments.ndex_uuid)
         case _:
             write_columns(_table(outcome, target.flag), stream, DELIMITERS[f".{target.format}"])
 

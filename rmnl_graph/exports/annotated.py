@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
 
 import networkx as nx
@@ -31,7 +32,7 @@ _IDENTIFIERS = ("", "id", "suid")
 
 
 class AnnotatedNetwork(NamedTuple):
-    """A graph as columns. Node i is leaf i, and any nodes that the tree lacks come last."""
+    """A graph as columns. Node i is leaf i, and the other side of two-mode data comes last."""
 
     node_count: int
     node_columns: Mapping[str, Column]
@@ -41,17 +42,18 @@ class AnnotatedNetwork(NamedTuple):
 
 
 def annotated_network(tree: CommunityTree, graph: nx.Graph | ig.Graph) -> AnnotatedNetwork:
-    """Tabulate a graph's scalar attributes together with the levels, without changing it."""
+    """Tabulate the tree's part of a graph, with its scalar attributes and the levels."""
     if not is_graph(graph):
         raise TypeError(f"G must be a NetworkX or an igraph graph, not {type(graph).__name__}")
     rows = node_attributes(graph, tree.nodes)
-    all_nodes, ends, edge_rows = _contents(graph)
-    number = {node: leaf for leaf, node in enumerate(tree.nodes)}
-    others = [node for node in all_nodes if node not in number]
-    number.update({node: place for place, node in enumerate(others, start=len(number))})
+    edges = _edges_of_leaves(tree, graph)
+    ends = dict.fromkeys(end for tail, head, _ in edges for end in (tail, head))
+    others = [node for node in ends if node not in tree.leaf_of]
+    number = {node: place for place, node in enumerate([*tree.nodes, *others])}
     rows += node_attributes(graph, others)
     names = distinct_names(list(number))
-    own: dict[str, Column] = {"name": names, "label": names}
+    labels = [alias or name for name, alias in zip_longest(names, tree.aliases or ())]
+    own: dict[str, Column] = {"name": names, "label": labels}
     for name, values in {**tree.level_columns(), "outlier_score": tree.outlier}.items():
         own[f"rmnl_{name}"] = values[: len(tree.nodes)].tolist() + [None] * len(others)
     for name, column in name_columns(tree).items():
@@ -60,8 +62,8 @@ def annotated_network(tree: CommunityTree, graph: nx.Graph | ig.Graph) -> Annota
     return AnnotatedNetwork(
         len(number),
         _with_attributes(own, rows, "node_"),
-        [(number[tail], number[head]) for tail, head in ends],
-        _with_attributes({}, edge_rows, "edge_"),
+        [(number[tail], number[head]) for tail, head, _ in edges],
+        _with_attributes({}, [data for _, _, data in edges], "edge_"),
         graph.is_directed(),
     )
 
@@ -75,15 +77,18 @@ def write_annotated(network: AnnotatedNetwork, stream: TextIO) -> None:
     write_graph(stream, {}, range(count), node_columns, edges, edge_columns, directed=directed)
 
 
-def _contents(
-    graph: nx.Graph | ig.Graph,
-) -> tuple[list[Node], list[tuple[Node, Node]], list[Mapping[Any, Any]]]:
-    """Return the nodes, the ends of the edges, and the edges' attributes."""
+def _edges_of_leaves(
+    tree: CommunityTree, graph: nx.Graph | ig.Graph
+) -> list[tuple[Node, Node, Mapping[Any, Any]]]:
+    """Return the edges among the tree's nodes or, in two-mode data, those to the other side."""
     if isinstance(graph, nx.Graph):
-        return list(graph), list(graph.edges()), [data for _, _, data in graph.edges(data=True)]
-    nodes = igraph_nodes(graph)
-    ends = [(nodes[tail], nodes[head]) for tail, head in graph.get_edgelist()]
-    return nodes, ends, [edge.attributes() for edge in graph.es]
+        edges = list(graph.edges(data=True))
+    else:
+        nodes = igraph_nodes(graph)
+        edges = [(nodes[edge.source], nodes[edge.target], edge.attributes()) for edge in graph.es]
+    touching = [edge for edge in edges if edge[0] in tree.leaf_of or edge[1] in tree.leaf_of]
+    among = [edge for edge in touching if edge[0] in tree.leaf_of and edge[1] in tree.leaf_of]
+    return touching if tree.typical is not None and not among else among
 
 
 def _with_attributes(

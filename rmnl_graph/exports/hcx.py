@@ -1,7 +1,8 @@
-"""The communities as CX2 with the HCX conventions, and the network that their members are in.
+"""The communities as CX2, and the network that their members are in.
 
-In HCX the nodes are communities, and the input's nodes are not nodes but lists of members:
-ids of nodes in a second network, the *interaction network*.
+The nodes are communities, and the input's nodes are not nodes but lists of members. HCX adds their
+ids in a second network, the *interaction network*. Cytoscape Web's validator takes no HCX without
+that network's UUID on NDEx, so a file that has none is plain CX2.
 """
 
 import json
@@ -27,6 +28,7 @@ _TYPES = {bool: "boolean", int: "integer", float: "double", str: "string"}
 _MEMBER_TYPES = {
     "HCX::members": "list_of_long",
     "HCX::memberNames": "list_of_string",
+    "members": "list_of_string",
     "key_members": "list_of_string",
 }
 # A fill has this much of its community's color, so that black text can be read on it.
@@ -81,10 +83,9 @@ def write_files(
 ) -> None:
     """Write the hierarchy and any network beside it. No file is replaced until both are written."""
     beside = network_path(path)
-    linked = None if network is None else beside.name
     with ExitStack() as files:
         stream = files.enter_context(atomic_text(path))
-        write_hierarchy(tree, stream, Path(path).stem, linked, ndex_uuid)
+        write_hierarchy(tree, stream, Path(path).stem, ndex_uuid)
         stream.flush()
         if network is not None:
             stream = files.enter_context(atomic_text(beside))
@@ -92,16 +93,9 @@ def write_files(
             _write_cx2(stream, {"name": beside.stem}, [{}] * count, nodes, edges, edge_columns)
 
 
-def write_hierarchy(
-    tree: CommunityTree, stream: TextIO, title: str, network_file: str | None, ndex_uuid: str | None
-) -> None:
-    """Write the communities, linked to a network on NDEx, or else in a file, or else to none."""
-    link = {}
-    if ndex_uuid is not None:
-        link["HCX::interactionNetworkUUID"] = check_uuid(ndex_uuid)
-    elif network_file is not None:
-        link["HCX::interactionNetworkName"] = network_file
-    about = {"name": title, "ndexSchema": "hierarchy_v0.1", "HCX::modelFileCount": 1 + len(link)}
+def write_hierarchy(tree: CommunityTree, stream: TextIO, title: str, ndex_uuid: str | None) -> None:
+    """Write the communities, as HCX if they can be linked to a network on NDEx."""
+    about: dict[str, Any] = {"name": title}
     columns: dict[str, Sequence[Any]] = dict(community_columns(tree))
     row_of = {name: row for row, name in enumerate(columns["name"])}
     parents = columns.pop("parent")
@@ -113,15 +107,19 @@ def write_hierarchy(
     columns["key_members"] = key_member_lists(tree, names)
     if not members:  # A single node is no community, but HCX needs a root.
         columns, members = {"name": ["C0"], "n_members": [1], "title": names}, [[0]]
-    columns["HCX::isRoot"] = [row == 0 for row in range(len(members))]
-    columns["HCX::memberNames"] = [[names[leaf] for leaf in leaves] for leaves in members]
-    if link:
-        columns["HCX::members"] = members
+    member_names = [[names[leaf] for leaf in leaves] for leaves in members]
+    if ndex_uuid is None:
+        columns["members"] = member_names
+    else:
+        about |= {"ndexSchema": "hierarchy_v0.1", "HCX::modelFileCount": 2}
+        about["HCX::interactionNetworkUUID"] = check_uuid(ndex_uuid)
+        columns["HCX::isRoot"] = [row == 0 for row in range(len(members))]
+        columns |= {"HCX::memberNames": member_names, "HCX::members": members}
     nodes = tree.communities if tree.full.root else np.array([0])
     drawing = radial_tree(tree, nodes, np.array([-1, *(parent for parent, _ in edges)]))
     places = [{"x": x, "y": y} for x, y in zip(drawing.nodes["x"], drawing.nodes["y"], strict=True)]
     columns |= _look(drawing, columns["title"])
-    _write_cx2(stream, about | link, places, columns, edges, drawing.edges, _STYLE)
+    _write_cx2(stream, about, places, columns, edges, drawing.edges, _STYLE)
 
 
 def _look(drawing: RadialTree, titles: Sequence[str]) -> dict[str, Sequence[Any]]:

@@ -239,17 +239,17 @@ class Exporting:
         network: nx.Graph | ig.Graph | None = None,
         ndex_uuid: str | None = None,
     ) -> None:
-        """Write the communities as CX2 with the HCX conventions, for NDEx and Cytoscape Web.
+        """Write the communities as CX2, for Cytoscape, Cytoscape Web and NDEx.
 
         Parameters
         ----------
         path : str or os.PathLike
         network : networkx.Graph or igraph.Graph, optional
             A graph that has all of `nodes`. For `tree.cx2` it is written to `tree.network.cx2`,
-            and the communities' members are linked to its nodes.
+            with the nodes, edges and attributes that `write_annotated` would write.
         ndex_uuid : str, optional
-            The UUID that NDEx gave to that second file. The members are then linked to it, as
-            Cytoscape Web needs for its hierarchy viewer.
+            The UUID that NDEx gave to that second file. The file is then HCX, whose members are
+            linked to that network, as Cytoscape Web needs for its hierarchy viewer.
 
         Examples
         --------
@@ -268,9 +268,10 @@ class Exporting:
         ----------
         path : str or os.PathLike
         G : networkx.Graph or igraph.Graph
-            A graph that has all of `nodes`; it is not changed. The file has its scalar
-            attributes, those that `annotate` would add, `rmnl_outlier_score`, and the names of
-            each node's communities.
+            A graph that has all of `nodes`; it is not changed. The file has only those nodes and
+            the edges among them or, for two-mode data, their edges and the other ends. It has their
+            scalar attributes, those that `annotate` would add, `rmnl_outlier_score`, and the names
+            of each node's communities.
 
         Examples
         --------

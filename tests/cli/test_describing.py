@@ -51,7 +51,9 @@ def test_a_subtree_is_all_that_is_written(command):
 
 
 def test_a_table_is_joined_and_gives_titles(command):
-    result = command("net.tsv --nodes nodes.csv --titles team -o t.csv --annotated a.graphml")
+    result = command(
+        "net.tsv --nodes nodes.csv --titles team --carry symbol -o t.csv --annotated a.graphml"
+    )
     assert "to 17 of the 18 nodes, by its column 'id'" in result.err
     assert "83% team c-team" in result.out
     row = pd.read_csv("t.csv", index_col=0).loc["b2"]
@@ -130,7 +132,7 @@ def test_components_are_pointed_out(command):
 )
 def test_node_tables_as_people_save_them(command, text):
     Path("n.txt").write_bytes(text.encode("utf-8-sig"))
-    assert command("net.tsv --nodes n.txt -o t.graphml").status == 0
+    assert command("net.tsv --nodes n.txt --carry-all -o t.graphml").status == 0
     table = rg.read_graphml("t.graphml").to_dataframe()
     assert table.loc["a0", ["n", "node_x", "zip", "ok"]].tolist() == [1, 0.5, "01", True]
     assert table["n"].count() == 1

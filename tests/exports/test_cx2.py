@@ -20,10 +20,9 @@ def values(network):
 
 
 def linked_members(path):
-    """Follow the members' ids into the file that the hierarchy names."""
+    """Follow the members' ids into the file beside the hierarchy."""
     hierarchy = load(path)
-    name = hierarchy.get_network_attributes()["HCX::interactionNetworkName"]
-    nodes = values(load(path.parent / name))
+    nodes = values(load(path.with_suffix(".network.cx2")))
     return {
         community["name"]: {nodes[member]["name"] for member in community["HCX::members"]}
         for community in values(hierarchy).values()
@@ -32,7 +31,7 @@ def linked_members(path):
 
 def test_members_link_to_the_network_beside_the_hierarchy(h, novel, tmp_path):
     reordered = nx.Graph(list(novel.edges(data=True))[::-1])
-    h.write_cx2(tmp_path / "tree.cx2", network=reordered)
+    h.write_cx2(tmp_path / "tree.cx2", network=reordered, ndex_uuid=UUID)
     assert linked_members(tmp_path / "tree.cx2") == clusters(h)
     about = load(tmp_path / "tree.cx2").get_network_attributes()
     assert (about["ndexSchema"], about["HCX::modelFileCount"]) == ("hierarchy_v0.1", 2)
@@ -46,7 +45,7 @@ def test_members_link_to_the_network_beside_the_hierarchy(h, novel, tmp_path):
 
 
 def test_edges_run_from_one_root_to_the_communities_inside(h, tmp_path):
-    h.write_cx2(tmp_path / "tree.cx2")
+    h.write_cx2(tmp_path / "tree.cx2", ndex_uuid=UUID)
     hierarchy = load(tmp_path / "tree.cx2")
     nodes = values(hierarchy)
     tree = nx.DiGraph((edge["s"], edge["t"]) for edge in hierarchy.get_edges().values())
@@ -57,21 +56,22 @@ def test_edges_run_from_one_root_to_the_communities_inside(h, tmp_path):
     assert {nodes[n]["name"]: members[n] for n in nodes} == clusters(h)
 
 
-def test_with_no_network_there_is_one_file_and_no_dangling_id(h, tmp_path):
-    h.write_cx2(tmp_path / "tree.cx2")
+@pytest.mark.parametrize("has_network", [False, True])
+def test_without_a_uuid_the_file_does_not_claim_to_be_hcx(h, novel, tmp_path, has_network):
+    """Cytoscape Web's hcxValidators.ts takes neither column of members without the UUID."""
+    h.write_cx2(path := tmp_path / "tree.cx2", network=novel if has_network else None)
+    assert len(list(tmp_path.iterdir())) == 1 + has_network
+    assert "HCX::" not in path.read_text()
+    assert "ndexSchema" not in path.read_text()
+    assert {v["name"]: set(v["members"]) for v in values(load(path)).values()} == clusters(h)
+
+
+def test_with_a_uuid_the_file_has_all_that_cytoscape_web_validates(h, tmp_path):
+    h.write_cx2(tmp_path / "tree.cx2", ndex_uuid=UUID)
     hierarchy = load(tmp_path / "tree.cx2")
-    assert [path.name for path in tmp_path.iterdir()] == ["tree.cx2"]
-    assert hierarchy.get_network_attributes()["HCX::modelFileCount"] == 1
-    assert "HCX::members" not in values(hierarchy)[0]
-
-
-def test_a_uuid_takes_the_place_of_the_file_name(h, novel, tmp_path):
-    h.write_cx2(tmp_path / "first.cx2", network=novel)
-    h.write_cx2(tmp_path / "second.cx2", ndex_uuid=UUID)
-    about = load(tmp_path / "second.cx2").get_network_attributes()
-    assert about["HCX::interactionNetworkUUID"] == UUID
-    assert "HCX::interactionNetworkName" not in about
-    assert values(load(tmp_path / "second.cx2")) == values(load(tmp_path / "first.cx2"))
+    about = hierarchy.get_network_attributes()
+    assert (about["ndexSchema"], about["HCX::interactionNetworkUUID"]) == ("hierarchy_v0.1", UUID)
+    assert all(v["HCX::members"] and v["HCX::memberNames"] for v in values(hierarchy).values())
 
 
 def test_aspects_are_counted_and_attributes_declared_before_use(h, novel, tmp_path):
@@ -97,13 +97,13 @@ def test_any_names_come_back(folder, names):
     G = graph_of(names)
     nx.set_node_attributes(G, "mine", "id")
     h = rg.hierarchy(G)
-    h.write_cx2(folder / "tree.cx2", network=G)
+    h.write_cx2(folder / "tree.cx2", network=G, ndex_uuid=UUID)
     assert linked_members(folder / "tree.cx2") == clusters(h)
 
 
 def test_a_single_node_has_a_root(tmp_path):
     G = nx.empty_graph(["only"])
-    rg.hierarchy(G).write_cx2(tmp_path / "tree.cx2", network=G)
+    rg.hierarchy(G).write_cx2(tmp_path / "tree.cx2", network=G, ndex_uuid=UUID)
     assert linked_members(tmp_path / "tree.cx2") == {"C0": {"only"}}
 
 
@@ -121,7 +121,7 @@ def test_a_failure_leaves_the_old_hierarchy_whole(h, novel, tmp_path):
 
 def test_no_list_of_members_starts_with_id_0_and_names_stay_beside_their_ids(tmp_path):
     G = nx.barbell_graph(4, 0)
-    rg.hierarchy(G).write_cx2(tmp_path / "t.cx2", network=G)
+    rg.hierarchy(G).write_cx2(tmp_path / "t.cx2", ndex_uuid=UUID)
     for community in values(load(tmp_path / "t.cx2")).values():
         assert community["HCX::members"][0] != 0
         assert community["HCX::memberNames"] == list(map(str, community["HCX::members"]))

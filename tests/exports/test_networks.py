@@ -49,14 +49,21 @@ def test_the_graph_is_not_changed(h, novel, tmp_path):
     assert nx.utils.graphs_equal(G, nx.les_miserables_graph())
 
 
-def test_direction_parallel_edges_loops_and_further_nodes_are_kept(tmp_path):
+def test_direction_parallel_edges_and_loops_are_kept_but_no_further_nodes(tmp_path):
     G = nx.MultiDiGraph([("a", "b"), ("a", "b"), ("b", "a"), ("c", "c")])
     h = rg.hierarchy(G)
     G.add_edge("late", "a")
     found = written(h, G, tmp_path)
     assert found.is_directed()
-    assert sorted(found.edges()) == sorted(G.edges())
-    assert "rmnl_community" not in found.nodes["late"]
+    assert sorted(found.edges()) == [("a", "b"), ("a", "b"), ("b", "a"), ("c", "c")]
+    assert "late" not in found
+
+
+def test_nodes_are_labeled_by_the_names_in_the_titles(tmp_path):
+    G = nx.path_graph(3)
+    nx.set_node_attributes(G, {0: "Ann", 1: "Bob"}, "name")
+    found = written(rg.hierarchy(G).with_titles("name", G=G), G, tmp_path)
+    assert dict(found.nodes(data="label")) == {"0": "Ann", "1": "Bob", "2": "2"}
 
 
 def test_the_users_attributes_keep_their_names_unless_those_are_taken(tmp_path):
