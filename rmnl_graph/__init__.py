@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         hierarchy,
         hierarchy_from_points,
         hierarchy_from_similarity,
+        load_hierarchy,
         read_graphml,
         steps,
     )
@@ -50,6 +51,7 @@ __all__ = [
     "hierarchy_from_similarity",
     "inductive_hierarchy",
     "inductive_sample_size",
+    "load_hierarchy",
     "load_model",
     "read_graphml",
     "read_network",

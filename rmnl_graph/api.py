@@ -21,6 +21,7 @@ from rmnl_graph.pipeline import admitted_similarity, run_linkage
 from rmnl_graph.resampling import with_resamples
 from rmnl_graph.result import Hierarchy, tree_of
 from rmnl_graph.sources import Edges, Items, SimilarityChoice, graph_input, similarity_input
+from rmnl_graph.stored.saved_tree import load_tree
 from rmnl_graph.tree.community_tree import GRAPH, MATRIX, POINTS, SIMILARITY, CommunityTree
 from rmnl_graph.updating.update import check_update, updated
 
@@ -142,7 +143,7 @@ def hierarchy(
     if previous is not None:
         if not isinstance(previous, Hierarchy):
             raise TypeError(
-                f"previous must be a Hierarchy, as from read_graphml, not {previous!r:.80}"
+                f"previous must be a Hierarchy, as from load_hierarchy, not {previous!r:.80}"
             )
         check_update(tree_of(previous), kind, options.noise is None and similarity == "walk")
     build = None if previous is None else partial(updated, tree_of(previous), data)
@@ -308,6 +309,33 @@ def steps(
         Step(report, forest, problem.nodes, problem.order)
         for report in run_linkage(problem, forest, options, every_step=True)
     )
+
+
+def load_hierarchy(path: PathLike | BinaryIO) -> Hierarchy:
+    """Restore a hierarchy, with all that it held, from a file that `Hierarchy.save` wrote.
+
+    Parameters
+    ----------
+    path : str, os.PathLike or binary file
+
+    Returns
+    -------
+    Hierarchy
+        Text, numbers and tuples of them keep their types. Other nodes come back as text.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is of another kind, or has a newer format version.
+
+    Examples
+    --------
+    >>> G = nx.ring_of_cliques(4, 6)
+    >>> rg.hierarchy(G).save("ring.rmnl")
+    >>> rg.hierarchy(G, previous=rg.load_hierarchy("ring.rmnl")).root.status
+    'unchanged'
+    """
+    return Hierarchy(load_tree(path))
 
 
 def read_graphml(path: PathLike | BinaryIO) -> Hierarchy:

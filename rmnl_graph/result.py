@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 
 from rmnl_graph.common.arrays import Node
-from rmnl_graph.exports.state import from_state, to_state
 from rmnl_graph.inputs.attributes import node_attributes, values_by_node
 from rmnl_graph.inputs.kinds import is_frame, is_series
 from rmnl_graph.methods.analyzing import Analyzing
@@ -20,6 +19,7 @@ from rmnl_graph.methods.exploring import Exploring
 from rmnl_graph.methods.exporting import Exporting
 from rmnl_graph.methods.partitioning import Partitioning
 from rmnl_graph.methods.reshaping import Reshaping
+from rmnl_graph.stored.state import from_state, to_state
 from rmnl_graph.tree import titles
 from rmnl_graph.tree.attributes import attribute_values, scalar_columns
 from rmnl_graph.tree.community_tree import CommunityTree
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 class Hierarchy(Partitioning, Reshaping, Exploring, Analyzing, Exporting, Drawing):
     """The communities of a network, at all scales.
 
-    It is made by `hierarchy` and its kin or by `read_graphml`, not directly, and never changes.
+    It is made by `hierarchy` and its kin or read from a file, not directly, and never changes.
     There are two views of it. The *full tree* is binary. The *community tree* keeps the nodes of
     the full tree that are worth reading, and is what the exports give unless `full=True`.
 

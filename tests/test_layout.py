@@ -18,7 +18,7 @@ LAYERS = [
     {"result"},
     {"methods"},
     {"readers"},
-    {"exports", "viz"},
+    {"stored", "exports", "viz"},
     {"linkage"},
     {"tree"},
     {"neighbors"},

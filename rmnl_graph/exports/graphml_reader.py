@@ -31,7 +31,7 @@ from rmnl_graph.inputs.options import check_negative
 from rmnl_graph.tree.community_tree import STATUSES, CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.key_members import KEY_COUNT, NO_LEAF
-from rmnl_graph.tree.validation import check_community_tree, check_dendrogram, check_descriptions
+from rmnl_graph.tree.validation import check_community_tree, check_dendrogram, check_tree
 from rmnl_graph.tree.view import free_heading, shown_nodes
 
 
@@ -126,7 +126,7 @@ def _described(document: TreeDocument, tree: CommunityTree) -> CommunityTree:
         tree = replace(tree, side=side, typical=given("rmnl_typical", _node_list) or {})
     if document.version >= 5:
         tree = _with_history(document, tree)
-    check_descriptions(tree)
+    check_tree(tree)
     return tree
 
 

@@ -10,7 +10,13 @@ from rmnl_graph.common.arrays import Node
 
 
 def encode_nodes(nodes: Sequence[Node]) -> list[str]:
-    """Encode text, numbers and tuples of them as they are, and other objects as distinct text."""
+    """Encode each node by itself."""
+    # JSON's own escapes would turn two lone surrogates into one character.
+    return [json.dumps(value, ensure_ascii=False) for value in plain_nodes(nodes)]
+
+
+def plain_nodes(nodes: Sequence[Node]) -> list[Any]:
+    """Keep text, numbers and tuples of them as they are, and make other objects distinct text."""
     plain = [_plain(node) for node in nodes]
     # Nodes that are stored as they are have the first claim to their own value.
     is_exact = [
@@ -22,14 +28,13 @@ def encode_nodes(nodes: Sequence[Node]) -> list[str]:
             while plain[leaf] in taken:
                 plain[leaf] = f"{plain[leaf]} #{leaf}"
             taken.add(plain[leaf])
-    # JSON's own escapes would turn two lone surrogates into one character.
-    return [json.dumps(value, ensure_ascii=False) for value in plain]
+    return plain
 
 
 def decode_node(text: str) -> Node:
     """Restore one node."""
     try:
-        return _hashable(json.loads(text))
+        return as_node(json.loads(text))
     except RecursionError:
         raise ValueError("a node is nested too deeply") from None
 
@@ -42,7 +47,8 @@ def _plain(node: Any) -> Any:
     return node if node is None or isinstance(node, str | int | float) else str(node)
 
 
-def _hashable(value: Any) -> Node:
+def as_node(value: Any) -> Node:
+    """Restore a node that JSON has parsed."""
     if isinstance(value, dict):
         raise ValueError("a node cannot be a JSON object")
-    return tuple(_hashable(part) for part in value) if isinstance(value, list) else value
+    return tuple(map(as_node, value)) if isinstance(value, list) else value

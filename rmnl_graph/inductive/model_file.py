@@ -1,19 +1,16 @@
-"""The model file: a ZIP archive of JSON, GraphML and NumPy arrays; see docs/formats.md."""
+"""The model file: a ZIP archive of JSON and NumPy arrays; see docs/formats.md."""
 
 import io
 import json
-import os
 import zipfile
-import zlib
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.exports.atomic import PathLike, atomic_bytes
+from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.exports.graphml_reader import read_tree
-from rmnl_graph.exports.graphml_writer import write_tree
 from rmnl_graph.exports.node_codec import decode_node, encode_nodes
 from rmnl_graph.inductive.spaces.base import Space
 from rmnl_graph.inductive.spaces.edge_tables import EdgeTableSpace
@@ -23,17 +20,20 @@ from rmnl_graph.inductive.spaces.points import PointSpace
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.inputs.points import PointTable
 from rmnl_graph.neighbors.metrics import Metric
+from rmnl_graph.stored.container import (
+    MODEL,
+    RefusalError,
+    add_members,
+    new_archive,
+    open_archive,
+    read_array,
+    read_member,
+)
+from rmnl_graph.stored.saved_tree import tree_from_members, tree_members
 from rmnl_graph.tree.community_tree import CommunityTree
 
-FORMAT = "rmnl_graph inductive model"
-VERSION = 6
-HEADER, TREE = "model.json", "sample.graphml"
+TREE = "sample/"
 PARAMETER_PREFIX = "metric_"
-# All that zipfile, json and NumPy raise on bytes that are not what they should be.
-DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError),
-    *(ValueError, TypeError, LookupError, AttributeError),
-)
 
 Arrays = Mapping[str, Any]
 
@@ -46,37 +46,18 @@ class Stored(NamedTuple):
     neighbor_count: int
 
 
-class _RefusalError(Exception):
-    """The file is sound, but cannot be loaded as asked."""
-
-
 def write_model(model: Stored, path: PathLike) -> None:
     """Write a model; the same model always gives the same bytes."""
     details, arrays = _describe(model.space)
-    header = {"format": FORMAT, "version": VERSION, "neighbors": model.neighbor_count, **details}
-    graphml = io.StringIO()
-    write_tree(model.tree, graphml)
-    members = {HEADER: json.dumps(header, indent=1).encode(), TREE: graphml.getvalue().encode()}
-    for name, array in arrays.items():
-        buffer = io.BytesIO()
-        np.save(buffer, array, allow_pickle=False)
-        members[f"{name}.npy"] = buffer.getvalue()
-    with atomic_bytes(path) as stream, zipfile.ZipFile(stream, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    with new_archive(path, MODEL, {"neighbors": model.neighbor_count, **details}) as archive:
+        add_members(archive, tree_members(model.tree), TREE)
+        add_members(archive, arrays)
 
 
 def read_model(path: PathLike, given: Mapping[str, Any]) -> Stored:
     """Read a model. `given` has what a file may lack: `metric`, `similarity` and `data`."""
-    with open(path, "rb") as stream:
-        try:
-            with zipfile.ZipFile(stream) as archive:
-                return _restore(archive, given)
-        except _RefusalError as error:
-            raise ValueError(f"{os.fspath(path)} {error}") from None
-        except DAMAGE as error:
-            cause = f"it lacks something: {error}" if isinstance(error, KeyError) else error
-            raise ValueError(f"{os.fspath(path)} is damaged or not a model file: {cause}") from None
+    with open_archive(path, MODEL) as (archive, header):
+        return _restore(archive, header, given)
 
 
 def _describe(space: Space) -> tuple[dict[str, Any], Arrays]:
@@ -120,21 +101,13 @@ def _is_plain(item: Any) -> bool:
     return item is None or type(item) in (str, int, float, bool)
 
 
-def _restore(archive: zipfile.ZipFile, given: Mapping[str, Any]) -> Stored:
-    header = json.loads(archive.read(HEADER))
-    if header["format"] != FORMAT:
-        raise ValueError(f"its format is {header['format']!r:.80}")
-    if check_integer(header["version"], "its version", 1) > VERSION:
-        raise _RefusalError(
-            f"is in version {header['version']} of the model format, which is newer than version "
-            f"{VERSION}, the last that this rmnl_graph reads: upgrade it"
-        )
-    arrays = {}
-    for member in archive.infolist():
-        content = io.BytesIO(archive.read(member))  # Whole, so that its checksum is tested first.
-        if member.filename.endswith(".npy"):
-            arrays[member.filename[:-4]] = np.lib.format.read_array(content, allow_pickle=False)
-    tree = read_tree(io.BytesIO(archive.read(TREE)))
+def _restore(archive: zipfile.ZipFile, header: Any, given: Mapping[str, Any]) -> Stored:
+    names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
+    arrays = {name: read_array(archive, name) for name in names if not name.startswith(TREE)}
+    if header["version"] >= 7:
+        tree = tree_from_members(archive, TREE)
+    else:
+        tree = read_tree(io.BytesIO(read_member(archive, "sample.graphml")))
     count = check_integer(header["neighbors"], "its number of neighbors", 1, len(tree.nodes))
     return Stored(_RESTORERS[header["kind"]](header, arrays, tree, given), tree, count)
 
@@ -179,13 +152,13 @@ def _restore_objects(header: Any, arrays: Arrays, tree: CommunityTree, given: An
     elif header["items"] is not None:
         sample = list(map(decode_node, header["items"]))
     elif given["data"] is None:
-        raise _RefusalError("has only the positions of its sampled objects: give data= again")
+        raise RefusalError("has only the positions of its sampled objects: give data= again")
     else:
         positions = [check_integer(node, "a sampled position", 0) for node in tree.nodes]
         try:
             sample = take(given["data"], positions)
         except (TypeError, ValueError) as error:
-            raise _RefusalError(f"was made from other data: {error}") from None
+            raise RefusalError(f"was made from other data: {error}") from None
     if len(sample) != len(tree.nodes):
         raise ValueError("its items do not match its tree")
     return ObjectSpace(sample, function)
@@ -193,7 +166,7 @@ def _restore_objects(header: Any, arrays: Arrays, tree: CommunityTree, given: An
 
 def _function(given: Mapping[str, Any], name: str) -> Any:
     if not callable(given[name]):
-        raise _RefusalError(f"was made with a function, which no file can hold: give {name}= again")
+        raise RefusalError(f"was made with a function, which no file can hold: give {name}= again")
     return given[name]
 
 

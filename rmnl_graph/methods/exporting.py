@@ -13,6 +13,7 @@ from rmnl_graph.exports.annotated import annotated_network, write_annotated
 from rmnl_graph.exports.atomic import PathLike, atomic_text
 from rmnl_graph.exports.graphml_writer import write_tree
 from rmnl_graph.exports.vertex_dendrogram import to_vertex_dendrogram
+from rmnl_graph.stored.saved_tree import save_tree
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.view import make_view
 
@@ -113,6 +114,25 @@ class Exporting:
         True
         """
         return graph_objects.to_igraph(make_view(self._tree, full=full))
+
+    def save(self, path: PathLike) -> None:
+        """Save everything, for `load_hierarchy`: to update the tree, or to cut it along its edges.
+
+        The file holds the network's edges and all carried attributes, so guard it as you do the
+        network. To show or share the tree, use `write_graphml`.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file, by custom with the ending .rmnl. If writing fails, what was there stays.
+
+        Examples
+        --------
+        >>> rg.hierarchy(nx.karate_club_graph()).save("karate.rmnl")
+        >>> len(rg.load_hierarchy("karate.rmnl").nodes)
+        34
+        """
+        save_tree(self._tree, path)
 
     def write_graphml(self, path: PathLike, *, full: bool = False, leaves: bool = True) -> None:
         """Write the tree as GraphML, for Cytoscape, Gephi, yEd and `read_graphml`.

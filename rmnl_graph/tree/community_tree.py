@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, get_args, get_type_hints
 
 import numpy as np
 
@@ -32,74 +33,119 @@ class Earlier(NamedTuple):
     size: int
     leaves: IntArray
 
+    @classmethod
+    def of(cls, values: Sequence[Any]) -> "Earlier":
+        """Take the five values as a file has them."""
+        number, title, is_given, size, leaves = values
+        return cls(int(number), str(title), bool(is_given), int(size), np.array(leaves, np.int64))
+
     def renamed(self, new_leaf: IntArray) -> "Earlier":
         """Call leaf i `new_leaf[i]`, and leave it out if that is negative."""
         leaves = new_leaf[self.leaves]
         return self._replace(leaves=leaves[leaves >= 0])
 
 
+class Per(Enum):
+    """What a field has a value for."""
+
+    TREE = auto()
+    LEAF = auto()
+    MERGE = auto()
+    TREE_NODE = auto()
+    LEVEL = auto()
+    # An array over all tree nodes, in which only the communities have a value.
+    COMMUNITY = auto()
+    # An array in the order of `CommunityTree.communities`.
+    ROW = auto()
+    # A dict by tree node.
+    SOME_COMMUNITIES = auto()
+
+
+class Field(NamedTuple):
+    """How a field is derived, pickled, saved and checked."""
+
+    # The version of the pickled state that added it.
+    since: int
+    per: Per
+    # The type of a value. With one of NumPy's, the field is an array.
+    kind: type
+    # What a tree node gets that the tree had not had. An array without one has a rule of its own.
+    fill: Any = None
+
+    @property
+    def is_array(self) -> bool:
+        """Whether the field is one NumPy array."""
+        return issubclass(self.kind, np.generic)
+
+
 @dataclass(frozen=True, eq=False)
 class CommunityTree:
-    """The full tree, with its communities marked and scored. Leaf i is `nodes[i]`."""
+    """The full tree, with its communities marked and scored. Leaf i is `nodes[i]`.
 
-    nodes: Sequence[Node]
+    The annotations are the table `FIELDS`. A field is None if it does not apply or is not known.
+    """
+
+    nodes: Annotated[Sequence[Node], Field(1, Per.LEAF, object)]
     full: Dendrogram
-    # For each tree node. No leaf is a community; any other root is.
-    is_community: BoolArray
+    # No leaf is a community; any other root is.
+    is_community: Annotated[BoolArray, Field(1, Per.TREE_NODE, np.bool_)]
     # Nested prunings, finest first, made of communities and leaves. Each lists its largest first.
-    levels: tuple[IntArray, ...]
-    best_level: int
-    # For each tree node.
-    conductance: FloatArray
-    # For each leaf.
-    outlier: FloatArray
-    # For each tree node, NaN unless it is a community; None if the edges were not resampled.
-    support: FloatArray | None = None
+    levels: Annotated[tuple[IntArray, ...], Field(1, Per.LEVEL, np.ndarray)]
+    best_level: Annotated[int, Field(1, Per.TREE, int)]
+    conductance: Annotated[FloatArray, Field(1, Per.TREE_NODE, np.float64, 0.0)]
+    # NaN in a tree from a file without leaves.
+    outlier: Annotated[FloatArray, Field(1, Per.LEAF, np.float64, 1.0)]
+    # From resamples of the edges.
+    support: Annotated[FloatArray | None, Field(1, Per.COMMUNITY, np.float64, np.nan)] = None
     # Columns of the user's own, each of one type, with a value or None for each leaf.
-    attributes: Mapping[str, Sequence[Scalar | None]] = field(default_factory=dict)
+    attributes: Annotated[Mapping[str, Sequence[Scalar | None]], Field(1, Per.TREE, dict)] = field(
+        default_factory=dict
+    )
 
     # Old pickles of `InductiveModel` lack the fields below, and find these defaults on the class.
-    # For each of `communities`, a row of its key members, filled up with NO_LEAF.
-    keys: IntArray | None = None
-    # By tree node, the titles that do not come from key members.
-    titles: Mapping[int, str] | None = None
-    # For each leaf, what titles and pictures call it in place of its own text.
-    aliases: Sequence[str | None] | None = None
+    # The key members, filled up with NO_LEAF.
+    keys: Annotated[IntArray | None, Field(2, Per.ROW, np.int32)] = None
+    # The titles that do not come from key members.
+    titles: Annotated[Mapping[int, str] | None, Field(2, Per.SOME_COMMUNITIES, str)] = None
+    # What titles and pictures call a leaf in place of its own text.
+    aliases: Annotated[Sequence[str | None] | None, Field(2, Per.LEAF, str)] = None
     # The network's connected components; 0 if the input was no network, or is not known.
-    component_count: int = 0
-    # The number in the name of each of `communities`, unless it is their place there.
-    numbers: IntArray | None = None
-    # Only in a subtree: by tree node, the deaths that lie above its root.
-    deaths: Mapping[int, float] | None = None
-    # For each merge, the resolution of modularity from which it is undone; None if not known.
-    resolutions: FloatArray | None = None
-    # Only for one side of two-mode data: by community, the other side's most typical nodes; and
-    # the column, or "rows" or "columns", by which the side was chosen.
-    typical: Mapping[int, tuple[Node, ...]] | None = None
-    side: Node | None = None
+    component_count: Annotated[int, Field(2, Per.TREE, int)] = 0
+    # The number in each name, unless it is the community's place in `communities`.
+    numbers: Annotated[IntArray | None, Field(2, Per.ROW, np.int64)] = None
+    # The ends of lifetimes that the merges do not tell: deaths above the root of a subtree, and all
+    # of them in a tree from a file without leaves. Only such a tree has `births`.
+    births: Annotated[Mapping[int, float] | None, Field(6, Per.SOME_COMMUNITIES, float)] = None
+    deaths: Annotated[Mapping[int, float] | None, Field(2, Per.SOME_COMMUNITIES, float)] = None
+    # The resolution of modularity from which a merge is undone.
+    resolutions: Annotated[FloatArray | None, Field(3, Per.MERGE, np.float64)] = None
+    # Only for one side of two-mode data: the other side's most typical nodes; and the column, or
+    # "rows" or "columns", by which the side was chosen.
+    typical: Annotated[Mapping[int, tuple] | None, Field(4, Per.SOME_COMMUNITIES, tuple)] = None
+    side: Annotated[Node | None, Field(4, Per.TREE, object)] = None
     # What the user chose to do with negative weights.
-    negative: str | None = None
-    # From further runs, as `support` is: for each tree node, and for each level.
-    q_values: FloatArray | None = None
-    steadiness: tuple[float, ...] | None = None
-    # For each tree node, the nats that it saves, and NaN unless it is a community.
-    evidence: FloatArray | None = None
-    edges: KeptEdges | None = None
+    negative: Annotated[str | None, Field(5, Per.TREE, str)] = None
+    # From further runs, as `support` is.
+    q_values: Annotated[FloatArray | None, Field(4, Per.COMMUNITY, np.float64, np.nan)] = None
+    steadiness: Annotated[tuple[float, ...] | None, Field(4, Per.LEVEL, float)] = None
+    # The nats that a community saves.
+    evidence: Annotated[FloatArray | None, Field(5, Per.COMMUNITY, np.float64, np.nan)] = None
+    edges: Annotated[KeptEdges | None, Field(5, Per.TREE, KeptEdges)] = None
     # One of KINDS, and the number of the input's nodes; None and 0 if they are not known.
-    kind: str | None = None
-    input_size: int = 0
-    # The place of each leaf among the input's nodes, unless it is the leaf's own number.
-    rows_in_input: IntArray | None = None
+    kind: Annotated[str | None, Field(5, Per.TREE, str)] = None
+    input_size: Annotated[int, Field(5, Per.TREE, int)] = 0
+    # A leaf's place among the input's nodes, unless that is the leaf's own number.
+    rows_in_input: Annotated[IntArray | None, Field(5, Per.LEAF, np.int64)] = None
     # The numbers below this have been in a name, in this tree or in one that it comes from.
-    used_numbers: int = 0
-    is_pruned: bool = False
-    # Only after an update: for each tree node, a place in STATUSES or -1; the communities that have
-    # ended; and for each leaf, the share of its edges that changed since its branch was built.
-    changes: IntArray | None = None
-    ended: tuple[Earlier, ...] = ()
-    drift: FloatArray | None = None
+    used_numbers: Annotated[int, Field(5, Per.TREE, int)] = 0
+    is_pruned: Annotated[bool, Field(5, Per.TREE, bool)] = False
+    # Only after an update: a place in STATUSES; the communities that have ended; and the share of a
+    # leaf's edges that changed since its branch was built.
+    changes: Annotated[IntArray | None, Field(5, Per.COMMUNITY, np.int8, -1)] = None
+    ended: Annotated[tuple[Earlier, ...], Field(5, Per.TREE, tuple)] = ()
+    drift: Annotated[FloatArray | None, Field(5, Per.LEAF, np.float64, 0.0)] = None
     # What was assumed of the input, for the summaries.
-    note: str | None = None
+    note: Annotated[str | None, Field(5, Per.TREE, str)] = None
 
     @cached_property
     def communities(self) -> IntArray:
@@ -120,8 +166,9 @@ class CommunityTree:
     def lifetimes(self) -> tuple[FloatArray, FloatArray]:
         """The thresholds at which each tree node was born and died."""
         birth, death = lifetimes(self.full, find_near_copies(self.full))
-        if self.deaths:
-            death[list(self.deaths)] = list(self.deaths.values())
+        for thresholds, given in ((birth, self.births), (death, self.deaths)):
+            if given:
+                thresholds[list(given)] = list(given.values())
         return birth, death
 
     @cached_property
@@ -198,3 +245,10 @@ class CommunityTree:
     def members(self, tree_node: int) -> list[Node]:
         """Return the user's nodes under a tree node, from left to right."""
         return [self.nodes[leaf] for leaf in self.full.leaves(tree_node).tolist()]
+
+
+FIELDS: dict[str, Field] = {
+    name: get_args(hint)[1]
+    for name, hint in get_type_hints(CommunityTree, include_extras=True).items()
+    if name != "full"
+}

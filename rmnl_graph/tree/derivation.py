@@ -1,4 +1,4 @@
-"""One community tree from another. Only `derived` knows how each field is carried along."""
+"""One community tree from another. `derived` carries each field along, as `FIELDS` says."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, IntArray, Node
-from rmnl_graph.tree.community_tree import OPTIONAL_SCORES, CommunityTree
+from rmnl_graph.tree.community_tree import FIELDS, CommunityTree, Per
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.prunings import distinct_levels, highest
 from rmnl_graph.tree.regrowth import NOWHERE, Regrowth, regrown
@@ -52,18 +52,34 @@ def derived(
         keys = new_leaf[tree.key_table[rows]].astype(np.int32)
 
     def on_nodes(values: Any, places: IntArray, fill: Any) -> Any:
-        return None if values is None else np.where(places == NOWHERE, fill, values[places])
+        return np.where(places == NOWHERE, fill, values[places])
 
     def on_leaves(values: Sequence[Any]) -> list[Any]:
         return [values[leaf] for leaf in leaves.tolist()]
 
-    def on_communities(values: Mapping[int, Any] | None) -> dict[int, Any]:
-        pairs = ((int(growth.cores[node]), node) for node in values or ())
+    def on_communities(values: Mapping[int, Any]) -> dict[int, Any]:
+        pairs = ((int(growth.cores[node]), node) for node in values)
         return {
-            new: (values or {})[node]
+            new: values[node]
             for new, node in pairs
             if was[new] == node or node == tree.full.root == 0
         }
+
+    sources = {
+        Per.LEAF: leaves,
+        Per.COMMUNITY: was,
+        Per.TREE_NODE: np.where(was >= 0, was, growth.origins),
+    }
+    carried: dict[str, Any] = {}
+    for name, field in FIELDS.items():
+        if (values := getattr(tree, name)) is None:
+            continue
+        if field.fill is not None:
+            carried[name] = on_nodes(values, sources[field.per], field.kind(field.fill))
+        elif field.per is Per.SOME_COMMUNITIES:
+            carried[name] = on_communities(values)
+        elif field.per is Per.LEAF and not field.is_array:
+            carried[name] = nodes if name == "nodes" and nodes is not None else on_leaves(values)
 
     resolutions = tree.resolutions
     if resolutions is not None:
@@ -74,27 +90,18 @@ def derived(
     is_all_input = np.array_equal(rows_in_input, np.arange(tree.input_size))
     return replace(
         tree,
-        nodes=on_leaves(tree.nodes) if nodes is None else nodes,
         full=full,
         is_community=is_community,
         levels=tuple(_completed(full, growth.images[level]) for level in tree.levels),
-        conductance=on_nodes(tree.conductance, np.where(was >= 0, was, growth.origins), 0.0),
-        outlier=on_nodes(tree.outlier, leaves, 1.0),
         attributes={name: own for name, own in attributes.items() if own.count(None) < size},
-        aliases=tree.aliases and on_leaves(tree.aliases),
         keys=keys,
         numbers=None if np.array_equal(numbers, np.arange(len(numbers))) else numbers,
         used_numbers=tree.next_number + int(is_new.sum()),
-        titles=on_communities(tree.titles) or None,
-        deaths=on_communities(tree.deaths) or None,
-        typical=None if tree.typical is None else on_communities(tree.typical),
         resolutions=resolutions,
         edges=tree.edges and tree.edges.renamed(new_leaf),
         rows_in_input=None if is_all_input or not tree.input_size else rows_in_input,
-        drift=on_nodes(tree.drift, leaves, 0.0),
-        changes=on_nodes(tree.changes, was, np.int8(-1)),
         ended=tuple(gone.renamed(new_leaf) for gone in tree.ended),
-        **{field: on_nodes(getattr(tree, field), was, np.nan) for field in OPTIONAL_SCORES},
+        **carried,
     )
 
 
@@ -129,7 +136,13 @@ def subtree(tree: CommunityTree, top: int) -> CommunityTree:
     is_inside = tree.full.holders(np.array([top])) >= 0
     growth = regrown(tree.full, np.sort(tree.full.leaves(top)))
     part = derived(tree, growth, is_kept=is_inside)
-    part = replace(part, component_count=0, steadiness=None)
+    # The title of an ended community may name any of its members, also those that are not here.
+    ended = tuple(
+        gone if len(gone.leaves) == gone.size else gone._replace(title="", has_given_title=False)
+        for gone in part.ended
+        if len(gone.leaves)
+    )
+    part = replace(part, component_count=0, steadiness=None, ended=ended)
 
     # The levels that divide it stay. If none does, its children are the one level.
     full, dividing = part.full, [level for level in part.levels if len(level) > 1]

@@ -1,13 +1,53 @@
 """Checks on a tree that came from a file, before compiled code trusts its indices."""
 
 from itertools import pairwise
+from types import NoneType
 
 import numpy as np
 
 from rmnl_graph.common.arrays import IntArray, offsets
-from rmnl_graph.tree.community_tree import KINDS, CommunityTree
+from rmnl_graph.inputs.options import check_negative
+from rmnl_graph.tree.community_tree import FIELDS, KINDS, STATUSES, CommunityTree, Per
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.key_members import KEY_COUNT, NO_LEAF
+
+
+def check_tree(tree: CommunityTree) -> None:
+    """Raise ValueError unless the tree is sound in every field."""
+    check_dendrogram(tree.full)
+    _check_fields(tree)
+    check_community_tree(tree)
+    _check_descriptions(tree)
+    _check_history(tree)
+
+
+def _check_fields(tree: CommunityTree) -> None:
+    """Check that each field has the size and the type that `FIELDS` gives it."""
+    leaves, size = tree.full.leaf_count, tree.full.root + 1
+    counts = {Per.LEAF: leaves, Per.MERGE: leaves - 1, Per.TREE_NODE: size, Per.COMMUNITY: size}
+    counts |= {Per.LEVEL: len(tree.levels), Per.ROW: int(tree.is_community.sum())}
+    communities = {*np.flatnonzero(tree.is_community).tolist(), tree.full.root}
+    for name, field in FIELDS.items():
+        value = getattr(tree, name)
+        if value is None and getattr(CommunityTree, name, ...) is None:
+            continue
+        if field.is_array:
+            shape = (counts[field.per], KEY_COUNT) if name == "keys" else (counts[field.per],)
+            fits = value.shape == shape and not np.isinf(value).any()
+        elif field.per is Per.TREE:
+            fits = isinstance(value, field.kind)
+        elif field.per is Per.SOME_COMMUNITIES:
+            fits = all(type(node) is int and node in communities for node in value)
+            fits = fits and all(isinstance(each, field.kind) for each in value.values())
+        else:
+            kinds = set(map(type, value)) - {NoneType if field.per is Per.LEAF else None}
+            fits = len(value) == counts[field.per] and all(issubclass(k, field.kind) for k in kinds)
+        if not fits:
+            raise ValueError(f"its field {name!r} does not fit the tree")
+    for name, column in tree.attributes.items():
+        kinds = set(map(type, column)) - {NoneType}
+        if len(column) != leaves or len(kinds) > 1 or not kinds <= {bool, int, float, str}:
+            raise ValueError(f"its attribute {name!r:.80} is not one column of one type")
 
 
 def check_dendrogram(tree: Dendrogram) -> None:
@@ -39,23 +79,17 @@ def check_community_tree(tree: CommunityTree) -> None:
             raise ValueError(f"level {number} does not lie inside level {number + 1}")
 
 
-def check_descriptions(tree: CommunityTree) -> None:
+def _check_descriptions(tree: CommunityTree) -> None:
     """Raise ValueError unless the key members, titles, names and resolutions fit a sound tree."""
     full, communities = tree.full, tree.communities
     if not 0 <= tree.component_count <= full.leaf_count:
         raise ValueError(f"it cannot have {tree.component_count} components")
-    described = {*(tree.titles or ()), *(tree.deaths or ()), *(tree.typical or ())}
-    if not described <= {*communities.tolist(), full.root}:
-        raise ValueError("something that is no community has a title, a lifetime or typical nodes")
-    if tree.steadiness is not None and len(tree.steadiness) != len(tree.levels):
-        raise ValueError("it does not have one steadiness for each level")
     if tree.numbers is not None and (np.diff(np.sort(tree.numbers), prepend=-1) <= 0).any():
         raise ValueError("its communities do not have distinct numbers")
     if tree.resolutions is not None:
         of_parents = tree.resolutions[full.parents[full.leaf_count : -1] - full.leaf_count]
         if (tree.resolutions < np.append(of_parents, 0)).any():
             raise ValueError("a merge has a resolution below 0, or below that of its parent")
-    _check_history(tree)
     if tree.keys is None:
         return
     is_due = np.arange(KEY_COUNT) < full.sizes[communities, None]
@@ -71,13 +105,23 @@ def check_descriptions(tree: CommunityTree) -> None:
 def _check_history(tree: CommunityTree) -> None:
     if tree.kind not in (None, *KINDS):
         raise ValueError(f"there is no kind of input {tree.kind!r:.80}")
+    check_negative(tree.negative)
+    if tree.edges is not None:
+        ends, weights = tree.edges
+        is_paired = weights.ndim == 1 and ends.shape == (len(weights), 2)
+        if not is_paired or ends.min(initial=0) < 0 or ends.max(initial=0) >= len(tree.nodes):
+            raise ValueError("an edge of the network is not between two leaves")
+        if not ((weights > 0) & np.isfinite(weights)).all():
+            raise ValueError("an edge of the network has no positive weight")
     rows = tree.rows_in_input
     if rows is not None and not 0 <= rows.min() <= rows.max() < tree.input_size:
         raise ValueError("a leaf has a row that its input did not have")
     if not 0 <= tree.used_numbers < 2**62:
         raise ValueError(f"it cannot have used {tree.used_numbers} names")
-    if tree.changes is not None and ((tree.changes >= 0) != tree.is_community).any():
-        raise ValueError("its communities, and only those, must have a status")
+    if tree.changes is not None:
+        has_status = (tree.changes >= 0) & (tree.changes < len(STATUSES))
+        if not np.where(tree.is_community, has_status, tree.changes == -1).all():
+            raise ValueError("its communities, and only those, must have a status")
     for community in tree.ended:
         leaves = community.leaves
         if leaves.ndim != 1 or not ((leaves >= 0) & (leaves < len(tree.nodes))).all():

@@ -143,14 +143,14 @@ def test_damage_anywhere_is_refused_or_harmless(tmp_path):
                 refusals.append(str(error))
             else:
                 assert np.array_equal(loaded.predict(X, 9), expected)
-    assert all("damaged" in refusal for refusal in refusals)
+    assert all("damaged" in refusal or "limit" in refusal for refusal in refusals)
     assert len(refusals) > len(whole) / 37
 
 
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        ({"version": 7}, "newer than version 6"),
+        ({"version": 8}, "newer than version 7"),
         ({"format": "other"}, "not a model file"),
         ({"neighbors": 31}, "number of neighbors"),
         ({"width": 4}, "do not match"),

@@ -1,0 +1,1 @@
+"""The formats that keep everything, in every version that was released."""

@@ -1,0 +1,99 @@
+"""A tree as members of an archive, and the file of `Hierarchy.save`; see docs/formats.md."""
+
+import json
+import zipfile
+from collections.abc import Iterable
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from rmnl_graph.exports.atomic import PathLike
+from rmnl_graph.exports.node_codec import as_node, plain_nodes
+from rmnl_graph.stored.container import (
+    HIERARCHY,
+    add_members,
+    new_archive,
+    open_archive,
+    read_array,
+    read_member,
+)
+from rmnl_graph.tree.community_tree import FIELDS, CommunityTree, Earlier, Per
+from rmnl_graph.tree.dendrogram import Dendrogram
+from rmnl_graph.tree.kept_edges import KeptEdges
+from rmnl_graph.tree.validation import check_tree
+
+DESCRIPTION = "tree.json"
+
+
+def save_tree(tree: CommunityTree, path: PathLike) -> None:
+    """Write all that a tree holds."""
+    with new_archive(path, HIERARCHY, {}) as archive:
+        add_members(archive, tree_members(tree))
+
+
+def load_tree(source: PathLike | BinaryIO) -> CommunityTree:
+    """Read such a file, given by its path or as an open binary stream that can seek."""
+    with open_archive(source, HIERARCHY) as (archive, _):
+        return tree_from_members(archive)
+
+
+def tree_members(tree: CommunityTree, names: Iterable[str] = FIELDS) -> dict[str, Any]:
+    """Return the merges and the named fields: each array by itself, and the rest as JSON."""
+    members: dict[str, Any] = {"children": tree.full.children, "heights": tree.full.heights}
+    described: dict[str, Any] = {}
+    for name in names:
+        if (value := getattr(tree, name)) is None:
+            continue
+        if FIELDS[name].is_array:
+            members[name] = value
+        elif FIELDS[name].per is Per.SOME_COMMUNITIES:
+            described[name] = list(value.items())
+        elif name == "levels":
+            members[name], described["level_sizes"] = np.concatenate(value), list(map(len, value))
+        elif name == "edges":
+            members["edge_ends"], members["edge_weights"] = value
+        else:
+            described[name] = plain_nodes(value) if name == "nodes" else value
+    described["arrays"] = list(members)
+    # JSON's own escapes would turn two lone surrogates into one character.
+    text = json.dumps(described, ensure_ascii=False, default=_as_json)
+    return {DESCRIPTION: text.encode(errors="surrogatepass"), **members}
+
+
+def _as_json(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray) else plain_nodes([value])[0]
+
+
+def tree_from_members(archive: zipfile.ZipFile, folder: str = "") -> CommunityTree:
+    """Read and check the tree in a folder of an archive. A field that it lacks gets its default."""
+
+    def array(name: str, kind: type) -> Any:
+        return read_array(archive, folder + name).astype(kind, casting="same_kind", copy=False)
+
+    described = json.loads(read_member(archive, folder + DESCRIPTION))
+    # No checksum guards the ZIP's own list, so only early files from Dask are taken at its word.
+    arrays = described.get("arrays") or [
+        name.removeprefix(folder)[:-4] for name in archive.namelist() if name.startswith(folder)
+    ]
+    fields: dict[str, Any] = {}
+    for name, field in FIELDS.items():
+        if field.is_array and name in arrays:
+            fields[name] = array(name, field.kind)
+        elif field.is_array or name not in described:
+            continue
+        elif field.per is Per.SOME_COMMUNITIES:
+            fields[name] = {node: as_node(value) for node, value in described[name]}
+        elif name == "ended":
+            fields[name] = tuple(map(Earlier.of, described[name]))
+        else:
+            fields[name] = described[name] if field.kind is dict else as_node(described[name])
+    fields["nodes"] = list(fields["nodes"])
+    bounds = np.cumsum(described["level_sizes"])[:-1]
+    fields["levels"] = tuple(np.split(array("levels", np.int64), bounds))
+    fields["edges"] = None
+    if "edge_ends" in arrays:
+        fields["edges"] = KeptEdges(array("edge_ends", np.int32), array("edge_weights", np.float32))
+    full = Dendrogram(array("children", np.int64), array("heights", np.float64))
+    tree = CommunityTree(full=full, **fields)
+    check_tree(tree)
+    return tree
