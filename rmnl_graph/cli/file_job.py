@@ -14,10 +14,10 @@ from rmnl_graph.cli.figures import coloring_of, prepare_drawing
 from rmnl_graph.cli.knowledge import described, read_knowledge
 from rmnl_graph.cli.network import degrees_of, distances_of, edges_of, grouped_nodes
 from rmnl_graph.cli.outcome import Job, Outcome
-from rmnl_graph.cli.reshaping import check_count, reshaped
+from rmnl_graph.cli.reshaping import CUT_COLUMN, check_count, reshaped
 from rmnl_graph.cli.source import Source, read_source, saved_tree
 from rmnl_graph.cli.summary import summarize
-from rmnl_graph.cli.targets import FIGURE_FORMATS, Target, check_paths
+from rmnl_graph.cli.targets import FIGURE_FORMATS, Target, check_paths, is_input
 from rmnl_graph.cli.terminal import UsageError, complain, tell
 from rmnl_graph.cli.writers import files_of, write
 from rmnl_graph.inputs.graphs import Network
@@ -67,6 +67,10 @@ def outcome_of(
     check_count(arguments.cut, len(nodes))
     knowledge = read_knowledge(content, nodes, arguments)
     tell(knowledge.report, arguments)
+    if previous is not None:
+        _check_kept(
+            previous.attributes.keys() - {*knowledge.carried, CUT_COLUMN}, arguments, targets
+        )
     for doubt in knowledge.doubts:
         complain("warning", doubt)
     if distances is not None:
@@ -98,6 +102,16 @@ def _check_request(
         prepare_drawing()
     files = [t._replace(path=path) for t in targets for path in files_of(t, network, arguments)]
     check_paths(files, arguments)
+
+
+def _check_kept(lost: set[str], arguments: Namespace, targets: Sequence[Target]) -> None:
+    """Refuse to replace a saved tree by one that lacks some of its attributes."""
+    for target in targets:
+        if lost and target.format == "rmnl" and is_input(target.path, arguments.previous):
+            raise UsageError(
+                f"the output {target.path} would replace the tree of --previous, and lose its "
+                f"attributes {sorted(lost)!r:.200}: carry them again, or give it another name"
+            )
 
 
 def _needs_graph(target: Target) -> bool:

@@ -21,6 +21,7 @@ for Cytoscape, Gephi, spreadsheets and other tools."""
 _EPILOG = """\
 output formats, by extension:
   .graphml       the tree, for Cytoscape and Gephi; it can be read back
+  .rmnl          the tree with the network's edges, for updates and later cuts
   .html          the tree as an interactive page
   .csv .tsv      one row for each node, one column for each level
   .parquet       the same, for a folder of edges
@@ -39,7 +40,7 @@ examples:
   rmnl-graph net.tsv --nodes genes.tsv --titles symbol --max-size 50 -o figure.png
   rmnl-graph net.tsv --match complexes.gmt --matches matches.tsv -o tree.html
   rmnl-graph net.tsv --enrich terms.gmt --level 0 --enriched terms.tsv
-  rmnl-graph today.tsv --previous tree.graphml -o tree.graphml --communities all.csv
+  rmnl-graph today.tsv --previous tree.rmnl -o tree.rmnl --communities all.csv
   rmnl-graph monday.tsv tuesday.tsv friday.tsv -o events.csv -o change.pdf
   rmnl-graph edges/ --whole -o members.parquet -o top.html --save tree.rmnl
   rmnl-graph edges/ --sample-size 1500 -o sample.graphml -o members.parquet

@@ -3,14 +3,15 @@
 import os
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import networkx as nx
 
 from rmnl_graph.cli.arguments import asked_for
 from rmnl_graph.cli.outcome import Outcome
+from rmnl_graph.cli.source import saved_tree
 from rmnl_graph.common.arrays import FloatArray, Node, Scalar
-from rmnl_graph.exports.graphml_reader import read_tree
 from rmnl_graph.inputs.background import NETWORK, KnownGroups, located
 from rmnl_graph.inputs.groups import sets_by_label
 from rmnl_graph.inputs.measurements import numbers_by_node
@@ -101,8 +102,8 @@ def read_knowledge(
     def known(source: str | None) -> KnownGroups | None:
         if source is None:
             return None
-        if source.lower().endswith(".graphml"):
-            sets = known_sets(read_tree(source), keys)
+        if source.lower().endswith((".graphml", ".rmnl")):
+            sets = known_sets(saved_tree(Path(source).read_bytes(), source), keys)
         elif os.path.exists(source) or (is_file_name(source) and source not in carried):
             sets = known_sets(source, keys)
         else:

@@ -10,6 +10,7 @@ from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import networkx as nx
 
+from rmnl_graph.api import load_hierarchy
 from rmnl_graph.cli.arguments import READING_OPTIONS, asked_for, given, refuse
 from rmnl_graph.cli.cells import read_cells
 from rmnl_graph.cli.flags import EXAMPLES
@@ -22,10 +23,14 @@ from rmnl_graph.readers.dispatch import HDF5, read_series
 from rmnl_graph.readers.node_table import read_node_table
 from rmnl_graph.readers.tables.matrix import LIKE_DISTANCES
 from rmnl_graph.readers.unpack import unpack
+from rmnl_graph.result import tree_of
 from rmnl_graph.tree.community_tree import CommunityTree
 
 _HEAD = 2**16
 _TREE_MARK = re.compile(rb"<key\s[^<>]*attr\.name=[\"']rmnl_format_version[\"']")
+_ZIP = b"PK\x03\x04"
+# The name of the first member in a file of `Hierarchy.save`, and where a ZIP has it.
+_SAVED_MARK, _FIRST_NAME = b"saved.json", 30
 _TAKE_POSITIONS = ("source", "target", "weight", "sheet", "over")
 
 Content = TypeVar("Content")
@@ -56,7 +61,7 @@ def read_source(arguments: Namespace) -> Source:
         cells = read_cells(arguments.input, key)
         size = f"{counted(len(cells), 'cell')} and {counted(cells.number_of_edges(), 'edge')}"
         return Source(cells, [f"Read {size} from the AnnData {os.path.basename(name)}"], [])
-    if may_be_tree and _TREE_MARK.search(head):
+    if may_be_tree and (_is_archive(head, name) or _TREE_MARK.search(head)):
         return _saved_tree(open_input, name, options)
     network = _read(read_arrays, open_input, options)
     # A packed or re-encoded tree shows only now what it is.
@@ -152,8 +157,16 @@ def _has_tree_leaves(network: SettledNetwork) -> bool:
     return any("rmnl_node" in data or {"members", "is_leaf"} <= data.keys() for data in rows)
 
 
+def _is_archive(head: bytes, name: str) -> bool:
+    """Tell a saved tree from a zipped network. The name lets a model be refused as what it is."""
+    is_ours = head.startswith(_SAVED_MARK, _FIRST_NAME) or name.lower().endswith(".rmnl")
+    return head.startswith(_ZIP) and is_ours
+
+
 def saved_tree(content: bytes, name: str) -> CommunityTree:
-    """Read a saved tree, which may be packed."""
+    """Read a saved tree, or a tree in GraphML, which may be packed."""
+    if _is_archive(content, name):
+        return tree_of(load_hierarchy(_named_stream(content, name)))
     return read_tree(_named_stream(unpack(content, name, Reading())[0], name))
 
 

@@ -17,6 +17,7 @@ from rmnl_graph.cli.terminal import STANDARD_STREAM, UsageError
 
 _EXTENSIONS = {
     "graphml": (".graphml",),
+    "rmnl": (".rmnl",),
     "html": (".html", ".htm"),
     "csv": (".csv",),
     "tsv": (".tsv", ".tab", ".txt"),
@@ -71,7 +72,7 @@ class Target(NamedTuple):
 def plan_targets(arguments: Namespace) -> list[Target]:
     """Return the outputs in the order in which to write them.
 
-    A saved Dask hierarchy is first, since it holds all the work. Standard output is last, so that
+    A saved tree is first, since it holds all the work. Standard output is last, so that
     a closed pipe costs no file.
     """
     targets = [
@@ -96,7 +97,7 @@ def plan_targets(arguments: Namespace) -> list[Target]:
         raise UsageError("Parquet is written only for a folder of edges: use .csv or .tsv")
     _check_pictures(arguments, targets, formats)
     check_paths([t for t in targets if not t.is_standard_output], arguments)
-    return sorted(targets, key=lambda target: (target.is_standard_output, target.flag != "save"))
+    return sorted(targets, key=lambda target: (target.is_standard_output, target.format != "rmnl"))
 
 
 def _check_pictures(arguments: Namespace, targets: Sequence[Target], formats: set[str]) -> None:
@@ -111,6 +112,8 @@ def _check_pictures(arguments: Namespace, targets: Sequence[Target], formats: se
         raise UsageError("--page-title needs a page, such as -o tree.html")
     if any(t.is_standard_output and t.format in FIGURE_FORMATS for t in targets):
         raise UsageError("a figure cannot go to standard output: name a file")
+    if any(t.is_standard_output and t.format == "rmnl" for t in targets):
+        raise UsageError("a saved tree cannot go to standard output: name a file")
     if any(t.is_standard_output and t.format == "parquet" for t in targets):
         raise UsageError("Parquet cannot go to standard output: name a file")
 

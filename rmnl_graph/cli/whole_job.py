@@ -45,7 +45,7 @@ def job(arguments: Namespace, targets: Sequence[Target]) -> Iterator[Job]:
             return frame[frame["name"].isin(tree_node_names(shown(), shown().communities))]
 
         def write_target(target: Target) -> list[str]:
-            if target.flag == "save":
+            if target.flag == "save" or (target.format == "rmnl" and not arguments.subtree):
                 with reporting(target):
                     whole.save(target.path)
             elif target.flag == "communities" or is_members(target):

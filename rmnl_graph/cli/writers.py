@@ -23,6 +23,7 @@ from rmnl_graph.exports.gmt import write_gmt
 from rmnl_graph.exports.graphml_writer import write_tree
 from rmnl_graph.exports.newick import to_newick
 from rmnl_graph.exports.tables import DELIMITERS, table_columns, with_lists_as_text, write_columns
+from rmnl_graph.result import Hierarchy
 from rmnl_graph.tree.links import adjacency_in_tree_order, bridge_columns, broker_columns
 from rmnl_graph.tree.view import Column
 from rmnl_graph.viz.page import write_page
@@ -45,6 +46,8 @@ def write(outcome: Outcome, target: Target, arguments: Namespace) -> list[str]:
         if target.format in FIGURE_FORMATS:
             with atomic_bytes(target.path) as stream:
                 write_figure(outcome, arguments, stream, target.format)
+        elif target.format == "rmnl":
+            Hierarchy(tree).save(target.path)
         elif len(files_of(target, network, arguments)) > 1:
             hcx.write_files(
                 tree, target.path, annotated_network(tree, _bare(network, arguments)), None

@@ -58,7 +58,7 @@ def test_a_folder_of_parquet_runs_on_a_cluster_of_its_own(command):
 def test_whole_writes_the_tables_of_all_nodes_and_the_top_of_the_tree(command):
     write_folder("csv")
     outputs = "-o all.parquet --communities c.tsv -o top.graphml -o top.html --save tree.rmnl"
-    status, out, err = command(f"edges --whole --part-edges 600 {outputs}")
+    status, out, err = command(f"edges --whole --part-edges 600 {outputs} -o same.rmnl")
     assert status == 0
     assert "100%" in err
     assert out.startswith("The hierarchy of 180 nodes in 3 parts")
@@ -69,6 +69,7 @@ def test_whole_writes_the_tables_of_all_nodes_and_the_top_of_the_tree(command):
     labels = dict(zip(nodes["node"], nodes["community_name"], strict=True))
     assert rg.read_graphml("top.graphml").labels() == labels
     assert rg.load_dask_hierarchy("tree.rmnl").to_hierarchy().labels() == labels
+    assert Path("same.rmnl").read_bytes() == Path("tree.rmnl").read_bytes()
     name = labels[0]
     assert (
         command(f"edges --whole --part-edges 600 --subtree {name} -o n.csv --communities c.csv")[0]

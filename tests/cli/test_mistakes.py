@@ -33,7 +33,7 @@ def assert_refused(result, words):
         ("net.tsv --carry age", "attribute 'age'"),
         ("--example karate-club --no-header", "--no-header does not apply to an example"),
         ("missing.tsv", "missing.tsv: No such file"),
-        ("net.tsv -o tree.docx", "must end in .graphml, .html"),
+        ("net.tsv -o tree.docx", "must end in .graphml, .rmnl, .html"),
         ("net.tsv -o a.csv --communities A.CSV", "ignores letter case"),
         ("net.tsv -o a.cx2 -o A.Network.cx2", "ignores letter case"),
         ("net.tsv --level 0 -k 2", "--level cannot go with -k"),

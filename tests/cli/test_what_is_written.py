@@ -12,7 +12,7 @@ import pytest
 import rmnl_graph as rg
 
 CASES = Path(__file__).parents[1] / "cases"
-OUTPUTS = "-o t.html -o t.graphml -o t.cx2 -o t.csv -o t.nwk -o t.gmt --communities t.tsv"
+OUTPUTS = "-o t.rmnl -o t.html -o t.graphml -o t.cx2 -o t.csv -o t.nwk -o t.gmt --communities t.tsv"
 WRITERS = {
     "page": lambda h, G: h.write_html("t.html", G=G, color="team"),
     "cx2": lambda h, G: h.write_cx2("t.cx2", network=G),
@@ -146,3 +146,42 @@ def test_only_the_whole_updated_tree_replaces_the_earlier_one(command, flags):
     assert result.status == 2
     assert "would replace the tree of --previous" in result.err
     assert Path("old.graphml").read_bytes() == before
+
+
+def test_a_saved_tree_is_read_updated_and_matched(command):
+    assert command("net.tsv -o t.rmnl -o direct.csv").status == 0
+    G = rg.read_network("net.tsv")
+    assert rg.load_hierarchy("t.rmnl").communities() == rg.hierarchy(G).communities()
+    direct = Path("direct.csv").read_text()
+    assert command("t.rmnl -o - --to csv").out == direct
+    assert command("- -o - --to csv", stdin=Path("t.rmnl").read_bytes()).out == direct
+    assert command("net.tsv --match t.rmnl --matches - --to csv").out.count(",6,1.0,") == 3
+    Path("net.tsv").write_text(Path("net.tsv").read_text() + "new\ta1\t2\nnew\ta2\t2\n")
+    assert command("net.tsv --previous t.rmnl -o t.rmnl -q") == (0, "", "")
+    updated = rg.load_hierarchy("t.rmnl")
+    assert updated.community(updated.labels()["new"]).status == "changed"
+    assert "standard output" in command("net.tsv -o - --to rmnl").err
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "t.rmnl -o t.rmnl -k 2",
+        "net.tsv --previous t.rmnl -o t.rmnl",
+        "net.tsv --previous t.rmnl --nodes n.csv --carry age -o t.rmnl --subtree C1",
+        "net.tsv --previous t.rmnl --nodes n.csv --carry age -o link.graphml",
+    ],
+)
+def test_a_saved_tree_is_not_replaced_by_less_than_it_held(command, line):
+    Path("n.csv").write_text("id,age\na0,30\n")
+    command("net.tsv --nodes n.csv --carry age -o t.rmnl")
+    before = Path("t.rmnl").read_bytes()
+    os.symlink("t.rmnl", "link.graphml")
+    assert "would replace" in command(line).err
+    assert Path("t.rmnl").read_bytes() == before
+    assert command("net.tsv --previous t.rmnl --nodes n.csv --carry age -o t.rmnl").status == 0
+
+
+def test_a_model_is_not_taken_for_a_saved_tree(command):
+    rg.inductive_hierarchy(nx.karate_club_graph()).save("model.rmnl")
+    assert "load_model" in command("model.rmnl").err
