@@ -72,7 +72,8 @@ class Kernel:
             return result
         if _kind_of(arguments) not in self._ready:
             self.compile_for(arguments)
-        return self._entry(*arguments)
+        with interrupt_deferred():
+            return self._entry(*arguments)
 
     def __reduce__(self) -> str:
         return self.function.__name__
@@ -207,7 +208,11 @@ def _note_cache_miss(seconds: float) -> None:
 
 @contextmanager
 def interrupt_deferred() -> Iterator[None]:
-    """Hold Ctrl-C back for a while. Raised inside a callback of LLVM, it can crash Python."""
+    """Hold Ctrl-C back for a while.
+
+    LLVM calls back into Python, and so does a kernel to hand over the arrays that it returns.
+    Neither expects an exception there, which gets lost, becomes a SystemError or crashes Python.
+    """
     handler = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(handler):
         yield

@@ -121,3 +121,28 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
     assert (done.returncode, done.stdout) == (-signal.SIGINT, "")
     assert done.stderr.endswith("KeyboardInterrupt\n")
     assert done.stderr.count("Traceback") == 1
+
+
+@pytest.mark.skipif(os.name != "posix", reason="calls the C library")
+def test_ctrl_c_inside_a_kernel_is_a_plain_interrupt(tmp_path):
+    # Python first sees the signal while Numba hands over the arrays.
+    code = """
+import ctypes, signal, numpy as np
+from rmnl_graph.common import compiled
+send = ctypes.CDLL(None)["raise"]
+send.argtypes = [ctypes.c_int]
+@compiled.kernel
+def interrupted(number):
+    send(number)
+    return np.empty(1), np.empty(1, np.int32)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+compiled.expect_nodes(10**6)
+for number in (signal.SIGINT, 0, signal.SIGINT):
+    try:
+        print(len(interrupted(int(number))))
+    except KeyboardInterrupt:
+        print("interrupt")
+"""
+    (script := tmp_path / "script.py").write_text(code)
+    done = python(f"import runpy; runpy.run_path({str(script)!r})", tmp_path)
+    assert (done.returncode, done.stdout.split()) == (0, ["interrupt", "2", "interrupt"])
