@@ -132,7 +132,8 @@ def _memory_for_a_part() -> float:
         client = default_client()
     except ValueError:
         raise ValueError(
-            "there is no Dask client: start one with dask.distributed.Client(), or give part_edges"
+            "there is no Dask client: give part_edges, or start one with "
+            'dask.distributed.Client(host="127.0.0.1", dashboard_address="127.0.0.1:8787")'
         ) from None
     client.wait_for_workers(1)
     workers = client.scheduler_info()["workers"].values()
