@@ -1,7 +1,9 @@
 """What every reader shares: the caller's options, the record it keeps, and its result."""
 
+import re
 from collections.abc import Sized
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,6 +14,7 @@ from rmnl_graph.common.arrays import Scalar
 ColumnChoice: TypeAlias = str | int
 
 MAX_NESTING = 200
+MAX_LINE_CELLS = 1_000_000
 MAX_UNLISTED_NODES = 5_000_000
 MIXED_DIRECTIONS = "undirected edges among the directed ones are kept one way, as written"
 
@@ -109,6 +112,24 @@ def check_node_count(count: int, text: Sized, line: int | None = None) -> None:
             "plus one for each character of the file",
             line,
         )
+
+
+def check_line_widths(text: str, delimiter: str | None = None) -> None:
+    """Refuse a line of too many cells before it is split, whichever the delimiter turns out."""
+    separator = re.compile(rf" *+[\t,;|{re.escape((delimiter or '').strip())}] *|\s+")
+    start = 0
+    while start + MAX_LINE_CELLS <= len(text):
+        end = text.rfind("\n", start, start + MAX_LINE_CELLS)
+        if end < 0:  # Only a line of so many characters can have so many cells.
+            end = text.find("\n", start) % (len(text) + 1)
+            if next(islice(separator.finditer(text, start, end), MAX_LINE_CELLS - 1, None), None):
+                raise too_wide(text.count("\n", 0, start) + 1)
+        start = end + 1
+
+
+def too_wide(line: int) -> FileError:
+    """Return the error for a line of too many cells."""
+    return FileError(f"the line has more than {MAX_LINE_CELLS:,} cells, the limit", line)
 
 
 def shown(text: object) -> str:

@@ -12,7 +12,13 @@ from urllib.parse import urlsplit
 import networkx as nx
 import numpy as np
 
-from rmnl_graph.readers.base import FileError, Listing, NoSuchChoiceError, Reading
+from rmnl_graph.readers.base import (
+    FileError,
+    Listing,
+    NoSuchChoiceError,
+    Reading,
+    check_line_widths,
+)
 from rmnl_graph.readers.build import SettledNetwork, build_graph, settle
 from rmnl_graph.readers.decode import decode
 from rmnl_graph.readers.detect import detect_format
@@ -56,6 +62,8 @@ _READERS = {
     "metis": (read_metis, set()),
     "lgl": (read_lgl, set()),
 }
+# These formats may well be written on one line.
+_FREE_FORM = (read_graphml_network, read_gexf, read_gml, read_json, read_xgmml)
 FORMATS = ("edgelist", "matrix", "excel", "adjlist", *_READERS, "npz", "mat")
 _ALIASES = {
     "csv": "edgelist",
@@ -242,6 +250,8 @@ def _read_any_format(
         return _read_table(open_text(text, reading), name, format_, reading)
     read, options = _READERS[format_]
     _set_format(format_, options, reading)
+    if read not in _FREE_FORM:
+        check_line_widths(text, reading.delimiter)
     return read(text, reading)
 
 

@@ -12,7 +12,7 @@ from itertools import dropwhile
 from rmnl_graph.exports.xml_text import unescape
 from rmnl_graph.inputs.groups import Finder, KnownSets, NamedSet, told_apart
 from rmnl_graph.inputs.set_tables import is_gaf, member_columns, sets_of_table
-from rmnl_graph.readers.base import FileError, Reading, shown
+from rmnl_graph.readers.base import FileError, Reading, check_line_widths, shown
 from rmnl_graph.readers.decode import decode
 from rmnl_graph.readers.side_files import opened
 
@@ -25,7 +25,7 @@ _FULL_ROWS = 0.9
 def read_sets(path: str | os.PathLike[str], finder: Finder, reading: Reading) -> KnownSets:
     """Return the sets in the file's order. The network's nodes tell where the members are."""
     with opened(path, reading) as data:
-        text = decode(data, None, reading)
+        check_line_widths(text := decode(data, None, reading))
         columns = _columns(text)
         if not columns or not _is_table(columns, finder):
             return KnownSets(_read_gmt(text.split("\n"), finder, reading))
@@ -137,7 +137,8 @@ def _without_weights(members: list[str]) -> list[str]:
 def read_identifiers(path: str | os.PathLike[str]) -> list[str]:
     """Return the first cell of each line that is no comment, as in a list of all assayed genes."""
     with opened(path, reading := Reading()) as data:
-        firsts = (_cells(line)[:1] for line in decode(data, None, reading).split("\n"))
+        check_line_widths(text := decode(data, None, reading))
+        firsts = (_cells(line)[:1] for line in text.split("\n"))
         found = [cell for first in firsts for cell in first if cell and not cell.startswith("#")]
         if not found:
             raise FileError("the file lists no identifiers")

@@ -16,6 +16,8 @@ ALWAYS_ALLOWED = 256 * 2**20  # matrices of zeros pack a thousandfold
 MAX_RATIO = 200
 MAX_UNPACKED = 8 * 2**30
 MAX_LAYERS = 3
+# What a line, a tag or a cell counts for. However short, each becomes an object in memory.
+ITEM_BYTES = 32
 
 _SIGNATURES = {
     "gzip": re.compile(rb"\x1f\x8b"),
@@ -26,21 +28,26 @@ _SIGNATURES = {
 _OPENERS: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
 # zipfile raises RuntimeError for a password and for a method that it lacks.
 _DAMAGE = (OSError, EOFError, RuntimeError, OverflowError, ValueError, zlib.error, lzma.LZMAError)
+_CELL_OR_GAP = bytes(ord(" " if byte in b" \t\n\r,;|" else "x") for byte in range(256))
 _CLUTTER = re.compile(r"(^|/)(__MACOSX|\.|readme|licen[cs]e)|/$", re.IGNORECASE)
 
 
 def unpack(data: bytes, name: str, reading: Reading) -> tuple[bytes, str]:
     """Return the content and its file name. A workbook or an .npz is checked, and left packed."""
-    limit = reading.size_limit = min(MAX_UNPACKED, max(ALWAYS_ALLOWED, MAX_RATIO * len(data)))
-    for _ in range(MAX_LAYERS + 1):
+    reading.size_limit = size_limit(len(data))
+    limit = min(reading.size_limit, MAX_UNPACKED)
+    for layer in range(MAX_LAYERS + 1):
         kind = next((kind for kind, mark in _SIGNATURES.items() if mark.match(data)), None)
         if kind is None:
+            check_size(ITEM_BYTES * _item_count(data) if layer else 0, reading.size_limit)
             return data, name
         try:
             if kind == "zip":
                 archive = zipfile.ZipFile(io.BytesIO(data))
                 check_size(sum(member.file_size for member in archive.infolist()), limit)
                 if "[Content_Types].xml" in archive.namelist():
+                    parts = (_read_within(archive.open(own), limit) for own in archive.infolist())
+                    check_size(ITEM_BYTES * sum(map(_item_count, parts)), reading.size_limit)
                     return data, name
                 if {member[-4:] for member in archive.namelist()} == {".npy"}:
                     reading.facts["format"] = "npz"
@@ -77,10 +84,22 @@ def _read_within(stream: IO[bytes], limit: int) -> bytes:
     return content.getvalue()
 
 
+def _item_count(text: bytes) -> int:
+    """Count the lines, the tags and brackets, or the cells that are not zero: the most of them."""
+    cells = text.translate(_CELL_OR_GAP, delete=b"0.e+").count(b"x ")
+    return max(cells, *map(text.count, b"\n\r"), sum(map(text.count, b"<[{")))
+
+
+def size_limit(packed_size: int) -> int:
+    """Return the bytes that a file of some size may unpack to."""
+    return max(ALWAYS_ALLOWED, MAX_RATIO * packed_size)
+
+
 def check_size(size: int, limit: int) -> None:
     """Refuse content that has outgrown the limit."""
     if size > limit:
         raise FileError(
-            f"the file unpacks to more than {limit // 2**20:,} MiB, the limit for its packed "
-            "size: if you trust it, unpack it first (save a workbook as CSV, a matrix uncompressed)"
+            f"the file unpacks to more than {limit // 2**20:,} MiB in memory, the limit for its "
+            "packed size: if you trust it, unpack it first (save a workbook or Parquet as CSV, and "
+            "a matrix or an AnnData uncompressed)"
         )

@@ -4,6 +4,7 @@ import io
 import struct
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from rmnl_graph.readers.base import (
     listed,
     shown,
 )
-from rmnl_graph.readers.unpack import check_size
+from rmnl_graph.readers.unpack import ITEM_BYTES, check_size
 
 # MATLAB's codes for the types of elements, and for the classes of arrays.
 _NUMBERS = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
@@ -37,7 +38,7 @@ def read_binary_matrix(data: bytes, reading: Reading) -> Listing:
         if len(square) != 1:
             found = listed([name for name, _ in square]) or "none"
             raise FileError(f"the file must hold one square matrix, and has {found}: save it alone")
-        entries = _entries(square[0][1], data)
+        entries = _entries(square[0][1], data, reading.size_limit)
     except FileError:
         raise
     except (
@@ -52,8 +53,10 @@ def read_binary_matrix(data: bytes, reading: Reading) -> Listing:
     return listing
 
 
-def _entries(matrix: Any, data: bytes) -> sp.coo_array:
+def _entries(matrix: Any, data: bytes, limit: int) -> sp.coo_array:
     check_node_count(matrix.shape[0], data)
+    count = matrix.data.size if sp.issparse(matrix) else np.count_nonzero(matrix)
+    check_size(ITEM_BYTES * int(count), limit)
     if hasattr(matrix, "check_format"):  # SciPy's compiled loops trust the indices
         matrix.check_format(full_check=True)
         if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
@@ -84,7 +87,9 @@ def _mat_arrays(data: bytes, limit: int) -> Iterator[tuple[str, Any]]:
         if kind == _PACKED:
             content = memoryview(zlib.decompressobj().decompress(content, limit - size + 1))
             check_size(size := size + len(content), limit)
-        parts = list(_elements(content, order)) if kind in (_ARRAY, _PACKED) else []
+        found = _elements(content, order) if kind in (_ARRAY, _PACKED) else ()
+        parts = list(islice(found, (limit - size) // ITEM_BYTES + 1))
+        check_size(size := size + ITEM_BYTES * len(parts), limit)
         waiting += [(*part, depth + 1) for part in parts if part[0] == _ARRAY]
         flags = struct.unpack_from(order + "I", parts[0][1])[0] if parts and kind == _ARRAY else 0
         if _SPARSE <= flags & 0xFF <= _LAST_NUMERIC and not flags & _COMPLEX:

@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from rmnl_graph.readers.base import Reading
+from rmnl_graph.readers.base import Reading, check_line_widths
 from rmnl_graph.readers.numbers import is_number
 from rmnl_graph.readers.tables.table import COMMENT_MARKS, TextTable, split_line, usual
 from rmnl_graph.readers.vocabulary import end_columns
@@ -22,6 +22,7 @@ _WEIGHT_ENTRY = re.compile(r"'weight': (?:np\.\w+\()?([^,)]+)")
 def open_text(text: str, reading: Reading) -> TextTable:
     """Take a text as a table, with the delimiter that is given or that fits it best."""
     hint = _EXCEL_HINT.match(text)
+    check_line_widths(text, reading.delimiter or (hint[1] if hint else None))
     if _WITH_DICTIONARY.match(text) and reading.delimiter in (None, " "):
         text, reading.delimiter = _without_dictionaries(text, reading), " "
     delimiter = reading.delimiter or (hint[1] if hint else find_delimiter(text, reading.doubts))

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from rmnl_graph.readers.base import FileError
+from rmnl_graph.readers.base import MAX_LINE_CELLS, FileError, too_wide
 
 COMMENT_MARKS = ("#", "%", "//")
 SAMPLE_ROWS = 1000
@@ -150,8 +150,12 @@ class TextTable(Table):
 
         def lines() -> Iterator[str]:
             nonlocal end
+            separators = 0
             while end < len(text):
                 start, end = end, text.index("\n", end) + 1
+                separators += text.count(self.delimiter, start, end)
+                if separators >= MAX_LINE_CELLS:
+                    raise too_wide(line)
                 yield text[start:end]
             raise csv.Error
 
