@@ -339,7 +339,9 @@ def load_hierarchy(path: PathLike | BinaryIO) -> Hierarchy:
 
 
 def read_graphml(path: PathLike | BinaryIO) -> Hierarchy:
-    """Restore a hierarchy from a file that `Hierarchy.write_graphml` wrote, in either view.
+    """Restore a hierarchy from a file that `Hierarchy.write_graphml` wrote, in any view.
+
+    It has what the file has: no edges of the network and, without leaves, only the communities.
 
     Parameters
     ----------

@@ -42,6 +42,14 @@ def contents(h):
     }
 
 
+def shown(h):
+    """Return what a file without leaves shows of a hierarchy."""
+    table = h.to_dataframe(rows="communities")
+    table["members"] = table.members.map(lambda members: sorted(map(repr, members)))
+    levels = [as_sets(level) for level in h.partitions()]
+    return repr(h.nodes), repr(table.to_dict("index")), levels, h.labels()
+
+
 def assert_partition(groups, nodes):
     assert all(isinstance(group, set) and group for group in groups)
     assert sum(map(len, groups)) == len(nodes)

@@ -1,6 +1,7 @@
 """Writing a file so that a failure leaves the old one whole."""
 
 import errno
+import gzip
 import io
 import os
 import shutil
@@ -8,12 +9,14 @@ import signal
 import threading
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
 PathLike = str | os.PathLike[str]
 _drafts: set[Path] = set()
+# Endings that promise something else than text, plain or in gzip.
+_NOT_TEXT = (".rmnl", ".zip", ".bz2", ".xz", ".lzma", ".zst", ".lz4", ".7z", ".tar", ".tgz")
 
 
 @contextmanager
@@ -74,8 +77,20 @@ def _terminate(number: int, _: object) -> None:
 
 @contextmanager
 def atomic_text(path: PathLike) -> Iterator[TextIO]:
-    """Open a UTF-8 text file, with line ends as written, in the manner of `atomic_bytes`."""
-    with atomic_bytes(path) as stream:
+    """Open a UTF-8 text file, with line ends as written, in the manner of `atomic_bytes`.
+
+    If its name ends in .gz, it is packed.
+    """
+    ending = os.path.splitext(path)[1].lower()
+    if ending in _NOT_TEXT:
+        raise ValueError(
+            f"{path} would hold text, which the ending {ending} denies: only save writes .rmnl, "
+            "and only .gz is packed"
+        )
+    with (
+        atomic_bytes(path) as file,
+        gzip.GzipFile("", "wb", 6, file, 0) if ending == ".gz" else nullcontext(file) as stream,
+    ):
         text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
         yield text
         text.detach()

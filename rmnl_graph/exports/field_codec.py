@@ -1,96 +1,73 @@
 """The fields of a tree that GraphML has no type for, as text and back."""
 
-import base64
-import gzip
-import io
 import json
+import re
 from collections.abc import Mapping, Sequence
-from itertools import count, pairwise, takewhile
-from typing import BinaryIO, cast
+from itertools import count, takewhile
 
 import numpy as np
 
-from rmnl_graph.common.arrays import offsets
 from rmnl_graph.exports.xml_text import unescape
 from rmnl_graph.tree.community_tree import Earlier
 from rmnl_graph.tree.kept_edges import KeptEdges
 
 # The `rmnl_view` of a file that shows no leaves.
 NO_LEAVES = "no leaves"
-# Some parsers refuse a text of ten million characters.
-LONGEST_TEXT = 1_000_000
-
-
-def encode_edges(edges: KeptEdges | None, leaf_count: int) -> list[str | None]:
-    """List, for each leaf, the leaves from it on that it has edges to, as "7" or "7:0.25"."""
-    if edges is None:
-        return []
-    tails, heads = np.sort(edges.ends, axis=1).T
-    order = np.lexsort((edges.weights, heads, tails))
-    distinct, places = np.unique(edges.weights[order], return_inverse=True)
-    suffixes = ["" if weight == 1 else f":{weight!s}" for weight in distinct]
-    pairs = zip(heads[order].tolist(), places.tolist(), strict=True)
-    words = [f"{head}{suffixes[place]}" for head, place in pairs]
-    bounds = offsets(np.bincount(tails, minlength=leaf_count)).tolist()
-    return [" ".join(words[start:stop]) or None for start, stop in pairwise(bounds)]
+# libxml2, and so lxml, refuses a text of more than ten million bytes.
+LONGEST_TEXT = 9_000_000
+_MEMBER = re.compile(r'(?:"[^"]*")+|\S+')
 
 
 def decode_edges(texts: Mapping[int, str], leaf_count: int) -> KeptEdges:
-    """Read the edges, given each leaf's text."""
+    """Read the edges of version 5. Each leaf lists its later neighbors, as "7" or "7:0.25"."""
     rows = {leaf: text.split() for leaf, text in texts.items()}
     pairs = [word.partition(":") for words in rows.values() for word in words]
     tails = np.repeat(np.array(list(rows), dtype=np.int64), list(map(len, rows.values())))
     ends = np.column_stack((tails, np.array([int(pair[0]) for pair in pairs], dtype=np.int64)))
     weights = np.array([float(pair[2] or 1) for pair in pairs])
-    if (
-        not ((ends >= 0) & (ends < leaf_count)).all()
-        or not ((weights > 0) & (weights < 1e38)).all()
-    ):
-        raise ValueError(
-            "an edge in rmnl_edges is not between two leaves, or has no positive weight"
-        )
+    ends = ends.clip(-1, leaf_count)  # So that a wrong leaf is still wrong in 32 bits.
     return KeptEdges(ends.astype(np.int32), weights.astype(np.float32))
 
 
 def encode_ended(ended: Sequence[Earlier]) -> str:
-    """Write the ended communities as JSON."""
-    return json.dumps([[*community[:-1], community.leaves.tolist()] for community in ended])
+    """Write the ended communities as JSON, without their titles and members, which name nodes."""
+    return json.dumps([[gone.number, "", False, gone.size, []] for gone in ended])
 
 
-def decode_ended(text: str) -> tuple[Earlier, ...]:
-    """Read the ended communities."""
-    return tuple(
-        Earlier(
-            int(number), str(title), bool(is_given), int(size), np.array(leaves, dtype=np.int64)
-        )
-        for number, title, is_given, size, leaves in json.loads(text)
-    )
+def encode_members(names: Sequence[str]) -> list[str]:
+    """Join names by spaces, as HiDeF does, into as few texts as a parser takes.
 
-
-def encode_members(names: Sequence[str]) -> str:
-    """Join names by spaces, as HiDeF does. One with a space or a quote is quoted as in CSV."""
-
-    def word(name: str) -> str:
+    A name with a space or a quote is quoted as in CSV.
+    """
+    texts: list[list[str]] = [[]]
+    size = 0
+    for name in names:
         is_plain = name.split() == [name] and '"' not in name
-        return name if is_plain else '"' + name.replace('"', '""') + '"'
+        word = name if is_plain else '"' + name.replace('"', '""') + '"'
+        # An escaped character takes seven bytes.
+        length = 1 + (len(word.encode()) if word.isprintable() else 7 * len(word))
+        if (size := size + length) > LONGEST_TEXT and texts[-1]:
+            texts.append([])
+            size = length
+        texts[-1].append(word)
+    return list(map(" ".join, texts))
 
-    return " ".join(map(word, names))
+
+def member_words(text: str) -> list[str]:
+    """Split such a text into its names, which keep their quotes."""
+    return _MEMBER.findall(unescape(text))
 
 
-def pack(text: str) -> str:
-    """Compress a text, to gzip in Base64."""
-    return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
-
-
-def unpack(text: str) -> BinaryIO:
-    """Open what `pack` made."""
-    return cast(BinaryIO, gzip.GzipFile(fileobj=io.BytesIO(base64.b64decode(text))))
+def members_heading(place: int) -> str:
+    """Name the attribute for one of those texts: members, members_2, members_3, ..."""
+    return f"members_{place + 1}" if place else "members"
 
 
 def in_pieces(name: str, text: str) -> dict[str, str]:
     """Cut a long text into attributes called name_0, name_1, ..."""
-    starts = range(0, len(text), LONGEST_TEXT)
-    return {f"{name}_{at}": text[start : start + LONGEST_TEXT] for at, start in enumerate(starts)}
+    step = LONGEST_TEXT // 7
+    starts = range(0, len(text), step)
+    return {f"{name}_{at}": text[start : start + step] for at, start in enumerate(starts)}
 
 
 def from_pieces(name: str, about: Mapping[str, str]) -> str:

@@ -13,13 +13,10 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from rmnl_graph.exports.graphml_writer import FORMAT_VERSION
 from rmnl_graph.exports.xml_text import unescape
+from rmnl_graph.stored.container import RefusalError, check_version
 
 _HEAD_BYTES = 1024
 _NODE_ID = re.compile(r"n[0-9]+")
-
-
-class NotOursError(Exception):
-    """The file is sound, but not a hierarchy that this version can read."""
 
 
 @dataclass
@@ -131,14 +128,7 @@ def _tree_node(node_id: str) -> int:
 
 def _check_version(about: dict[str, str]) -> None:
     if "rmnl_format_version" not in about:
-        raise NotOursError(
+        raise RefusalError(
             "is not a hierarchy written by rmnl_graph; to read a network, use read_network"
         )
-    version = int(about["rmnl_format_version"])
-    if version > FORMAT_VERSION:
-        raise NotOursError(
-            f"has format version {version}, which is newer than version {FORMAT_VERSION}, the "
-            "last that this rmnl_graph reads: upgrade it"
-        )
-    if version < 1:
-        raise ValueError(f"there is no format version {version}")
+    check_version(int(about["rmnl_format_version"]), FORMAT_VERSION)

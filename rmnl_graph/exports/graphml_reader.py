@@ -1,12 +1,15 @@
 """Restoring a tree from the GraphML that `graphml_writer` wrote."""
 
+import base64
 import gzip
 import json
 import math
 import os
 import zlib
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count, takewhile
 from typing import Any, BinaryIO
 from xml.etree.ElementTree import ParseError
 
@@ -19,24 +22,25 @@ from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.exports.field_codec import (
     NO_LEAVES,
     decode_edges,
-    decode_ended,
     from_pieces,
-    unpack,
+    member_words,
+    members_heading,
 )
-from rmnl_graph.exports.graphml_document import NotOursError, TreeDocument, parse_document
+from rmnl_graph.exports.graphml_document import TreeDocument, parse_document
 from rmnl_graph.exports.graphml_writer import file_headings
 from rmnl_graph.exports.node_codec import decode_node
 from rmnl_graph.exports.xml_text import unescape
-from rmnl_graph.inputs.options import check_negative
-from rmnl_graph.tree.community_tree import STATUSES, CommunityTree
+from rmnl_graph.stored.container import RefusalError, open_gzip
+from rmnl_graph.tree.community_tree import STATUSES, CommunityTree, Earlier
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.key_members import KEY_COUNT, NO_LEAF
+from rmnl_graph.tree.prunings import highest
 from rmnl_graph.tree.validation import check_community_tree, check_dendrogram, check_tree
 from rmnl_graph.tree.view import free_heading, shown_nodes
 
 
 def read_tree(source: PathLike | BinaryIO) -> CommunityTree:
-    """Read a file, given by its path or as an open binary stream."""
+    """Read a file, which may be packed by gzip, given by its path or as an open binary stream."""
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as stream:
             return read_tree(stream)
@@ -44,23 +48,36 @@ def read_tree(source: PathLike | BinaryIO) -> CommunityTree:
         raise TypeError(f"path must be a path or an open file, not {type(source).__name__}")
     name = getattr(source, "name", "the input")
     try:
-        document = parse_document(source)
-        if document.about["rmnl_view"].strip() != NO_LEAVES:
-            return _restore(document)
-        tree = _restore(parse_document(unpack(from_pieces("rmnl_packed", document.about))))
-        _check_shown(document, tree)
-        return tree
-    except NotOursError as error:
+        return _read(source)
+    except RefusalError as error:
         raise ValueError(f"{name} {error}") from None
     except DefusedXmlException:
         raise ValueError(f"{name} declares XML entities, which are never expanded") from None
     except (ParseError, GuardedParseError) as error:  # Two classes in defusedxml 0.7.0.
         raise ValueError(f"{name} is cut short or is not XML: {error}") from None
     except (gzip.BadGzipFile, zlib.error, EOFError) as error:
-        raise ValueError(f"{name} is a damaged hierarchy: its packed leaves: {error}") from None
+        raise ValueError(f"{name} is a damaged hierarchy: its packed data: {error}") from None
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"{name} is a damaged hierarchy: {cause}") from None
+
+
+def _read(stream: BinaryIO) -> CommunityTree:
+    start, file_size = stream.peek(4) if hasattr(stream, "peek") else b"", None
+    if start.startswith(b"PK"):
+        raise RefusalError("is a ZIP archive, not GraphML: open a saved tree with load_hierarchy")
+    if start.startswith(b"\x1f\x8b"):
+        file_size = len(packed := stream.read())
+        stream = open_gzip(packed, file_size)
+    document = parse_document(stream)
+    if document.about["rmnl_view"].strip() != NO_LEAVES:
+        return _restore(document)
+    if document.version >= 6:
+        return _restore_communities(document)
+    packed = base64.b64decode(from_pieces("rmnl_packed", document.about))
+    tree = _restore(parse_document(open_gzip(packed, file_size or len(packed))))
+    _check_shown(document, tree)
+    return tree
 
 
 def _restore(document: TreeDocument) -> CommunityTree:
@@ -82,13 +99,79 @@ def _restore(document: TreeDocument) -> CommunityTree:
         levels=tuple(_level(document, number) for number in range(level_count)),
         best_level=int(document.about["rmnl_best_level"]),
         conductance=np.array(conductance),
-        outlier=np.array(document.column("outlier_score", _finite, leaf_count)),
+        outlier=_outlier_scores(document, leaf_count),
         support=_scores(document, "support", size),
         attributes=_attributes(document, leaf_count),
     )
     check_community_tree(tree)
     _check_shown(document, tree)
     return tree if document.version == 1 else _described(document, tree)
+
+
+def _restore_communities(document: TreeDocument) -> CommunityTree:
+    """Restore a file without leaves. A community's parts are joined one by one at its threshold."""
+    nodes = _node_list(from_pieces("rmnl_nodes", document.about))
+    size, shown = len(nodes), sorted(document.nodes)
+    words: dict[int, list[str]] = {node: [] for node in shown}
+    for heading in takewhile(document.texts.__contains__, map(members_heading, count())):
+        for node, some in document.values(heading, member_words).items():
+            words[node] += some
+    leaf_of = {word: leaf for leaf, word in enumerate(words[shown[-1]])}
+    inside = defaultdict(list)
+    for parent, child in document.edges:
+        inside[parent].append(child)
+
+    thresholds, cuts = (document.values(name, _finite) for name in ("threshold", "conductance"))
+    merges: list[tuple[int, int]] = []
+    owners: list[int] = []
+    made: dict[int, int] = {}  # The tree node that each of the file's becomes.
+    for node in shown:
+        below = {word for child in inside[node] for word in words[child]}
+        parts = [made[child] for child in inside[node]]
+        top, *others = parts + [leaf_of[word] for word in words[node] if word not in below]
+        if not others or not below.issubset(words[node]):
+            raise ValueError(f"the members of node n{node} do not fit those of its children")
+        for part in others:
+            merges.append((top, part))
+            owners.append(node)
+            top = size + len(merges) - 1
+        made[node] = top
+    full = Dendrogram(np.array(merges), np.array([thresholds[node] for node in owners]))
+    check_dendrogram(full)
+    if full.leaf_count != size:
+        raise ValueError("its root does not list each of its nodes")
+
+    document = TreeDocument(
+        document.about,
+        set(made.values()),
+        document.types,
+        {name: {made[n]: text for n, text in own.items()} for name, own in document.texts.items()},
+        [(made[parent], made[child]) for parent, child in document.edges],
+    )
+    levels = []
+    for number in range(int(document.about["rmnl_level_count"])):
+        is_set = full.sizes == 1
+        is_set[_level(document, number)] = True
+        levels.append(full.largest_first(highest(full, is_set)))
+    tree = CommunityTree(
+        nodes=list(nodes),
+        full=full,
+        is_community=np.isin(np.arange(full.root + 1), list(document.nodes)),
+        levels=tuple(levels),
+        best_level=int(document.about["rmnl_best_level"]),
+        conductance=np.array([1.0] * size + [cuts[node] for node in owners]),
+        outlier=_outlier_scores(document, size),
+        support=_scores(document, "support", full.root + 1),
+    )
+    check_community_tree(tree)
+    _check_shown(document, tree)
+    return _described(document, tree)
+
+
+def _outlier_scores(document: TreeDocument, leaf_count: int) -> FloatArray:
+    if "rmnl_birth" in document.texts:  # The tree has been through a file without leaves.
+        return np.full(leaf_count, np.nan)
+    return np.array(document.column("outlier_score", _finite, leaf_count))
 
 
 def _described(document: TreeDocument, tree: CommunityTree) -> CommunityTree:
@@ -115,15 +198,20 @@ def _described(document: TreeDocument, tree: CommunityTree) -> CommunityTree:
         aliases=[aliases.get(leaf) for leaf in range(len(tree.nodes))] if aliases else None,
         component_count=int(document.about["rmnl_component_count"]),
         numbers=on_communities("rmnl_number", int),
+        births=given("rmnl_birth", _finite),
         deaths=given("rmnl_death", _finite),
         resolutions=resolutions,
         q_values=_scores(document, free_heading(tree, "q_value"), tree.full.root + 1),
         steadiness=tuple(map(_finite, document.about.get("rmnl_steadiness", "").split())) or None,
-        negative=check_negative(document.about.get("rmnl_negative", "").strip() or None),
+        negative=document.about.get("rmnl_negative", "").strip() or None,
     )
     if "rmnl_side" in document.about:
         side = decode_node(unescape(document.about["rmnl_side"]))
-        tree = replace(tree, side=side, typical=given("rmnl_typical", _node_list) or {})
+        tree = replace(
+            tree,
+            side=side,
+            typical=given("rmnl_typical", lambda text: _node_list(unescape(text))) or {},
+        )
     if document.version >= 5:
         tree = _with_history(document, tree)
     check_tree(tree)
@@ -131,7 +219,7 @@ def _described(document: TreeDocument, tree: CommunityTree) -> CommunityTree:
 
 
 def _with_history(document: TreeDocument, tree: CommunityTree) -> CommunityTree:
-    """Add the evidence, and what cuts and updates need."""
+    """Add the evidence, and what cuts and updates need. Only version 5 has edges and drift."""
     about = {name.removeprefix("rmnl_"): text.strip() for name, text in document.about.items()}
     leaf_count, size = len(tree.nodes), tree.full.root + 1
     tree = replace(
@@ -157,7 +245,8 @@ def _with_history(document: TreeDocument, tree: CommunityTree) -> CommunityTree:
             changes = document.optional(
                 heading, lambda text: STATUSES.index(text.strip()), size, -1
             )
-        tree = replace(tree, changes=np.array(changes, dtype=np.int8), ended=decode_ended(ended))
+        gone = tuple(map(Earlier.of, json.loads(ended)))
+        tree = replace(tree, changes=np.array(changes, dtype=np.int8), ended=gone)
     return tree
 
 
@@ -182,8 +271,8 @@ def _check_shown(document: TreeDocument, tree: CommunityTree) -> None:
 def _level(document: TreeDocument, number: int) -> IntArray:
     """Return the highest tree node of each numbered set."""
     set_of = document.values(f"level_{number}", int)
-    highest = {place: node for node, place in sorted(set_of.items()) if place >= 0}
-    return np.array([node for _, node in sorted(highest.items())], dtype=np.int64)
+    tops = {place: node for node, place in sorted(set_of.items()) if place >= 0}
+    return np.array([node for _, node in sorted(tops.items())], dtype=np.int64)
 
 
 def _scores(document: TreeDocument, name: str, size: int) -> FloatArray | None:
@@ -217,7 +306,7 @@ def _keys(text: str) -> list[int]:
 
 
 def _node_list(text: str) -> tuple[Node, ...]:
-    if not isinstance(nodes := decode_node(unescape(text)), tuple):
+    if not isinstance(nodes := decode_node(text), tuple):
         raise ValueError("not a list of nodes")
     return nodes
 

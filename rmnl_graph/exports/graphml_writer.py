@@ -1,28 +1,31 @@
-"""Writing GraphML: any flat graph, and a tree with all that is needed to restore it."""
+"""Writing GraphML: any flat graph, and a tree with what restores it, but not its network."""
 
-import io
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import zip_longest
 from typing import TextIO
 
 from rmnl_graph.common.arrays import Scalar
 from rmnl_graph.exports.field_codec import (
     NO_LEAVES,
-    encode_edges,
     encode_ended,
     encode_members,
     in_pieces,
-    pack,
+    members_heading,
 )
 from rmnl_graph.exports.node_codec import encode_nodes
 from rmnl_graph.exports.plain_text import distinct_names
 from rmnl_graph.exports.xml_text import escape
 from rmnl_graph.tree.attributes import is_long
 from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.titles import titles_of
 from rmnl_graph.tree.view import Column, View, make_view
 from rmnl_graph.viz.radial import radial_tree
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
+# Gephi scales a drawing so that no node is larger than this, but leaves the edges' widths alone.
+_GEPHI_LARGEST_NODE = 100
 # Gephi draws with these too. Tables keep them as they are, so only the file renames them.
 _DRAWN_WITH = ("xpos", "ypos", "zpos", "nodelabel")
 GRAPHML_TYPES = {bool: "boolean", int: "int", float: "double", str: "string"}
@@ -44,6 +47,8 @@ def write_tree(
     if not leaves and len(tree.nodes) > 1:
         _write_communities(tree, stream)
         return
+    if not leaves:  # A single node is its own root.
+        tree = replace(tree, attributes={})
     view = make_view(tree, full=full)
     tree_nodes = view.tree_nodes.tolist()
 
@@ -62,17 +67,15 @@ def write_tree(
         "rmnl_merge": on_leaves([f"{a} {b} {height!r} {cut!r}" for (a, b), height, cut in merges]),
         "rmnl_resolution": on_leaves(() if tree.resolutions is None else tree.resolutions.tolist()),
         "rmnl_alias": on_leaves(tree.aliases or ()),
-        "rmnl_edges": on_leaves(encode_edges(tree.edges, len(tree.nodes))),
         "rmnl_row": on_leaves(() if tree.rows_in_input is None else tree.rows_in_input.tolist()),
-        "rmnl_drift": on_leaves(
-            () if tree.drift is None else [x or None for x in tree.drift.tolist()]
-        ),
     }
-    for name, values in _on_communities(tree).items():
-        stored[name] = [values.get(node) for node in tree_nodes]
+    _write_view(tree, view, _about(tree, "full" if full else "communities"), stored, stream)
+
+
+def _about(tree: CommunityTree, view: str) -> dict[str, Scalar]:
     about: dict[str, Scalar] = {
         "rmnl_format_version": FORMAT_VERSION,
-        "rmnl_view": "full" if full else "communities",
+        "rmnl_view": view,
         "rmnl_level_count": len(tree.levels),
         "rmnl_best_level": tree.best_level,
         "rmnl_attributes": json.dumps(list(tree.attributes), ensure_ascii=False),
@@ -83,24 +86,36 @@ def write_tree(
     if tree.steadiness is not None:
         about["rmnl_steadiness"] = " ".join(map(repr, tree.steadiness))
     optional = {"negative": tree.negative, "kind": tree.kind, "input_size": tree.input_size}
-    optional |= {"used_numbers": tree.used_numbers, "pruned": tree.is_pruned}
-    optional |= {"has_edges": tree.edges is not None, "note": tree.note}
+    optional |= {"used_numbers": tree.used_numbers, "pruned": tree.is_pruned, "note": tree.note}
     about |= {f"rmnl_{name}": value for name, value in optional.items() if value}
     if tree.changes is not None:
         about |= in_pieces("rmnl_ended", encode_ended(tree.ended))
-    _write_view(tree, view, about, stored, stream)
+    return about
 
 
 def _write_communities(tree: CommunityTree, stream: TextIO) -> None:
-    """Show only the communities, with their members. The file with the leaves goes in packed."""
-    write_tree(tree, whole := io.StringIO())
-    about: dict[str, Scalar] = {"rmnl_format_version": FORMAT_VERSION, "rmnl_view": NO_LEAVES}
-    about |= in_pieces("rmnl_packed", pack(whole.getvalue()))
-    view = make_view(tree, full=False, leaves=False)
-    names = distinct_names(tree.nodes)
+    """Write the communities with their members, and nothing about single nodes or merges."""
+    communities, (birth, death) = tree.communities.tolist(), tree.lifetimes
+    titles = dict(zip(communities, titles_of(tree, tree.communities), strict=True))
+    tree = replace(
+        tree,
+        keys=tree.key_table,
+        titles=titles if tree.aliases else tree.titles,
+        births=dict(zip(communities, birth[communities].tolist(), strict=True)),
+        deaths=dict(zip(communities, death[communities].tolist(), strict=True)),
+        attributes={},
+        component_count=0,
+        input_size=tree.input_size if tree.rows_in_input is None else 0,
+        is_pruned=True,
+        ended=(),
+    )
+    # The root's members once more, with their types.
+    nodes = in_pieces("rmnl_nodes", f"[{', '.join(encode_nodes(tree.nodes))}]")
+    view, names = make_view(tree, full=False, leaves=False), distinct_names(tree.nodes)
     members = (sorted(tree.full.leaves(node).tolist()) for node in view.tree_nodes.tolist())
-    lists = [encode_members([names[leaf] for leaf in leaves]) for leaves in members]
-    _write_view(tree, view, about, {"members": lists}, stream)
+    lists = zip_longest(*(encode_members([names[leaf] for leaf in leaves]) for leaves in members))
+    stored = {members_heading(place): texts for place, texts in enumerate(lists)}
+    _write_view(tree, view, _about(tree, NO_LEAVES) | nodes, stored, stream)
 
 
 def _write_view(
@@ -115,8 +130,12 @@ def _write_view(
     # Cytoscape joins tables on this column, and would leave the ids in it.
     shown["shared name"] = view.columns["name"]
     drawing = radial_tree(tree, view.tree_nodes, view.parent_rows)
-    columns = {**shown, **drawing.nodes, **stored}
-    write_graph(stream, about, view.tree_nodes.tolist(), columns, view.edges(), drawing.edges)
+    scale = min(1, _GEPHI_LARGEST_NODE / drawing.nodes["size"][0])
+    widths = [max(round(scale * width, 2), 0.1) for width in drawing.edges["weight"]]
+    columns, nodes = {**shown, **drawing.nodes, **stored}, view.tree_nodes.tolist()
+    for name, values in _on_communities(tree).items():
+        columns[name] = [values.get(node) for node in nodes]
+    write_graph(stream, about, nodes, columns, view.edges(), drawing.edges | {"weight": widths})
 
 
 def file_headings(attributes: Sequence[str]) -> dict[str, str]:
@@ -145,6 +164,7 @@ def _on_communities(tree: CommunityTree) -> dict[str, Mapping[int, Scalar]]:
             node: f"[{', '.join(encode_nodes(others))}]"
             for node, others in (tree.typical or {}).items()
         },
+        "rmnl_birth": tree.births or {},
         "rmnl_death": tree.deaths or {},
     }
 

@@ -36,7 +36,7 @@ def node_columns(tree: CommunityTree) -> dict[str, Column]:
     return {
         "node": distinct_names(tree.nodes),
         **levels,
-        "outlier_score": tree.outlier.tolist(),
+        "outlier_score": known(tree.outlier),
         **tree.attributes,
         **{free_heading(tree, name): values for name, values in name_columns(tree).items()},
     }

@@ -137,15 +137,19 @@ class Exporting:
     def write_graphml(self, path: PathLike, *, full: bool = False, leaves: bool = True) -> None:
         """Write the tree as GraphML, for Cytoscape, Gephi, yEd and `read_graphml`.
 
+        The file has no edges of the network. To keep the tree for an update, use `save`.
+
         Parameters
         ----------
         path : str or os.PathLike
-            The file. If writing fails, what was there stays.
+            The file, which is packed if its name ends in .gz. If writing fails, what was there
+            stays.
         full : bool
             Show the binary tree, not the community tree. Either file restores both.
         leaves : bool
-            If false, show only the communities. Each lists its nodes in the attribute `members`,
-            with spaces between them. This file too restores the whole hierarchy.
+            If false, write only the communities, with their titles and scores. Each lists its nodes
+            in the attribute `members`, with spaces between them. The file has no merges and no
+            attributes of nodes.
 
         Examples
         --------

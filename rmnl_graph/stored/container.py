@@ -1,5 +1,6 @@
 """What the saved files share: a ZIP of JSON and NumPy arrays, with a version and no pickle."""
 
+import gzip
 import io
 import json
 import os
@@ -7,7 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple, cast
 
 import numpy as np
 
@@ -60,7 +61,16 @@ def check_version(version: Any, newest: int) -> None:
         )
 
 
-def check_unpacked_size(size: int, packed_size: int) -> None:
+def open_gzip(packed: bytes, file_size: int) -> BinaryIO:
+    """Open gzip data from a file of some size, after a pass that only tests how large it gets."""
+    stream = gzip.GzipFile(fileobj=io.BytesIO(packed))
+    while stream.read(2**20):
+        _check_unpacked_size(stream.tell(), file_size)
+    stream.seek(0)
+    return cast(BinaryIO, stream)
+
+
+def _check_unpacked_size(size: int, packed_size: int) -> None:
     """Refuse data that is packed far more tightly than any real tree."""
     if size > (limit := max(FREE_BYTES, LARGEST_RATIO * packed_size)):
         raise RefusalError(f"unpacks to more than {limit // 2**20:,} MiB, the limit for its size")
@@ -71,6 +81,8 @@ def new_archive(
     path: PathLike, kind: FileKind, header: Mapping[str, Any]
 ) -> Iterator[zipfile.ZipFile]:
     """Start a file, which takes the place of `path` only if the block succeeds."""
+    if os.fspath(path).lower().endswith((".graphml", ".gz")):
+        raise ValueError(f"{path} would be a ZIP archive under another name: end it in .rmnl")
     header = {"format": kind.format, "version": kind.version, **header}
     with atomic_bytes(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         add_members(archive, {kind.header: json.dumps(header, indent=1).encode()})
@@ -105,7 +117,7 @@ def open_archive(
             raise RefusalError(f"is GraphML, and not {kind.noun}: open it with read_graphml")
         size = source.seek(0, os.SEEK_END)
         with zipfile.ZipFile(source) as archive:
-            check_unpacked_size(sum(member.file_size for member in archive.infolist()), size)
+            _check_unpacked_size(sum(member.file_size for member in archive.infolist()), size)
             for other in _KINDS:
                 if other != kind and other.header in archive.namelist():
                     raise RefusalError(

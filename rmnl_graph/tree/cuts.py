@@ -57,7 +57,13 @@ def select(tree: CommunityTree, request: CutRequest) -> Selection:
     if not has_limits:
         return Selection(sets)
     pruning = _within_limits(tree, sets, least, most)
-    if tree.edges is None or full.sizes[sets[0]] <= most:
+    if full.sizes[sets[0]] <= most:
+        return Selection(pruning)
+    if tree.edges is None:
+        warn(
+            "this hierarchy has no edges, as one from GraphML, so the nodes that max_size splits "
+            "off stay alone: a tree from save and load_hierarchy would place them"
+        )
         return Selection(pruning)
     return Selection(pruning, _adopt_strays(tree, sets, pruning, least, most))
 
@@ -69,6 +75,11 @@ def _unlimited(tree: CommunityTree, request: CutRequest) -> IntArray:
     ]
     if len(given) > 1:
         raise TypeError(f"give either {given[0]} or {given[1]}, and not both")
+    if tree.births is not None and given not in ([], ["level"]):
+        raise ValueError(
+            f"this hierarchy cannot be cut by {given[0]}, since it comes from a file without "
+            "leaves, which has no merges: choose a level, or keep the whole tree with save"
+        )
     if resolution is not None:
         resolution = check_resolution(resolution)
         if tree.resolutions is None:

@@ -67,7 +67,7 @@ def make_view(tree: CommunityTree, *, full: bool, leaves: bool = True) -> View:
         "birth": _where(~is_leaf, birth[nodes]),
         "persistence": _where(~is_leaf, (death - birth)[nodes]),
         "conductance": tree.conductance[nodes].tolist(),
-        "outlier_score": _where(is_leaf, tree.outlier[leaf_of]),
+        "outlier_score": known(np.where(is_leaf, tree.outlier[leaf_of], np.nan)),
     }
     for name, scores in tree.optional_scores().items():
         columns[free_heading(tree, name)] = known(scores[nodes])

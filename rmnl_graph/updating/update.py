@@ -47,7 +47,13 @@ def updated(earlier: CommunityTree, data: Edges, options: Options) -> CommunityT
     network = data.ties() if isinstance(data, TwoModes) else winsorized(data.matrix)
     # The edges that a tree of one side keeps are not those of its data, so it is built anew.
     changes = np.ones(size)
-    if earlier.edges is not None and earlier.typical is None and not isinstance(data, TwoModes):
+    is_one_mode = earlier.typical is None and not isinstance(data, TwoModes)
+    if is_one_mode and earlier.edges is None:
+        warn(
+            "the previous hierarchy has no edges, as one from GraphML, so the tree is built anew "
+            "and gets its names and titles: a saved tree (.rmnl) would keep more"
+        )
+    elif is_one_mode and earlier.edges is not None:
         own = network if data.unfiltered is None else winsorized(data.unfiltered)
         before = earlier.edges.renamed(inverse(by_row, len(earlier.nodes))).adjacency(size)
         changes = np.where(by_row < 0, 1, changed_shares(before, KeptEdges.thinned(own)))

@@ -231,13 +231,13 @@ def line(pattern, new):
 
 
 DAMAGE = {
-    "newer version": (value_of("rmnl_format_version", 6), "version 6, which is newer.*upgrade"),
+    "newer version": (value_of("rmnl_format_version", 7), "version 7, which is newer.*upgrade"),
     "negative resolution": (value_of("rmnl_resolution", -1), "resolution below"),
     "stray key member": (value_of("rmnl_keys", "0 1 2 3 999"), "key members"),
     "repeated key member": (value_of("rmnl_keys", "0 1 2 3 3"), "key members"),
     "many key members": (value_of("rmnl_keys", "0 1 2 3 4 5"), "more than 5"),
     "negative components": (value_of("rmnl_component_count", -1), "-1 components"),
-    "version 0": (value_of("rmnl_format_version", 0), "no format version 0"),
+    "version 0": (value_of("rmnl_format_version", 0), "format version must be"),
     "unknown view": (value_of("rmnl_view", "sideways"), "view 'sideways'"),
     "too many levels": (value_of("rmnl_level_count", 10**12), "no 'level_"),
     "best level": (value_of("rmnl_best_level", 9), "no level 9"),

@@ -7,6 +7,7 @@ import networkx as nx
 import pytest
 
 import rmnl_graph as rg
+from tests.checks import contents, shown
 
 STORED = Path(__file__).parent / "stored"
 # Two cliques of four with an edge between them, and an isolated node.
@@ -37,6 +38,8 @@ COLUMNS = {
 
 def load(name):
     path = STORED / name
+    if path.suffix == ".rmnl":
+        return rg.load_hierarchy(path)
     return pickle.loads(path.read_bytes()) if path.suffix == ".pickle" else rg.read_graphml(path)
 
 
@@ -143,6 +146,20 @@ def test_a_file_of_version_5_gives_what_was_stored(name):
     assert (
         rg.hierarchy(G, previous=h).to_linkage()[:, 2:].tolist() == h.to_linkage()[:, 2:].tolist()
     )
+
+
+@pytest.mark.parametrize(
+    "name", ["v6.graphml", "v6_no_leaves.graphml", "v6.pickle", "saved_v1.rmnl"]
+)
+def test_a_file_of_version_6_or_a_saved_tree_gives_what_was_stored(name):
+    # The same ring as in version 5. The pickle is of the tree without leaves.
+    h, earlier = load(name), load("v5.graphml")
+    assert shown(h) == shown(earlier)
+    if name in ("v6.graphml", "saved_v1.rmnl"):
+        assert contents(h) == contents(earlier)
+    if name == "saved_v1.rmnl":
+        assert h.communities(max_size=4) == earlier.communities(max_size=4)
+        assert h.to_dataframe(rows="ended").equals(earlier.to_dataframe(rows="ended"))
 
 
 @pytest.mark.parametrize("name", ["v1_full.graphml", "v2.pickle", "v3.graphml", "v4.pickle"])

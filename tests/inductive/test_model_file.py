@@ -99,7 +99,7 @@ def test_files_of_version_1_still_load():
     assert objects.predict(["z", "a", "?"], 2).tolist() == [1, 0, -1]
 
 
-@pytest.mark.parametrize("name", [f"edges-v{version}.rmnl" for version in range(3, 7)])
+@pytest.mark.parametrize("name", [f"edges-v{version}.rmnl" for version in range(3, 8)])
 def test_a_model_of_a_table_of_edges_still_loads(name):
     edges = pd.DataFrame([*combinations(range(12), 2), *combinations(range(12, 21), 2)])
     labels = rg.load_model(STORED / name).predict(edges.set_axis(["u", "v"], axis=1), 2)

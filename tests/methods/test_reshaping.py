@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import rmnl_graph as rg
-from tests.checks import as_sets, assert_sound, contents, nested, shuffled
+from tests.checks import as_sets, assert_sound, contents, nested, shown, shuffled
 
 
 def members_by_name(h):
@@ -66,8 +66,12 @@ def test_any_derived_tree_of_any_input_agrees_with_networkx(seed, tmp_path):
     for place in rng.choice(len(DERIVED), 2):
         h = DERIVED[place](h, rng)
     if seed % 2:
-        h.write_graphml(tmp_path / "tree.graphml", leaves=seed % 4 == 1)
-        before, h = h, rg.read_graphml(tmp_path / "tree.graphml")
+        h.write_graphml(tmp_path / "tree.graphml")
+        assert contents(rg.read_graphml(tmp_path / "tree.graphml")) == contents(h)
+        h.write_graphml(tmp_path / "tree.graphml", leaves=False)
+        assert shown(rg.read_graphml(tmp_path / "tree.graphml")) == shown(h)
+        h.save(tmp_path / "tree.rmnl")
+        before, h = h, rg.load_hierarchy(tmp_path / "tree.rmnl")
         assert contents(h) == contents(before) == contents(pickle.loads(pickle.dumps(before)))
         assert contents(h.at(max_size=3)) == contents(before.at(max_size=3))
     assert_sound(h, [node for node in whole.nodes if node in h.root])
@@ -167,13 +171,13 @@ def test_a_file_without_leaves_lists_the_members(tmp_path):
     G = nx.relabel_nodes(nx.ring_of_cliques(3, 4), {0: 'van "Dyke"', 5: "<b>"})
     h = rg.hierarchy(G)
     h.write_graphml(tmp_path / "t.graphml", leaves=False)
-    shown = nx.read_graphml(tmp_path / "t.graphml")
-    assert nx.is_arborescence(shown)
-    assert len(shown) == 4
-    lists = {data["members"] for _, data in shown.nodes(data=True) if data["n_members"] == 4}
+    tree = nx.read_graphml(tmp_path / "t.graphml")
+    assert nx.is_arborescence(tree)
+    assert len(tree) == 4
+    lists = {data["members"] for _, data in tree.nodes(data=True) if data["n_members"] == 4}
     assert lists == {'"van ""Dyke""" 1 2 3', "4 <b> 6 7", "8 9 10 11"}
     text = (tmp_path / "t.graphml").read_text()
-    (tmp_path / "t.graphml").write_text(text.replace("H4sI", "H4sIAAAA"))
+    (tmp_path / "t.graphml").write_text(text.replace(">8 9 10 11<", ">8 9 10 4<"))
     with pytest.raises(ValueError, match="damaged"):
         rg.read_graphml(tmp_path / "t.graphml")
     with pytest.raises(ValueError, match="without its leaves"):

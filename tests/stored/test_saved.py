@@ -25,8 +25,7 @@ def updated():
 
 
 def odd():
-    G = nx.relabel_nodes(nx.ring_of_cliques(6, 6), dict(enumerate(ODD_NODES)) | {34: 34j, 35: 35j})
-    G = nx.relabel_nodes(G, {node: str(node) for node in G if isinstance(node, complex)})
+    G = nx.relabel_nodes(nx.ring_of_cliques(6, 6), dict(enumerate(ODD_NODES)) | {34: "a", 35: "b"})
     for place, node in enumerate(list(G)[1:]):
         G.nodes[node].update(size=place, x=place / 3, odd=place % 2 == 1, text=f"\ud800{place}")
     return rg.hierarchy(G, resamples=2).with_attributes(G).with_titles("text")
@@ -82,9 +81,11 @@ def test_a_file_of_another_kind_names_its_loader(karate, path):
         "load_dask_hierarchy": TESTS / "distributed/files/whole-v2.rmnl",
         "read_graphml": TESTS / "exports/stored/v5.graphml",
     }
-    for wrong in list(files)[:3]:
+    for wrong in files:
         for right in files.keys() - {wrong}:
-            with pytest.raises(ValueError, match=right):
+            # GraphML's reader does not look into an archive.
+            named = "load_hierarchy" if wrong == "read_graphml" else right
+            with pytest.raises(ValueError, match=named):
                 getattr(rg, wrong)(files[right])
 
 

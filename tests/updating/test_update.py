@@ -16,8 +16,8 @@ def members(h):
 
 
 def saved(h, folder):
-    h.write_graphml(folder / "tree.graphml")
-    return rg.read_graphml(folder / "tree.graphml")
+    h.save(folder / "tree.rmnl")
+    return rg.load_hierarchy(folder / "tree.rmnl")
 
 
 def changed(G, rng, share):

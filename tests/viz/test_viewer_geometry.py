@@ -37,7 +37,7 @@ def test_the_largest_communities_are_large_and_apart_in_graphml(h, tmp_path):
     radii = scale * np.array([node["size"] for node in largest])
     assert radii.min() >= 6  # From there on, sigma.js writes the label.
     assert (pdist(places) >= pdist(radii[:, None], lambda a, b: a[0] + b[0])).all()
-    assert all(d["weight"] > 0 and d["color"][0] == "#" for *_, d in tree.edges(data=True))
+    assert all(0 < d["weight"] <= 25 and d["color"][0] == "#" for *_, d in tree.edges(data=True))
 
 
 def test_their_labels_can_be_read_in_cx2(h, tmp_path):
