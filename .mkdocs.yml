@@ -28,6 +28,7 @@ nav:
       - API: api.md
       - Architecture: architecture.md
       - Glossary: glossary.md
+      - Changelog: changelog.md
 markdown_extensions:
   - tables
   - fenced_code

@@ -107,10 +107,12 @@ def open_archive(
     source: PathLike | BinaryIO, kind: FileKind
 ) -> Iterator[tuple[zipfile.ZipFile, Any]]:
     """Give a file and its header. What goes wrong in the block counts as damage to the file."""
-    if not hasattr(source, "read"):
-        with open(os.fspath(source), "rb") as stream, open_archive(stream, kind) as opened:
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as stream, open_archive(stream, kind) as opened:
             yield opened
         return
+    if not hasattr(source, "read"):
+        raise TypeError(f"path must be a path or an open file, not {type(source).__name__}")
     name = getattr(source, "name", "the input")
     try:
         if b"<graphml" in source.read(256) and not zipfile.is_zipfile(source):

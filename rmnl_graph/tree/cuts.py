@@ -61,8 +61,8 @@ def select(tree: CommunityTree, request: CutRequest) -> Selection:
         return Selection(pruning)
     if tree.edges is None:
         warn(
-            "this hierarchy has no edges, as one from GraphML, so the nodes that max_size splits "
-            "off stay alone: a tree from save and load_hierarchy would place them"
+            "this hierarchy has no edges, so the nodes that max_size splits off stay alone: "
+            "GraphML drops a tree's edges, and a saved tree (.rmnl) keeps them"
         )
         return Selection(pruning)
     return Selection(pruning, _adopt_strays(tree, sets, pruning, least, most))
