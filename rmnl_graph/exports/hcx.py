@@ -67,7 +67,10 @@ _STYLE = {
 
 def network_path(path: PathLike) -> Path:
     """Return where the interaction network of a hierarchy's file goes."""
-    return Path(path).with_name(f"{Path(path).stem}.network.cx2")
+    path = Path(path)
+    if path.suffix.lower() == ".gz":
+        return path.with_name(f"{Path(path.stem).stem}.network.cx2.gz")
+    return path.with_name(f"{path.stem}.network.cx2")
 
 
 def check_uuid(text: str) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from rmnl_graph.common.arrays import Node
 from rmnl_graph.exports.atomic import PathLike, atomic_text
+from rmnl_graph.exports.endings import check_ending
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.links import adjacency_in_tree_order
 from rmnl_graph.viz.adjacency import plot_adjacency
@@ -56,6 +57,7 @@ class Drawing:
         >>> G = nx.karate_club_graph()
         >>> rg.hierarchy(G).write_html("karate.html", G=G, title="A karate club", color="club")
         """
+        check_ending(path, ".html")
         with atomic_text(path) as stream:
             write_page(self._tree, stream, G, weight=weight, title=title, color=color)
 

@@ -11,6 +11,7 @@ from rmnl_graph.common.arrays import FloatArray
 from rmnl_graph.exports import gmt, graph_objects, hcx, newick, onto_graph, tables
 from rmnl_graph.exports.annotated import annotated_network, write_annotated
 from rmnl_graph.exports.atomic import PathLike, atomic_text
+from rmnl_graph.exports.endings import check_ending
 from rmnl_graph.exports.graphml_writer import write_tree
 from rmnl_graph.exports.vertex_dendrogram import to_vertex_dendrogram
 from rmnl_graph.stored.saved_tree import save_tree
@@ -282,6 +283,7 @@ class Exporting:
         >>> len(rg.read_network("karate.network.cx2"))
         34
         """
+        check_ending(path, ".cx2")
         annotated = None if network is None else annotated_network(self._tree, network)
         hcx.write_files(self._tree, path, annotated, ndex_uuid)
 
@@ -291,6 +293,7 @@ class Exporting:
         Parameters
         ----------
         path : str or os.PathLike
+            A name that stands for another format, such as "network.gexf", is refused.
         G : networkx.Graph or igraph.Graph
             A graph that has all of `nodes`; it is not changed. The file has only those nodes and
             the edges among them or, for two-mode data, their edges and the other ends. It has their
@@ -304,6 +307,7 @@ class Exporting:
         >>> rg.read_network("barbell.graphml").nodes["7"]["rmnl_community"]
         1
         """
+        check_ending(path, ".graphml")
         with atomic_text(path) as stream:
             write_annotated(annotated_network(self._tree, G), stream)
 

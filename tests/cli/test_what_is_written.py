@@ -1,9 +1,11 @@
 """No file holds what was not asked for, and none replaces a tree that held more."""
 
+import gzip
 import os
 import re
 import shutil
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -76,6 +78,24 @@ def test_titles_and_colors_bring_no_other_attribute(writer, size):
     WRITERS[writer](h.prune(size), G)
     assert marks("alias")
     assert not marks("private")
+
+
+@pytest.mark.parametrize("name", ["t.gexf", "t.GML", "t.gexf.gz", "t.pdf"])
+def test_a_name_that_promises_another_format_is_refused(name):
+    h = rg.hierarchy(G := marked_network())
+    for write in (partial(h.write_annotated, G=G), h.write_cx2, h.write_html):
+        with pytest.raises(ValueError, match="end the name in"):
+            write(name)
+    assert not Path(name).exists()
+
+
+def test_packed_networks_are_what_their_names_say():
+    h = rg.hierarchy(G := marked_network())
+    h.write_annotated("t.graphml.gz", G)
+    h.write_cx2("t.cx2.gz", network=G)
+    for name in ("t.graphml.gz", "t.network.cx2.gz"):
+        with gzip.open(name) as stream:
+            assert rg.read_network(stream).number_of_edges() == G.number_of_edges()
 
 
 def test_a_subtree_of_two_mode_data_brings_only_its_own_other_side():
