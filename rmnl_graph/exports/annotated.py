@@ -19,7 +19,7 @@ from rmnl_graph.inputs.graphs import igraph_nodes
 from rmnl_graph.inputs.kinds import is_graph
 from rmnl_graph.tree.attributes import scalar_columns
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.view import Column
+from rmnl_graph.tree.view import Column, known
 
 if TYPE_CHECKING:
     import igraph as ig
@@ -54,8 +54,9 @@ def annotated_network(tree: CommunityTree, graph: nx.Graph | ig.Graph) -> Annota
     names = distinct_names(list(number))
     labels = [alias or name for name, alias in zip_longest(names, tree.aliases or ())]
     own: dict[str, Column] = {"name": names, "label": labels}
-    for name, values in {**tree.level_columns(), "outlier_score": tree.outlier}.items():
+    for name, values in tree.level_columns().items():
         own[f"rmnl_{name}"] = values[: len(tree.nodes)].tolist() + [None] * len(others)
+    own["rmnl_outlier_score"] = [*known(tree.outlier), *[None] * len(others)]
     for name, column in name_columns(tree).items():
         if any(column):
             own[f"rmnl_{name}"] = [*column, *[None] * len(others)]

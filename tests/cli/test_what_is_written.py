@@ -98,6 +98,14 @@ def test_packed_networks_are_what_their_names_say():
             assert rg.read_network(stream).number_of_edges() == G.number_of_edges()
 
 
+@pytest.mark.parametrize("writer", WRITERS)
+def test_a_tree_that_was_read_without_its_leaves_can_be_written(writer):
+    rg.hierarchy(G := marked_network()).write_graphml("shown.graphml", leaves=False)
+    WRITERS[writer](rg.read_graphml("shown.graphml"), G)
+    assert marks("person")
+    assert not re.search(r"[>:,] ?(nan|NaN)[<,}]", "".join(map(text_of, Path().glob("t.*"))))
+
+
 def test_a_subtree_of_two_mode_data_brings_only_its_own_other_side():
     G = nx.Graph((f"person_{p}", f"event_{p // 4 * 3 + e}") for p in range(12) for e in range(3))
     h = rg.hierarchy(G, side=[node for node in G if node.startswith("person")])

@@ -97,3 +97,10 @@ def test_the_map_fills_a_phone(h, open_page):
     box = page.locator("#map").bounding_box()
     assert box["width"] > 380
     assert min(box["height"], 800 - box["y"]) > 500
+
+
+def test_a_tree_that_has_no_outlier_scores_lists_its_members(open_page, tmp_path):
+    rg.hierarchy(nx.complete_graph("abcd")).write_graphml(tmp_path / "t.graphml", leaves=False)
+    page = open_page(rg.read_graphml(tmp_path / "t.graphml"))
+    assert page.get_by_text("Outlier score", exact=True).first.is_visible()
+    assert page.evaluate("document.body.innerText").count("NaN") == 0

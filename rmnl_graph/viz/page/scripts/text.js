@@ -42,7 +42,7 @@ function moveFocusByArrows(container, selector, backKey, forwardKey) {
 
 const NUMBER_FORMAT = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
 const formatNumber = (value) => NUMBER_FORMAT.format(value);
-const formatScore = (value) => value.toFixed(2);
+const formatScore = (value) => value?.toFixed(2) ?? "unknown";
 /** A percentage that is 100 only for all, and 0 only for none. */
 const formatShare = (share) => `${share < 1 ? Math.min(Math.round(100 * share), 99) || "<1" : 100}%`;
 const formatChance = (value) => (value < 0.001 ? "< 0.001" : value.toFixed(3));
