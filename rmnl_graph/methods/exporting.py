@@ -158,6 +158,7 @@ class Exporting:
         >>> nx.is_tree(nx.read_graphml("karate.graphml"))
         True
         """
+        check_ending(path, ".graphml")
         with atomic_text(path) as stream:
             write_tree(self._tree, stream, full=full, leaves=leaves)
 
@@ -196,6 +197,7 @@ class Exporting:
         --------
         >>> rg.hierarchy(nx.karate_club_graph()).write_newick("karate.nwk")
         """
+        check_ending(path, ".nwk", ".newick")
         with atomic_text(path) as stream:
             stream.write(self.to_newick(full=full, titles=titles))
 
@@ -254,6 +256,7 @@ class Exporting:
         --------
         >>> rg.hierarchy(nx.karate_club_graph()).write_gmt("karate.gmt")
         """
+        check_ending(path, ".gmt")
         with atomic_text(path) as stream:
             gmt.write_gmt(self._tree, stream)
 

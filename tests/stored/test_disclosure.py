@@ -144,6 +144,9 @@ def test_a_name_that_says_another_format_is_refused(karate, tmp_path):
     for name in "t.graphml.zip", "t.graphml.bz2", "t.rmnl":
         with pytest.raises(ValueError, match="ending"):
             karate.write_graphml(tmp_path / name)
+    for write in karate.write_graphml, karate.write_newick, karate.write_gmt:
+        with pytest.raises(ValueError, match=r"not be a \.gexf file"):
+            write(tmp_path / "t.gexf")
     with pytest.raises(ValueError, match=r"\.rmnl"):
         karate.save(tmp_path / "t.graphml")
     assert not list(tmp_path.iterdir())
