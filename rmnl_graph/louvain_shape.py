@@ -74,7 +74,8 @@ def rmnl_partitions(
     Returns
     -------
     iterator of list of set
-        The levels, finest first.
+        The levels, finest first, up to the answer of `rmnl_communities`. `hierarchy` has any
+        coarser ones.
 
     Examples
     --------
@@ -84,8 +85,6 @@ def rmnl_partitions(
     """
     if (h := _hierarchy(G, weight, resolution, options)) is None:
         return iter([[]])
-    if resolution is None:
-        return iter(h.partitions())
     return iter(_up_to(h, h.communities(resolution=resolution)))
 
 

@@ -59,6 +59,8 @@ class Problem:
     is_corrected: bool = False
     # Whether the edges link near points, in which any patch would pass for a community.
     has_points: bool = False
+    # For two-mode data: the weights and counts on which evidence is reckoned.
+    judged: tuple[sp.csr_array, sp.csr_array] | None = None
 
     def new_forest(self, threads: int, left_out: int = 0) -> Forest:
         """Return the blobs from which a run starts, without the last `left_out` isolated nodes."""
@@ -165,8 +167,11 @@ def build_tree(problem: Problem, options: Options, watch: Watcher | None = None)
     is_network = problem.between is None and not problem.has_points
     with nullcontext(watch) if watch else progress_bar(options.progress, "RMNL") as show:
         full, adjacency = full_tree(problem, options, show, left_out)
+        judged = problem.judged
         del problem  # Its similarity is the largest thing in memory.
-        tree = condense(full, adjacency, is_network=is_network, threads=options.threads)
+        tree = condense(
+            full, adjacency, is_network=is_network, threads=options.threads, judged=judged
+        )
         show(1.0)
     return with_all_nodes(tree, nodes, order)
 

@@ -23,6 +23,7 @@ from rmnl_graph.stored.state import from_state, to_state
 from rmnl_graph.tree import titles
 from rmnl_graph.tree.attributes import attribute_values, scalar_columns
 from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.components import lack_of_structure
 from rmnl_graph.tree.term_titles import titled_by_matches
 from rmnl_graph.viz.summary import summary_html, summary_line
 
@@ -138,7 +139,8 @@ class Hierarchy(Partitioning, Reshaping, Exploring, Analyzing, Exporting, Drawin
         return f"<Hierarchy of {summary_line(tree)}; levels of {' > '.join(counts)}>"
 
     def __str__(self) -> str:
-        return "\n".join(filter(None, (repr(self), self._tree.note)))
+        verdict = lack_of_structure(self._tree, "at(resolution=1)")
+        return "\n".join(filter(None, (repr(self), self._tree.note, *verdict)))
 
     def _repr_html_(self) -> str:
         return summary_html(self._tree)

@@ -16,7 +16,7 @@ from rmnl_graph.neighbors.complete import as_correlations, looks_like_correlatio
 from rmnl_graph.neighbors.graphs import with_entries
 from rmnl_graph.neighbors.points import PointSimilarity
 from rmnl_graph.neighbors.rewiring import rewired_network, rewired_table, thinned_network
-from rmnl_graph.neighbors.two_mode import folded, strongest_ties
+from rmnl_graph.neighbors.two_mode import folded, own_ties, strongest_ties
 from rmnl_graph.neighbors.wild_weights import winsorized
 from rmnl_graph.pipeline import (
     Problem,
@@ -98,7 +98,9 @@ class TwoModes(Edges):
         """Set up the walk on the rows and the larger events."""
         adjacency = folded(self.matrix)
         admit(size := adjacency.shape[0], options)
-        return walk_problem(range(size), np.arange(size), adjacency, options)
+        problem = walk_problem(range(size), np.arange(size), adjacency, options)
+        weights, counts = (_permuted(ties, problem.order) for ties in own_ties(self.matrix))
+        return replace(problem, judged=(weights, counts))
 
     def tree(self, options: Options, watch: Watcher | None = None) -> CommunityTree:
         """Build the tree of both sides, and keep that of the rows."""

@@ -36,7 +36,7 @@ def reshaped(outcome: Outcome, arguments: Namespace) -> Outcome:
     outcome = _narrowed(outcome, tree) if name is not None else outcome._replace(tree=tree)
     if not is_cut:
         return outcome
-    labels = tree.full.labels(tree.levels[tree.best_level]).tolist()
+    labels = tree.set_numbers(tree.best_level)[: len(tree.nodes)].tolist()
     if outcome.network is not None:
         nx.set_node_attributes(
             outcome.network, dict(zip(tree.nodes, labels, strict=True)), CUT_COLUMN

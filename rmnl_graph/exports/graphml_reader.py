@@ -91,13 +91,11 @@ def _restore(document: TreeDocument) -> CommunityTree:
     check_dendrogram(full)
     size = full.root + 1
     conductance = document.column("conductance", _finite, leaf_count) + [m[3] for m in merges]
-    level_count = int(document.about["rmnl_level_count"])
     tree = CommunityTree(
         nodes=nodes,
         full=full,
         is_community=np.array(document.optional("is_community", _boolean, size, False)),
-        levels=tuple(_level(document, number) for number in range(level_count)),
-        best_level=int(document.about["rmnl_best_level"]),
+        **_levels(document, full),
         conductance=np.array(conductance),
         outlier=_outlier_scores(document, leaf_count),
         support=_scores(document, "support", size),
@@ -148,17 +146,11 @@ def _restore_communities(document: TreeDocument) -> CommunityTree:
         {name: {made[n]: text for n, text in own.items()} for name, own in document.texts.items()},
         [(made[parent], made[child]) for parent, child in document.edges],
     )
-    levels = []
-    for number in range(int(document.about["rmnl_level_count"])):
-        is_set = full.sizes == 1
-        is_set[_level(document, number)] = True
-        levels.append(full.largest_first(highest(full, is_set)))
     tree = CommunityTree(
         nodes=list(nodes),
         full=full,
         is_community=np.isin(np.arange(full.root + 1), list(document.nodes)),
-        levels=tuple(levels),
-        best_level=int(document.about["rmnl_best_level"]),
+        **_levels(document, full),
         conductance=np.array([1.0] * size + [cuts[node] for node in owners]),
         outlier=_outlier_scores(document, size),
         support=_scores(document, "support", full.root + 1),
@@ -268,11 +260,22 @@ def _check_shown(document: TreeDocument, tree: CommunityTree) -> None:
                 raise ValueError(f"the {name} of node n{node} does not fit the tree")
 
 
-def _level(document: TreeDocument, number: int) -> IntArray:
-    """Return the highest tree node of each numbered set."""
-    set_of = document.values(f"level_{number}", int)
-    tops = {place: node for node, place in sorted(set_of.items()) if place >= 0}
-    return np.array([node for _, node in sorted(tops.items())], dtype=np.int64)
+def _levels(document: TreeDocument, full: Dendrogram) -> dict[str, Any]:
+    """Return the fields for the levels. A set is the highest tree node that has its number."""
+    levels = []
+    for number in range(int(document.about["rmnl_level_count"])):
+        set_of, is_set = document.values(f"level_{number}", int), full.sizes == 1
+        is_set[[node for node, place in set_of.items() if place >= 0]] = True
+        levels.append(full.largest_first(highest(full, is_set)))
+    fields: dict[str, Any] = {
+        "levels": tuple(levels),
+        "best_level": int(document.about["rmnl_best_level"]),
+    }
+    if text := from_pieces("rmnl_remainders", document.about):
+        leaves, numbers = np.array(json.loads(text), dtype=np.int32).reshape(-1, 2).T
+        fields["remainders"] = remainders = np.full(full.leaf_count, -1, dtype=np.int32)
+        remainders[leaves] = numbers
+    return fields
 
 
 def _scores(document: TreeDocument, name: str, size: int) -> FloatArray | None:

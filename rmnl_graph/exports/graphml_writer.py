@@ -6,6 +6,8 @@ from dataclasses import replace
 from itertools import zip_longest
 from typing import TextIO
 
+import numpy as np
+
 from rmnl_graph.common.arrays import Scalar
 from rmnl_graph.exports.field_codec import (
     NO_LEAVES,
@@ -88,6 +90,10 @@ def _about(tree: CommunityTree, view: str) -> dict[str, Scalar]:
     optional = {"negative": tree.negative, "kind": tree.kind, "input_size": tree.input_size}
     optional |= {"used_numbers": tree.used_numbers, "pruned": tree.is_pruned, "note": tree.note}
     about |= {f"rmnl_{name}": value for name, value in optional.items() if value}
+    if tree.remainders is not None:
+        leaves = np.flatnonzero(tree.remainders >= 0)
+        pairs = np.column_stack((leaves, tree.remainders[leaves]))
+        about |= in_pieces("rmnl_remainders", json.dumps(pairs.tolist()))
     if tree.changes is not None:
         about |= in_pieces("rmnl_ended", encode_ended(tree.ended))
     return about

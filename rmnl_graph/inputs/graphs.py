@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 DEFAULT_WEIGHT = "weight"
 # The least weight, as a share of the largest, so that products of weights stay in range.
 WEIGHT_FLOOR = 1e-100
+# Weights count to so many bits, which is about four digits.
+WEIGHT_BITS = 13
 UNSIGNED_ADVICE = "drop such edges first, or take their absolute values"
 
 
@@ -82,7 +84,7 @@ class Network:
         return symmetrize(len(self.nodes), self.tails, self.heads, self.weights, np.maximum)
 
     def for_walk(self, advice: str = UNSIGNED_ADVICE) -> sp.csr_array:
-        """Return `summed`, on a scale where the heaviest edge is 1."""
+        """Return `summed` and rounded, on a scale where the heaviest edge is 1."""
         negative = np.flatnonzero(self.weights < 0)
         if len(negative):
             edge = negative[0]
@@ -94,7 +96,9 @@ class Network:
         kept = (self.weights > 0) & (self.tails != self.heads)
         weights = self.weights[kept]
         scaled = scaled_weights(weights, weights.max(initial=0.0))
-        return replace(self.with_edges(kept), weights=scaled).summed()
+        adjacency = replace(self.with_edges(kept), weights=scaled).summed()
+        adjacency.data = _rounded(adjacency.data)
+        return adjacency
 
     def with_edges(self, kept: BoolArray) -> Network:
         """Return the network with only some of its edges."""
@@ -106,6 +110,17 @@ class Network:
 def scaled_weights(weights: FloatArray, heaviest: float) -> FloatArray:
     """Return positive weights as shares of the heaviest in their graph."""
     return np.maximum(weights / heaviest, WEIGHT_FLOOR)
+
+
+def _rounded(weights: FloatArray) -> FloatArray:
+    """Round positive weights, since noise in their last digits would turn one rank into many.
+
+    They are taken as multiples of the lightest, so the unit does not matter and counts stay exact.
+    """
+    fractions, exponents = np.frexp(weights / weights.min(initial=np.inf))
+    # Not 0.5, at which a plain number could lie just between two steps.
+    rounded = np.ldexp(np.floor(np.ldexp(fractions, WEIGHT_BITS) + 0.49), exponents)
+    return rounded / rounded.max(initial=1)
 
 
 def read_graph(graph: Any, weight: Hashable | None, names: Any = None) -> Network:

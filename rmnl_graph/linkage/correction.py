@@ -12,9 +12,17 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, sum_by
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, renumber, sum_by
 from rmnl_graph.common.compiled import kernel
-from rmnl_graph.neighbors.graphs import connected_parts, csr_arrays, edges_within, with_values
+from rmnl_graph.neighbors.graphs import (
+    connected_parts,
+    contracted,
+    csr_arrays,
+    edges_within,
+    membership,
+    with_entries,
+    with_values,
+)
 from rmnl_graph.neighbors.walk import WalkSimilarity
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.prunings import pruning_at, split_resolutions
@@ -26,6 +34,8 @@ RESOLUTIONS = (1, 3, 9, 27, 81)
 CORRECTED_CUTS = 2
 # How often all sizes of branch are gone through, and how often at most those of one size.
 ROUNDS, MOST_PASSES = 2, 8
+# What has this share of a group's own density to it belongs to it.
+ONE_GROUP = 0.5
 
 
 class _Network(NamedTuple):
@@ -50,6 +60,7 @@ def corrected_sets(tree: Dendrogram, walk: WalkSimilarity, threads: int) -> list
         for cut in [*cuts[place + 1 : place + 4], cuts[-1]] * ROUNDS:
             _move_branches(edges, _overlay(tree, cut, set_of), resolutions, set_of)
         if place == 0:
+            set_of = _whole_groups(walk.network, renumber(set_of), threads)
             resolutions = _own_resolutions(network, degrees, set_of, component_of)
             _move_branches(
                 edges, _overlay(tree, cuts[-1], set_of), resolutions, set_of, may_leave=True
@@ -57,6 +68,34 @@ def corrected_sets(tree: Dendrogram, walk: WalkSimilarity, threads: int) -> list
         partitions.insert(0, connected_parts(network, set_of))
         network = edges_within(network, partitions[0])  # The next cut is corrected inside this one.
     return partitions[:-1]
+
+
+def _whole_groups(network: sp.csr_array, set_of: IntArray, threads: int) -> IntArray:
+    """Join the sets that are only pieces of one group, and label the nodes anew.
+
+    Modularity has to divide a group that has nearly all the edges, and mixes any small groups into
+    the pieces. What belongs to a group is tied to it about as densely as its members are to each
+    other. That test joins the pieces, and then says which nodes are in the joined group.
+    """
+
+    def least_weights(labels: IntArray) -> FloatArray:
+        """Return the weight that one node needs to each set."""
+        inside = sum_by(labels, edges_within(network, labels).sum(axis=1))
+        return ONE_GROUP * inside / np.bincount(labels)
+
+    between, sizes = contracted(network, set_of, threads), np.bincount(set_of)
+    smaller, larger = entry_rows(between.indptr), between.indices
+    is_piece = between.data >= sizes[smaller] * least_weights(set_of)[larger]
+    links = with_entries(between, is_piece & (sizes[smaller] <= sizes[larger]))
+    if not links.nnz:
+        return set_of
+    whole_of = connected_parts(links + links.T)
+    group_of, is_joined = whole_of[set_of], np.bincount(whole_of) > 1
+    ties = (network @ membership(group_of, 1.0 * is_joined[group_of]).T).tocoo()
+    belongs = ties.data >= least_weights(group_of)[ties.col]
+    labels = group_of + len(is_joined)
+    labels[ties.row[belongs]] = ties.col[belongs]
+    return connected_parts(network, labels)
 
 
 def _cut(

@@ -1,8 +1,11 @@
 """The methods of `Hierarchy` that give flat partitions."""
 
+from collections import defaultdict
+
 from rmnl_graph.common.arrays import Node
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.cuts import CutRequest, select
+from rmnl_graph.tree.recutting import recut
 from rmnl_graph.tree.titles import community_names
 
 
@@ -19,7 +22,7 @@ class Partitioning:
         min_size: int | None = None,
         max_size: int | None = None,
     ) -> list[set[Node]]:
-        """Return the best flat partition, which by default is one of `partitions`.
+        """Divide the nodes: by default, by the cut of highest modularity among the communities.
 
         Parameters
         ----------
@@ -38,7 +41,8 @@ class Partitioning:
         Returns
         -------
         list of set
-            The communities, largest first. A node that belongs to none is a set by itself.
+            The sets, largest first. The nodes that the default division leaves in no community
+            stay together, as far as edges connect them; `labels` tells them from the communities.
 
         Raises
         ------
@@ -72,13 +76,12 @@ class Partitioning:
         level : int, optional
             A place in `partitions`; by default, that of `communities`.
         resolution : float, optional
-            In place of a level, as in `communities`. A set that is no community of the exported
-            tree has the name of its merge in the full tree, such as M12.
+            In place of a level, as in `communities`. The names are those of `at`.
 
         Returns
         -------
         dict
-            From each node, in the input's order, to a name, or to None if the node is alone.
+            From each node, in the input's order, to a name, or to None if it is in no community.
 
         Examples
         --------
@@ -88,8 +91,8 @@ class Partitioning:
         >>> labels[0], labels[7], labels["hermit"]
         ('C2', 'C3', None)
         """
-        tree = self._tree
-        sets = select(tree, CutRequest(level, resolution)).pruning
+        tree = recut(self._tree, CutRequest(level, resolution))
+        sets = tree.levels[tree.best_level]
         names = community_names(tree, sets[tree.full.labels(sets)])
         return dict(zip(tree.nodes, names, strict=True))
 
@@ -115,7 +118,8 @@ class Partitioning:
         Parameters
         ----------
         k : int, optional
-            The number of sets, from 1 to the number of nodes: the last k − 1 merges are undone.
+            The number of sets, from 1 to the number of nodes. The last merges are undone until
+            there are so many, not counting the isolated nodes of a network.
         threshold : float, optional
             In place of `k`: give the sets, single nodes included, as they stand after this t.
 
@@ -143,6 +147,11 @@ class Partitioning:
 
     def _sets(self, request: CutRequest) -> list[set[Node]]:
         tree, selection = self._tree, select(self._tree, request)
+        if selection.level is not None:
+            numbers, found = tree.set_numbers(selection.level).tolist(), defaultdict(set)
+            for number, node in zip(numbers, tree.nodes, strict=False):
+                found[number].add(node)
+            return [found[number] for number in range(len(found))]
         full, sets = tree.full, selection.pruning
         if selection.homes is not None:
             (full, *_), sets = selection.grown(tree)

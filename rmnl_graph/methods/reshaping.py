@@ -39,8 +39,9 @@ class Reshaping:
         Returns
         -------
         Hierarchy
-            Each set of two or more nodes is a community. A name always stands for the same members:
-            a set that had one keeps it, and any other gets a name that was not in use. The other
+            Each set of two or more nodes is a community. A set that has a name in this hierarchy
+            keeps it, and any other gets a name that this hierarchy has not used. So a new name
+            belongs to its cut, and another cut may give it to another set. The other
             levels are split or joined where they would cross the cut. Printing the result shows
             how many nodes are alone.
 

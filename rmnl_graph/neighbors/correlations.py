@@ -13,14 +13,18 @@ from scipy import special
 from rmnl_graph.common.arrays import BoolArray, FloatArray, entry_rows
 from rmnl_graph.neighbors.graphs import connected_parts
 
-# With fewer variables the estimate is unsure. With fewer samples, any weights would fit it.
-LEAST_VARIABLES, LEAST_SAMPLES = 100, 8
+# With fewer variables nothing can be told. With fewer samples, any weights would fit the estimate.
+LEAST_VARIABLES, LEAST_SAMPLES = 20, 8
+# From so many variables on, the quiet ones are enough to estimate the number of samples.
+MANY_VARIABLES = 100
 # The quiet rows' quartiles may differ from those of chance by this factor.
 FIT = 1.2
 # The chance that a variable of pure noise has a correlation that passes for real.
 FALSE_ALARM = 0.05
 # The variables that are left alone may show this many times the pattern that noise would.
 BACKGROUND_PATTERN = 1.5
+# A small matrix may show this much as a whole. Noise exceeds it about once in twenty.
+OVERALL_PATTERN = 1.12
 # No variable is left alone if more than this share of the real ones would be lost with them.
 MOST_LOST = 0.1
 # Each test looks at no more than so many rows, and that of the rank at fewer.
@@ -48,6 +52,8 @@ def screened(matrix: FloatArray, samples: float | None = None) -> Screening | No
     if samples is None:
         if size < LEAST_VARIABLES or max(matrix.max(), -matrix.min()) > 1 + 1e-6:
             return None
+        if size < MANY_VARIABLES:
+            return _as_pure_noise(matrix)
         samples = _samples_by_rank(matrix) or _samples_by_quartiles(matrix)
     if samples is None:
         return None
@@ -62,8 +68,27 @@ def screened(matrix: FloatArray, samples: float | None = None) -> Screening | No
     lost = np.sign(highest - _highest_by_chance(samples, size, np.log(2))).sum()
     is_clear = lost <= MOST_LOST * is_real.sum() + 3 * np.sqrt(len(highest))
     alone = np.flatnonzero(~is_real)[:: len(highest) // TESTED_ROWS + 1]
-    is_clear = is_clear and _is_noise(matrix[np.ix_(alone, alone)], samples)
+    is_clear = is_clear and _pattern(matrix[np.ix_(alone, alone)], samples) <= BACKGROUND_PATTERN
     return Screening(samples, is_real if is_clear else everything)
+
+
+def _as_pure_noise(matrix: FloatArray) -> Screening | None:
+    """Keep no variable if all entries together have the spread and the pattern of chance."""
+    squares = np.sort(matrix[np.triu_indices(len(matrix), 1)] ** 2)
+    samples = 1 + 1 / max(squares.mean(), 1e-12)
+    if samples < LEAST_SAMPLES - 1:  # The estimate may be that far off.
+        return None
+    # The Kolmogorov–Smirnov test.
+    shares = special.betainc(0.5, samples / 2 - 1, squares.clip(max=1))
+    gap = abs(shares - np.linspace(0, 1, len(shares))).max()
+    fits = special.kolmogorov(gap * np.sqrt(len(shares))) > FALSE_ALARM
+    if (
+        not fits
+        or _pattern(matrix, samples) > OVERALL_PATTERN
+        or _beyond_chance(matrix, samples).any()
+    ):
+        return None
+    return Screening(samples, np.zeros(len(matrix), dtype=bool))
 
 
 def _beyond_chance(matrix: FloatArray, samples: float) -> BoolArray:
@@ -117,16 +142,16 @@ def _in_real_groups(ties: sp.csr_array, samples: float) -> BoolArray:
     return margins[part_of_tie] > -np.log(bound)
 
 
-def _is_noise(matrix: FloatArray, samples: float) -> bool:
-    """Compare the largest eigenvalue of r² with the Marchenko–Pastur edge.
+def _pattern(matrix: FloatArray, samples: float) -> float:
+    """Return the largest eigenvalue of r², over the Marchenko–Pastur edge.
 
     The weak correlations of stocks, for one, are spread as those of chance are, but form sectors.
     """
     if (size := len(matrix)) < 2:
-        return True
+        return 0.0
     squares = matrix**2
     squares -= squares.sum() / (size * (size - 1))
     np.fill_diagonal(squares, 0)
     # Among noise, r² is a cosine in about m²/2 dimensions, with mean 1/m and deviation √2/m.
     edge = 2 / samples * (np.sqrt(2 * size) + size / samples)
-    return bool(np.linalg.eigvalsh(squares)[-1] <= BACKGROUND_PATTERN * edge)
+    return float(np.linalg.eigvalsh(squares)[-1] / edge)

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets, sum_by
 from rmnl_graph.common.compiled import kernel, uncompiled_form_of
 from rmnl_graph.common.grouping import group_members
 from rmnl_graph.common.threads import map_ranges, per_thread
@@ -46,6 +46,14 @@ def connected_parts(network: sp.csr_array, labels: IntArray | None = None) -> In
     """Label the connected components or, given `labels`, the connected parts of each group."""
     labels = np.zeros(network.shape[0], np.int32) if labels is None else labels
     return connected_labels(*csr_arrays(network), labels)
+
+
+def in_two_core(ends: IntArray) -> BoolArray:
+    """Mark the edges that remain when leaves are removed again and again."""
+    (tails, heads), degrees = ends.T, np.bincount(ends.ravel())
+    neighbor_sums = sum_by(tails, heads, len(degrees)) + sum_by(heads, tails, len(degrees))
+    _peel(degrees, neighbor_sums.astype(np.int64))
+    return (degrees[tails] > 0) & (degrees[heads] > 0)
 
 
 def contracted(network: sp.csr_array, cell_of: IntArray, threads: int) -> sp.csr_array:
@@ -129,3 +137,16 @@ def _entries_within_in_numpy(
 ) -> tuple[IntArray, IntArray]:
     kept = np.flatnonzero(np.repeat(labels, np.diff(indptr)) == labels[indices])
     return np.searchsorted(kept, indptr), kept
+
+
+@kernel
+def _peel(degrees: IntArray, neighbor_sums: IntArray) -> None:
+    """Remove the leaves, in place. The sum of a leaf's neighbors is its one neighbor."""
+    for start in range(len(degrees)):
+        leaf = start
+        while degrees[leaf] == 1:
+            neighbor = neighbor_sums[leaf]
+            degrees[leaf] = 0
+            degrees[neighbor] -= 1
+            neighbor_sums[neighbor] -= leaf
+            leaf = neighbor

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, batches
-from rmnl_graph.neighbors.graphs import with_entries
+from rmnl_graph.common.arrays import BoolArray, batches, entry_rows
+from rmnl_graph.neighbors.graphs import in_two_core, with_entries, with_values
 from rmnl_graph.neighbors.knn import GRAPH_NEIGHBORS
 from rmnl_graph.neighbors.matrices import largest_entries
 
@@ -21,10 +21,33 @@ def folded(table: sp.csr_array) -> sp.csr_array:
     A large event stays a node, so that memory follows the edges. A small one would say too little
     to repay its own place in a community, and thousands of them would hide any structure.
     """
-    sizes = np.bincount(table.indices, minlength=table.shape[1])
-    direct = sp.triu(_one_way(table, sizes <= SMALL_EVENT) @ table.T, 1)
-    large = table[:, np.flatnonzero(sizes > SMALL_EVENT)]
-    upper = sp.csr_array(sp.hstack((direct, large)))
+    is_small = np.bincount(table.indices, minlength=table.shape[1]) <= SMALL_EVENT
+    return _beside_events(_one_way(table, is_small) @ table.T, table, is_small)
+
+
+def own_ties(table: sp.csr_array) -> tuple[sp.csr_array, sp.csr_array]:
+    """Return the weights of the edges of `folded`, and what each counts for, as evidence.
+
+    An event of k members is k − 1 choices and not a clique, so each of its pairs counts for 2 / k.
+    As in a network, only the ties of the table's 2-core count.
+    """
+    height, width = table.shape
+    is_small = np.bincount(table.indices, minlength=width) <= SMALL_EVENT
+    ends = np.column_stack((entry_rows(table.indptr), height + table.indices))
+    core = with_entries(table, in_two_core(ends))
+    shares = sp.diags_array(2 * is_small / np.bincount(core.indices, minlength=width).clip(1))
+    weights, counts = (
+        _beside_events(roots @ shares @ roots.T, roots.power(2), is_small)
+        for roots in (core.sqrt(), core.sign())
+    )
+    # A pair is at most one edge. More events make that heavier.
+    counts.data = counts.data.clip(max=1)
+    return with_values(weights, weights.data / counts.data), counts
+
+
+def _beside_events(direct: sp.csr_array, table: sp.csr_array, is_small: BoolArray) -> sp.csr_array:
+    """Make one network of some edges between the rows and of the events that are not small."""
+    upper = sp.csr_array(sp.hstack((sp.triu(direct, 1), table[:, np.flatnonzero(~is_small)])))
     upper.resize((upper.shape[1],) * 2)
     return sp.csr_array(upper + upper.T).sorted_indices()
 

@@ -144,6 +144,8 @@ class CommunityTree:
     changes: Annotated[IntArray | None, Field(5, Per.COMMUNITY, np.int8, -1)] = None
     ended: Annotated[tuple[Earlier, ...], Field(5, Per.TREE, tuple)] = ()
     drift: Annotated[FloatArray | None, Field(5, Per.LEAF, np.float64, 0.0)] = None
+    # Leaves with the same number, other than -1, are one set in each level that has them alone.
+    remainders: Annotated[IntArray | None, Field(6, Per.LEAF, np.int32, -1)] = None
     # What was assumed of the input, for the summaries.
     note: Annotated[str | None, Field(5, Per.TREE, str)] = None
 
@@ -230,16 +232,33 @@ class CommunityTree:
         """Return a level without its lone nodes, which come last in it."""
         return self.levels[level][self.levels[level] >= self.full.leaf_count]
 
-    def level_columns(self) -> dict[str, IntArray]:
-        """Say, for each tree node, which set of each level it lies in, or -1 if above them.
+    def places(self, level: int) -> IntArray:
+        """Say, for each tree node, which entry of a level it is or lies in, or -1 if above them."""
+        place = np.full(self.full.root + 2, -1)  # The spare last entry answers for NO_PARENT.
+        place[self.levels[level]] = np.arange(len(self.levels[level]))
+        return place[self.full.nearest_marked(place[:-1] >= 0)]
 
-        The best level is there twice: as `community`, and under its own number.
-        """
-        columns = {}
-        for number, level in enumerate(self.levels):
-            place = np.full(self.full.root + 2, -1)  # The spare last entry answers for NO_PARENT.
-            place[level] = np.arange(len(level))
-            columns[f"level_{number}"] = place[self.full.nearest_marked(place[:-1] >= 0)]
+    def set_numbers(self, level: int) -> IntArray:
+        """Do the same for the level's sets, largest first, of which each remainder is one."""
+        places, size = self.places(level), len(self.nodes)
+        if self.remainders is None:
+            return places
+        entries = self.levels[level]
+        rests = np.where(entries < size, self.remainders.take(entries, mode="clip"), -1)
+        keys = np.where(rests < 0, np.arange(len(entries)), -1 - rests)
+        _, firsts, set_of = np.unique(keys, return_index=True, return_inverse=True)
+        order = np.lexsort((firsts, -np.bincount(set_of, self.full.sizes[entries])))
+        return np.append(np.argsort(order)[set_of], -1)[places]
+
+    def remainder_size(self) -> int:
+        """Count the nodes of the best level that are in no community, and yet not alone."""
+        sets = self.set_numbers(self.best_level)[: len(self.nodes)]
+        lone = int(np.sum(np.bincount(sets) == 1))
+        return len(self.levels[self.best_level]) - len(self.communities_at(self.best_level)) - lone
+
+    def level_columns(self) -> dict[str, IntArray]:
+        """Return `set_numbers` for each level. The best is there twice, first as `community`."""
+        columns = {f"level_{level}": self.set_numbers(level) for level in range(len(self.levels))}
         return {"community": columns[f"level_{self.best_level}"], **columns}
 
     def members(self, tree_node: int) -> list[Node]:

@@ -9,11 +9,17 @@ from rmnl_graph.neighbors.graphs import connected_parts
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.earning import Start, find_evidence
-from rmnl_graph.tree.evidence import in_two_core
+from rmnl_graph.tree.evidence import Ties
 from rmnl_graph.tree.kept_edges import KeptEdges
 from rmnl_graph.tree.key_members import best_connected
 from rmnl_graph.tree.lasting import lasting_clusters
-from rmnl_graph.tree.levels import Nesting, choose_levels, flat_answer, smallest_groups
+from rmnl_graph.tree.levels import (
+    Nesting,
+    choose_levels,
+    division,
+    smallest_groups,
+    with_remainders,
+)
 from rmnl_graph.tree.prunings import pruning_at, split_resolutions
 from rmnl_graph.tree.scores import edge_shares, outlier_scores, place_edges
 
@@ -25,22 +31,24 @@ def condense(
     is_network: bool,
     threads: int,
     start: Start | None = None,
+    judged: tuple[sp.csr_array, sp.csr_array] | None = None,
 ) -> CommunityTree:
     """Find the communities of a tree, choose the levels among them, and score them.
 
     `adjacency` is the network or, if there is none, a graph of nearest neighbors. The nodes of the
-    result are the leaves' numbers.
+    result are the leaves' numbers. `judged` has other weights and counts for the evidence.
     """
     edges = place_edges(tree, adjacency, threads)
     shares = edge_shares(tree, edges)
     conductance = shares.conductance()
     resolutions = split_resolutions(tree, shares.across, shares.volume)
-    components, is_counted = pruning_at(tree, resolutions, 0), in_two_core(edges, tree.leaf_count)
-    evidence = find_evidence(tree, edges, components, is_counted, start)
+    components = pruning_at(tree, resolutions, 0)
+    ties = Ties.of(edges) if judged is None else Ties.placed(tree, *judged)
+    evidence = find_evidence(tree, ties, components, start)
     is_community = ~np.isnan(evidence)
-    nesting = Nesting(tree, is_community, components, edges, is_counted)
+    nesting = Nesting(tree, is_community, components, edges)
     if is_network:
-        flat = flat_answer(nesting)
+        flat = division(nesting)
     else:
         flat = lasting_clusters(tree, resolutions, conductance, is_community)
     levels, best_level = choose_levels(nesting, flat, smallest_groups(nesting, shares, flat))
@@ -48,7 +56,7 @@ def condense(
         nodes=range(tree.leaf_count),
         full=tree,
         is_community=is_community,
-        levels=tuple(levels),
+        levels=levels,
         best_level=best_level,
         conductance=conductance,
         outlier=outlier_scores(tree, adjacency, tree.labels(flat)),
@@ -57,4 +65,5 @@ def condense(
         evidence=evidence,
         edges=KeptEdges.of(adjacency),
     )
-    return replace(condensed, keys=best_connected(tree, condensed.communities, edges))
+    condensed = replace(condensed, keys=best_connected(tree, condensed.communities, edges))
+    return with_remainders(condensed) if is_network else condensed

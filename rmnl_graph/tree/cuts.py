@@ -30,6 +30,8 @@ class Selection(NamedTuple):
 
     pruning: IntArray
     homes: IntArray | None = None
+    # If the sets are just those of a level, with its remainders.
+    level: int | None = None
 
     def grown(self, tree: CommunityTree) -> tuple[Regrowth, IntArray]:
         """Return a full tree in which each set is a node, and those nodes, largest first."""
@@ -48,6 +50,12 @@ def select(tree: CommunityTree, request: CutRequest) -> Selection:
     if request.max_size is not None:
         most = check_integer(request.max_size, "max_size", least)
     has_limits = request.min_size is not None or request.max_size is not None
+    sizes = full.sizes[sets]
+    if request.resolution is None and request.k is None and request.threshold is None:
+        level = tree.level_number(request.level)
+        sizes = np.bincount(tree.set_numbers(level)[: full.leaf_count])
+        if least <= sizes[-1] and sizes[0] <= most:
+            return Selection(sets, level=level)
     if tree.is_pruned and (has_limits or request.resolution is not None):
         # What was pruned must not come back, so only the remaining communities will do.
         fits = (tree.is_community & (least <= full.sizes) & (full.sizes <= most)) | (
@@ -57,7 +65,7 @@ def select(tree: CommunityTree, request: CutRequest) -> Selection:
     if not has_limits:
         return Selection(sets)
     pruning = _within_limits(tree, sets, least, most)
-    if full.sizes[sets[0]] <= most:
+    if sizes[0] <= most:
         return Selection(pruning)
     if tree.edges is None:
         warn(
@@ -97,13 +105,17 @@ def _unlimited(tree: CommunityTree, request: CutRequest) -> IntArray:
         return full.cut(full.count_after(float(threshold)))
     if k is None:
         return tree.levels[tree.level_number(level)]
-    if 1 < (k := check_integer(k, "k", 1, full.leaf_count)) < tree.component_count:
+    k = check_integer(k, "k", 1, full.leaf_count)
+    components = full.cut(max(tree.component_count, 1))
+    linked = int(np.sum(components >= full.leaf_count))
+    if 1 < k < linked:
         warn(
-            f"the network has {tree.component_count:,} connected components, so a cut into {k:,} "
+            f"the network has {linked:,} connected components with edges, so a cut into {k:,} "
             "sets splits none of them, and one set is a bag of unrelated ones; see the levels of "
             "partitions() instead"
         )
-    return full.cut(k)
+    # Isolated nodes do not count. They are the first to be joined to another component.
+    return full.cut(k if k < linked else min(k + len(components) - max(linked, 1), full.leaf_count))
 
 
 def _within_limits(tree: CommunityTree, sets: IntArray, least: int, most: int) -> IntArray:

@@ -17,8 +17,8 @@ from rmnl_graph.tree.evidence import (
     CHILDREN,
     NODES,
     PRICE,
+    Ties,
     evidence_for,
-    in_two_core,
     merge_tallies,
 )
 from rmnl_graph.tree.scores import SAME_COMMUNITY, PlacedEdges
@@ -34,11 +34,7 @@ Start = tuple[BoolArray, BoolArray]
 
 
 def find_evidence(
-    tree: Dendrogram,
-    edges: PlacedEdges,
-    components: IntArray,
-    is_counted: BoolArray,
-    start: Start | None = None,
+    tree: Dendrogram, ties: Ties, components: IntArray, start: Start | None = None
 ) -> FloatArray:
     """Return the evidence for each tree node that is a community, and NaN for the others.
 
@@ -47,9 +43,9 @@ def find_evidence(
     size, evidence = tree.leaf_count, np.full(tree.root + 1, np.nan)
     if size == 1:
         return evidence
-    search = _Search(tree, edges, components, is_counted)
+    search = _Search(tree, ties, components)
     # A community takes along the leaves that hang on it.
-    counted = np.append(1.0 * is_counted, search.sizes)
+    counted = np.append(1.0 * search.is_counted, search.sizes)
     fullest = tree.nearest_marked(np.append(counted[:-1] < counted[tree.parents[:-1]], True))
     is_tried = is_free = np.ones(size - 1, dtype=bool)
     if start is not None:
@@ -63,7 +59,7 @@ def find_evidence(
 
     earned = np.flatnonzero(is_kept & ~search.is_top)
     evidence[fullest[size + earned]] = found[earned]
-    evidence[components] = _evidence_for_components(tree, edges, components)
+    evidence[components] = _evidence_for_components(tree, ties.edges, components)
     evidence[:size], evidence[-1] = np.nan, 0
     return evidence
 
@@ -72,7 +68,7 @@ def evidence_as_it_stands(
     tree: Dendrogram, edges: PlacedEdges, is_community: BoolArray
 ) -> FloatArray:
     """Return the evidence for given communities, which is negative if they do not earn a place."""
-    search = _Search(tree, edges, np.array([tree.root]), in_two_core(edges, tree.leaf_count))
+    search = _Search(tree, Ties.of(edges), np.array([tree.root]))
     found = search.measure(is_community[tree.leaf_count :])
     return np.append(np.full(tree.leaf_count, np.nan), found)
 
@@ -92,17 +88,16 @@ def _evidence_for_components(
 class _Search:
     """The merges of a tree, with all that does not depend on which of them are kept."""
 
-    def __init__(
-        self, tree: Dendrogram, edges: PlacedEdges, components: IntArray, is_counted: BoolArray
-    ) -> None:
+    def __init__(self, tree: Dendrogram, ties: Ties, components: IntArray) -> None:
         size, holders = tree.leaf_count, tree.holders(components)
+        self.is_counted = is_counted = ties.counted_nodes(size)
         self.component_of = holders[size:]
         self.is_top = self.component_of == np.arange(size, tree.root + 1)
         # A component has no parent, and nor have the merges that join components.
         is_inner = (self.component_of >= 0) & ~self.is_top
         self._parents = np.where(is_inner, tree.parents[size:] - size, -1)
         self._paths = tree.heavy_paths.heads[size:] - size
-        self._tallies = merge_tallies(tree, edges, holders[:size], is_counted)
+        self._tallies = merge_tallies(tree, ties, holders[:size], is_counted)
         self._totals = self._gathered(np.zeros(size - 1, dtype=bool))[0]
         self.sizes = self._totals[:, NODES]
         has_nodes = np.append(is_counted, self.sizes > 0)

@@ -6,14 +6,17 @@ and it costs as much as it takes to say which of the parent's nodes and children
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.special import ndtri
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets, sum_by
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, offsets, sum_by
 from rmnl_graph.common.compiled import kernel
+from rmnl_graph.neighbors.graphs import in_two_core
 from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.scores import PlacedEdges
+from rmnl_graph.tree.scores import PlacedEdges, place_edges
 
 # The nats that it costs to state a set's density. At 1, one planted network in ten gets a chance
 # community.
@@ -33,59 +36,72 @@ OF_HUBS = 3
 WEIGHT, NODES, CHILDREN = 6, 7, 8
 
 
-def in_two_core(edges: PlacedEdges, size: int) -> BoolArray:
-    """Mark the nodes that remain when leaves are removed again and again.
+class Ties(NamedTuple):
+    """The edges on which evidence is reckoned, and for how much of an edge each counts."""
 
-    A leaf has no choice of community, so it costs no label, and its edge is no evidence.
-    """
-    tails, heads = edges.ends.T
-    degrees = np.bincount(edges.ends.ravel(), minlength=size)
-    neighbor_sums = (sum_by(tails, heads, size) + sum_by(heads, tails, size)).astype(np.int64)
-    _peel(degrees, neighbor_sums)
-    return degrees > 0
+    edges: PlacedEdges
+    counts: FloatArray
+
+    @classmethod
+    def of(cls, edges: PlacedEdges) -> "Ties":
+        """Count the edges of the 2-core. A leaf has no choice of community, so it shows nothing."""
+        return cls(edges, 1.0 * in_two_core(edges.ends))
+
+    @classmethod
+    def placed(cls, tree: Dendrogram, weights: sp.csr_array, counts: sp.csr_array) -> "Ties":
+        """Take two symmetric matrices with the same entries."""
+        is_upper = entry_rows(counts.indptr) < counts.indices
+        return cls(place_edges(tree, weights), counts.data[is_upper])
+
+    def counted_nodes(self, size: int) -> BoolArray:
+        """Mark the nodes that have a tie that counts."""
+        return np.bincount(self.edges.ends[self.counts > 0].ravel(), minlength=size) > 0
 
 
 def merge_tallies(
-    tree: Dendrogram, edges: PlacedEdges, component_of: IntArray, is_counted: BoolArray
+    tree: Dendrogram, ties: Ties, component_of: IntArray, is_counted: BoolArray
 ) -> FloatArray:
     """Tally what each merge brings together, of the counted nodes and the edges between them."""
-    size, (left, right) = tree.leaf_count, tree.children.T
-    is_used = is_counted[edges.ends].all(axis=1)
-    ends, merges = edges.ends[is_used], edges.ancestors[is_used] - size
+    size, (left, right), edges = tree.leaf_count, tree.children.T, ties.edges
+    is_used = ties.counts > 0
+    ends, merges, worth = edges.ends[is_used], edges.ancestors[is_used] - size, ties.counts[is_used]
+
+    def degrees_by(counts: FloatArray) -> FloatArray:
+        return sum_by(ends[:, 0], counts, size) + sum_by(ends[:, 1], counts, size)
 
     def across(of_nodes: FloatArray) -> FloatArray:
         totals = tree.sum_up(of_nodes)
         return totals[left] * totals[right]
 
-    degrees = sum_by(ends.ravel(), None, size)
+    degrees = degrees_by(worth)
     counts = sum_by(component_of, is_counted.astype(float))
     is_hub = degrees * counts[component_of] > HUB * sum_by(component_of, degrees)[component_of]
     at_hub = is_hub[ends].any(axis=1)
 
     tallies = np.zeros((size - 1, CHILDREN + 1))
     for first, is_in_kind in ((0, ~at_hub), (OF_HUBS, at_hub)):
-        tallies[:, first + EDGES] = sum_by(merges[is_in_kind], None, size - 1)
-        tallies[:, first + EXPECTED] = across(sum_by(ends[is_in_kind].ravel(), None, size))
+        tallies[:, first + EDGES] = sum_by(merges, worth * is_in_kind, size - 1)
+        tallies[:, first + EXPECTED] = across(degrees_by(worth * is_in_kind))
     tallies[:, PAIRS] = across(1.0 * (is_counted & ~is_hub))
     tallies[:, OF_HUBS + PAIRS] = across(1.0 * is_counted) - tallies[:, PAIRS]
-    weights = edges.weights[is_used]
-    if (weights != weights[:1]).any():
-        scores = _normal_scores(weights, ends, degrees, component_of[ends[:, 0]])
-        tallies[:, WEIGHT] = sum_by(merges, scores, size - 1)
+    if (edges.weights != edges.weights[:1]).any():
+        # The edges that do not count still show how rare a weight is.
+        scores = _normal_scores(edges, component_of)[is_used]
+        tallies[:, WEIGHT] = sum_by(merges, worth * scores, size - 1)
     tallies[:, NODES] = sum_by(tree.parents[:size] - size, 1.0 * is_counted, size - 1)
     return tallies
 
 
-def _normal_scores(
-    weights: FloatArray, ends: IntArray, degrees: FloatArray, homes: IntArray
-) -> FloatArray:
+def _normal_scores(edges: PlacedEdges, component_of: IntArray) -> FloatArray:
     """Say how heavy each edge is for its two ends, in standard deviations of its component.
 
     Only the order of the weights counts, so one heavy edge cannot pass for a community, and it
     does not matter whether they are counts, scores or correlations.
     """
+    ends, homes = edges.ends, component_of[edges.ends[:, 0]]
+    degrees = np.bincount(ends.ravel())
     # Complex numbers sort by one part and then the other. Rounding errors must not break ties.
-    keys = homes + 1j * np.round(np.log(weights), 9)
+    keys = homes + 1j * np.round(np.log(edges.weights), 9)
     _, places, tied = np.unique(keys, return_inverse=True, return_counts=True)
     counts = np.bincount(homes)
     ranks = (tied.cumsum() - tied / 2)[places] - offsets(counts)[homes]
@@ -163,16 +179,3 @@ def _gaps(edges: float, pairs: float) -> float:
 @kernel
 def _log_choices(taken: int, left: int, log_factorial: FloatArray) -> float:
     return log_factorial[taken + left] - log_factorial[taken] - log_factorial[left]
-
-
-@kernel
-def _peel(degrees: IntArray, neighbor_sums: IntArray) -> None:
-    """Remove the leaves, in place. The sum of a leaf's neighbors is its one neighbor."""
-    for start in range(len(degrees)):
-        leaf = start
-        while degrees[leaf] == 1:
-            neighbor = neighbor_sums[leaf]
-            degrees[leaf] = 0
-            degrees[neighbor] -= 1
-            neighbor_sums[neighbor] -= leaf
-            leaf = neighbor

@@ -1,50 +1,48 @@
-"""The flat answer and the other levels: which communities to show side by side.
+"""The division and the other levels: which communities to show side by side.
 
 To *open* a community is to put its children and its own nodes in its place. Raising the resolution
 of modularity opens the communities one after another, and the levels are chosen among those cuts.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
-from scipy.special import rel_entr, xlogy
+import scipy.sparse as sp
+from scipy.special import xlogy
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, sum_by
+from rmnl_graph.neighbors.graphs import connected_parts
+from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.prunings import best_pruning_below, pooled_resolutions, without_merges
+from rmnl_graph.tree.prunings import (
+    best_pruning_below,
+    distinct_levels,
+    highest,
+    pooled_resolutions,
+    without_merges,
+)
 from rmnl_graph.tree.scores import EdgeShares, PlacedEdges
 
-# The flat answer pays this many times the cost of its labels. At 1 it would be too fine, since in a
-# sparse network every small neighborhood repays its labels.
-LABEL_CHARGE = 1.5
-# A cut's saving is divided by this power of its entropy, which prefers the coarser of two equals.
-BREVITY = 0.25
-# Cuts are about as good as the best one if they trail it by this share of the best fit.
-PLATEAU = 0.15
-# A part is divided again if that saves this many nats for each of its edges.
-STRONG = 0.3
+# A part that hangs on the rest by at most so many edges is divided as a network of its own.
+BRIDGES = 2
 # The finest level divides the weight inside a set by this power of its volume. 0 would favor one
 # large set, and 1 pairs.
 COHESION = 2 / 3
 MOST_LEVELS = 8
 # Two levels differ by at least this factor in their effective number of sets.
 LEVEL_SPACING = 1.2
-# Resolutions, and savings, that are within this factor of each other belong to one scale.
+# Resolutions that are within this factor of each other belong to one scale.
 SAME_SCALE = 1.5
-_STEPS_PER_DOUBLING = 4
+# More than any two logarithms of resolutions differ by, so that stages do not overlap.
+_STAGE = 1000.0
 
 
 class Nesting:
     """The communities below the root of a tree, and its components, with children first."""
 
     def __init__(
-        self,
-        tree: Dendrogram,
-        is_community: BoolArray,
-        components: IntArray,
-        edges: PlacedEdges,
-        is_counted: BoolArray,
+        self, tree: Dendrogram, is_community: BoolArray, components: IntArray, edges: PlacedEdges
     ) -> None:
         self.tree, size = tree, tree.leaf_count
         homes = tree.holders(components)
@@ -64,9 +62,9 @@ class Nesting:
         weights /= sum_by(of_edges, weights)[of_edges]
         self.inside = tree.sum_up(sum_by(edges.ancestors, weights, tree.root + 1))
         self.volume = tree.sum_up(sum_by(edges.ends.ravel(), weights.repeat(2), size) / 2)
-        is_used = is_counted[edges.ends].all(axis=1)
-        self.edge_counts = tree.sum_up(sum_by(edges.ancestors[is_used], None, tree.root + 1))
-        self.node_counts = tree.sum_up(is_counted.astype(float))
+        # The number of edges that leave each tree node.
+        self.borders = tree.sum_up(sum_by(edges.ends.ravel(), None, size))
+        self.borders -= 2 * tree.sum_up(sum_by(edges.ancestors, None, tree.root + 1))
 
         lost, saved = np.zeros((2, size - 1))
         lost[self.nodes - size] = self.on_opening(self.inside).clip(0)
@@ -90,69 +88,47 @@ class Nesting:
         return self.tree.holders(pruning)[self.nodes] < 0
 
 
-class _Division(NamedTuple):
-    """For each of some sets, the step up to which it is best opened, and what that saves."""
+def division(nesting: Nesting) -> IntArray:
+    """Return the cut of highest modularity among the communities.
 
-    last_step: IntArray
-    saving: FloatArray
-
-
-def flat_answer(nesting: Nesting) -> IntArray:
-    """Divide each component that has communities, and each part whose division is strong."""
-    count, parents = len(nesting.nodes), nesting.parents
-    steps = np.floor(_STEPS_PER_DOUBLING * np.log2(nesting.resolutions.clip(2.0**-8, 2.0**32)))
-    steps = (steps - steps.min(initial=0)).astype(np.int64)
-    is_open, is_settled = np.zeros(count, dtype=bool), ~nesting.has_children
-    while (is_due := np.append(is_open, True)[parents] & ~is_settled).any():
-        sets = np.flatnonzero(is_due)
-        row_of = np.full(nesting.tree.root + 2, -1)
-        row_of[nesting.nodes[sets]] = np.arange(len(sets))
-        rows = row_of[nesting.tree.holders(nesting.nodes[sets])[nesting.nodes]]
-        last_step, saving = _best_division(nesting, sets, rows, steps)
-
-        # Divide a set if a sibling is divided and it saves nearly enough itself. Otherwise chance
-        # would decide which of several equal siblings are divided.
-        strongest = np.zeros(count + 1)
-        np.maximum.at(strongest, parents[sets], saving)
-        is_strong = (strongest[parents[sets]] > STRONG) & (saving > STRONG / SAME_SCALE)
-        last_step[~is_strong & (parents[sets] >= 0)] = -1
-        is_open |= nesting.has_children & (steps <= np.append(last_step, -1)[rows])
-        is_settled |= is_due | is_open
-    return nesting.cut(is_open)
-
-
-def _best_division(nesting: Nesting, sets: IntArray, rows: IntArray, steps: IntArray) -> _Division:
-    """Cut each set, as a network of its own, in the middle of the steps at which it scores well.
-
-    `rows` says in which of the sets each community lies, or is -1.
+    Modularity is Σ inside − γ Σ volume² over the sets, in shares of the edge weight, with γ = 1.
+    A part that hangs on the rest by at most BRIDGES edges is divided as a network of its own, which
+    comes to γ = 1 / its volume. So its division does not depend on how large the rest is.
     """
-    tops, width, is_within = nesting.nodes[sets, None], steps.max() + 1, rows >= 0
-    cells = (rows * width + steps)[is_within]
+    tree, nodes = nesting.tree, nesting.nodes
+    is_apart = np.zeros(tree.root + 1, dtype=bool)
+    is_apart[nodes] = nesting.borders[nodes] <= BRIDGES
+    networks = tree.nearest_marked(is_apart)[nodes]
+    is_whole = tree.sizes == 1
+    is_whole[nodes] = ~nesting.has_children | (nesting.resolutions * nesting.volume[networks] >= 1)
+    return highest(tree, is_whole)
 
-    def running(values: FloatArray) -> FloatArray:
-        return sum_by(cells, values[is_within], len(sets) * width).reshape(-1, width).cumsum(axis=1)
 
-    def share_lost(values: FloatArray, whole: FloatArray) -> FloatArray:
-        return running(nesting.on_opening(values)) / whole[tops].clip(1e-300)
+def with_remainders(tree: CommunityTree) -> CommunityTree:
+    """Keep together what the best level leaves in no community, as far as edges connect it.
 
-    volume, counts = nesting.volume, nesting.node_counts
-    cut = share_lost(nesting.inside, nesting.inside).clip(0, 1)
-    expected = share_lost(volume**2, volume**2).clip(1e-12, 1 - 1e-12)
-    # All are in nats for each edge.
-    fit = np.where(cut < expected, rel_entr(cut, expected) + rel_entr(1 - cut, 1 - expected), 0)
-    saving = fit - LABEL_CHARGE * share_lost(xlogy(counts, counts), nesting.edge_counts)
-    entropy = share_lost(xlogy(volume, volume), volume).clip(1e-3)
-
-    is_cut = np.arange(width) >= steps[sets, None]
-    score = np.where(is_cut, saving / entropy**BREVITY, -np.inf)
-    tolerance = PLATEAU * np.where(is_cut, fit / entropy**BREVITY, 0).max(axis=1, keepdims=True)
-    weights = (score - score.max(axis=1, keepdims=True) + tolerance + 1e-12).clip(0).cumsum(axis=1)
-    middle = (weights >= weights[:, -1:] / 2).argmax(axis=1)
-    return _Division(middle, saving[np.arange(len(sets)), middle])
+    A remainder lies in one community of the tree, so that the levels stay nested.
+    """
+    assert tree.edges is not None
+    assert tree.resolutions is not None
+    full, size = tree.full, len(tree.nodes)
+    is_lone = tree.full.sizes[full.holders(tree.levels[tree.best_level])[:size]] == 1
+    # Variables of pure noise have edges, but the tree has them as components of their own.
+    is_lone &= np.append(tree.resolutions, 0)[(full.parents[:size] - size).clip(-1)] > 0
+    ends = tree.edges.ends[is_lone[tree.edges.ends].all(axis=1)]
+    ends = ends[np.equal(*tree.homes[ends.T]) & np.not_equal(*ends.T)]
+    if not len(ends):
+        return replace(tree, remainders=None)
+    one_way = sp.csr_array((np.ones(len(ends)), ends.T), shape=(size, size))
+    part_of = connected_parts(one_way + one_way.T)
+    is_used = np.bincount(part_of) > 1
+    return replace(
+        tree, remainders=np.where(is_used, is_used.cumsum() - 1, -1)[part_of].astype(np.int32)
+    )
 
 
 def smallest_groups(nesting: Nesting, shares: EdgeShares, flat: IntArray) -> IntArray:
-    """Return the most cohesive communities in the flat answer, whatever the network's size."""
+    """Return the most cohesive communities in the division, whatever the network's size."""
     cohesion = np.full(nesting.tree.root + 1, -np.inf)
     cohesion[: nesting.tree.leaf_count] = 0
     inside, volume = shares.inside[nesting.nodes], shares.volume[nesting.nodes]
@@ -162,16 +138,16 @@ def smallest_groups(nesting: Nesting, shares: EdgeShares, flat: IntArray) -> Int
 
 def choose_levels(
     nesting: Nesting, flat: IntArray, smallest: IntArray
-) -> tuple[list[IntArray], int]:
-    """Return a few nested prunings, finest first, and the place of the flat answer among them.
+) -> tuple[tuple[IntArray, ...], int]:
+    """Return a few nested prunings, finest first, and the place of the division among them.
 
-    The candidates open the components, then the communities above the flat answer, and then those
+    The candidates open the components, then the communities above the division, and then those
     above the smallest groups, each in the order of their resolutions.
     """
     tree, is_above = nesting.tree, nesting.opened_by(flat)
     stage = np.where(is_above, np.where(nesting.parents < 0, 0, 1), 2)
-    scales = 1000.0 * stage + np.log(nesting.resolutions.clip(1e-30, 1e30)) * (stage > 0)
-    scales[~nesting.opened_by(smallest)] = never = 3000.0
+    scales = _STAGE * stage + np.log(nesting.resolutions.clip(1e-30, 1e30)) * (stage > 0)
+    scales[~nesting.opened_by(smallest)] = never = 3 * _STAGE
     # Candidate i is the cut for the scales from bounds[i] to bounds[i + 1].
     bounds = np.unique(np.append(scales, (0, never)))
     first_open = np.searchsorted(bounds, scales)
@@ -179,17 +155,20 @@ def choose_levels(
     size = max(tree.sizes[nesting.nodes[nesting.has_children & (nesting.parents < 0)]].sum(), 1)
     entropy = sum_by(first_open, disorder / size, len(bounds)).cumsum()[:-1]
     best = int(first_open[is_above].max(initial=0))
-    taken = _spread_out(entropy, bounds, best)
-    return [tree.largest_first(nesting.cut(first_open <= cut)) for cut in taken], taken.index(best)
+    # Separate components are the coarsest level.
+    components, are_several = nesting.cut(first_open < 0), int(np.sum(nesting.parents < 0) > 1)
+    taken = _spread_out(entropy, bounds, best, MOST_LEVELS - are_several)
+    cuts = [nesting.cut(first_open <= cut) for cut in taken]
+    return distinct_levels(tree, cuts + [components] * are_several, taken.index(best))
 
 
-def _spread_out(entropy: FloatArray, bounds: FloatArray, best: int) -> list[int]:
+def _spread_out(entropy: FloatArray, bounds: FloatArray, best: int, most: int) -> list[int]:
     """Take the best cut, the finest, the coarsest, and then each time the farthest from those.
 
     A cut that lies within one scale of a taken one has opened only some of like siblings.
     """
     taken, gaps = [best], np.full(len(entropy), np.inf)
-    while len(taken) < MOST_LEVELS:
+    while len(taken) < most:
         last = taken[-1]
         gaps = np.minimum(gaps, abs(entropy - entropy[last]))
         apart = np.append(bounds[last] - bounds[:last], bounds[last + 1 :] - bounds[last + 1])

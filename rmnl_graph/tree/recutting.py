@@ -3,22 +3,30 @@
 from dataclasses import replace
 
 import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from rmnl_graph.common.arrays import BoolArray, IntArray
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.cuts import CutRequest, Selection, select
+from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.derivation import derived, with_levels
 from rmnl_graph.tree.earning import evidence_as_it_stands
+from rmnl_graph.tree.kept_edges import KeptEdges
 from rmnl_graph.tree.key_members import best_connected, highest_scoring
 from rmnl_graph.tree.levels import levels_around
+from rmnl_graph.tree.prunings import highest
 from rmnl_graph.tree.regrowth import NOWHERE, Regrowth
 from rmnl_graph.tree.scores import edge_shares, place_edges
 from rmnl_graph.tree.succession import with_names_of
 
 
 def recut(tree: CommunityTree, request: CutRequest) -> CommunityTree:
-    """Make a cut the best level. A name stays with its very members; other sets get new ones."""
+    """Make a cut the best level. A community keeps its name; other sets get unused ones."""
     selection = select(tree, request)
+    if selection.level is not None:
+        return replace(tree, best_level=selection.level)
+    tree = replace(tree, remainders=None)
     for number, level in enumerate(tree.levels):
         if selection.homes is None and np.array_equal(level, selection.pruning):
             return replace(tree, best_level=number)
@@ -27,8 +35,18 @@ def recut(tree: CommunityTree, request: CutRequest) -> CommunityTree:
     is_intact = _keeps_members(tree, selection)
     altered = tree.communities[~is_intact[tree.communities]]
     added = np.concatenate((sets, growth.cores[altered], *(growth.images[own] for own in levels)))
+    if selection.homes is not None:
+        # A community above the cut may have lost the node that held it together.
+        is_broken = _is_disconnected(growth.full, tree.edges)
+        is_broken[sets] = False
+        added = added[(added != NOWHERE) & ~is_broken[added]]
     source = replace(tree, levels=tuple(levels), best_level=best, steadiness=None)
-    result = with_levels(derived(source, growth, is_kept=is_intact, added=added))
+    result = derived(source, growth, is_kept=is_intact, added=added)
+    is_shown = result.is_community | (result.full.sizes == 1)
+    result = with_levels(
+        result,
+        [highest(result.full, is_shown & (result.full.holders(own) >= 0)) for own in result.levels],
+    )
 
     is_new = np.zeros(result.full.root + 1, dtype=bool)
     is_new[result.communities] = result.community_numbers >= tree.next_number
@@ -41,6 +59,18 @@ def recut(tree: CommunityTree, request: CutRequest) -> CommunityTree:
     result = _described(tree, result, growth, is_intact, is_new)
     # After an update, the sets of an earlier cut are among the ended communities.
     return result if tree.changes is None else with_names_of(result, result.ended, is_new)
+
+
+def _is_disconnected(full: Dendrogram, edges: KeptEdges | None) -> BoolArray:
+    """Mark the tree nodes whose edges do not connect their leaves."""
+    assert edges is not None
+    size, (tails, heads) = full.leaf_count, edges.ends.T
+    # Take the edges in the order of their merges, and count those that join two parts.
+    meetings = sp.csr_array(
+        (1.0 * full.common_ancestors(tails, heads), (tails, heads)), (size, size)
+    )
+    joins = np.bincount(minimum_spanning_tree(meetings).data.astype(np.int64))
+    return full.sum_up(1.0 * joins) < full.sizes - 1
 
 
 def _keeps_members(tree: CommunityTree, selection: Selection) -> BoolArray:

@@ -11,8 +11,8 @@ from rmnl_graph.tree.community_tree import CommunityTree
 # Two networks are unrelated if the smaller has less than this share of its nodes in the other. So
 # they are if the earlier communities have less modularity than this, and most edges are new.
 RELATED = 0.1
-# Weights are kept in single precision.
-_ROUNDING = 1e-5
+# Weights are rounded, as multiples of the lightest.
+_ROUNDING = 1e-3
 
 
 def earlier_leaves(earlier: CommunityTree, nodes: Sequence[Node]) -> IntArray:

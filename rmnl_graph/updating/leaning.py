@@ -7,7 +7,7 @@ import numpy as np
 from rmnl_graph.common.arrays import BoolArray, IntArray
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.derivation import with_levels
-from rmnl_graph.tree.levels import levels_around
+from rmnl_graph.tree.levels import levels_around, with_remainders
 from rmnl_graph.tree.matching import best_marked
 from rmnl_graph.tree.prunings import best_pruning_below, pruning_at, resolution_span
 
@@ -35,12 +35,12 @@ def leaning_on(tree: CommunityTree, earlier: CommunityTree, leaf_of: IntArray) -
     jaccard = shared / (sizes[sizes > 0] + known[found] - shared)
     np.add.at(votes, found, jaccard**2 * _holds(earlier, sets[sizes > 0], tree, found))
 
-    # A component that has communities is always divided, as in a new tree.
+    # A component that a new tree would divide is divided.
     components = pruning_at(full, tree.resolutions, 0)
-    votes[components[full.sum_up(1.0 * tree.is_community)[components] > 1]] = -np.inf
+    votes[components[full.holders(tree.levels[tree.best_level])[components] < 0]] = -np.inf
     flat = full.largest_first(best_pruning_below(full, votes * full.sizes, components))
     levels, best = levels_around(full, tree.levels, flat, replaces_similar=True)
-    return with_levels(replace(tree, steadiness=None), levels, best)
+    return with_remainders(with_levels(replace(tree, steadiness=None), levels, best))
 
 
 def _holds(

@@ -63,7 +63,7 @@ def choose_coloring(
     """Check the user's choices. The level is a place in `partitions`, or None for the best."""
     number, full = tree.level_number(level), tree.full
     scheme, shading = choose_scheme(palette, cmap), None
-    place = tree.level_columns()[f"level_{number}"]
+    place = tree.places(number)
     if color is None:
         of_sets = _of_level(tree, number, scheme)
         colors = np.where(place >= 0, of_sets[place], ALONE)

@@ -65,7 +65,7 @@ def radial_tree(tree: CommunityTree, nodes: IntArray, parent_rows: IntArray) -> 
         places[largest] = keep_apart(places[largest], ELBOW_ROOM * sizes[largest], rounds=20)
         places[0] = 0
     hues = np.append(level_colors(tree)[tree.best_level], ALONE)
-    hues = hues[tree.level_columns()["community"][nodes]].tolist()
+    hues = hues[tree.places(tree.best_level)[nodes]].tolist()
     pale = [tinted(color, EDGE_TINT) for color in COLORS]
     drawn = {
         "x": places[:, 0].round(1).tolist(),

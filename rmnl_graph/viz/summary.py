@@ -21,9 +21,11 @@ STRIPES = f"repeating-linear-gradient(90deg, {SOFT_INK} 0 1px, transparent 1px 3
 def summary_line(tree: CommunityTree) -> str:
     """Count the nodes, and the best level's communities, of which a node alone is none."""
     count = len(tree.communities_at(tree.best_level))
-    lone = len(tree.levels[tree.best_level]) - count
+    others = len(tree.levels[tree.best_level]) - count
     line = f"{counted(len(tree.nodes), 'node')}: {counted(count, 'community', 'communities')}"
-    return f"{line} and {counted(lone, 'lone node')}" if lone else line
+    if tree.remainder_size():
+        return f"{line} and {others:,} nodes in none"
+    return f"{line} and {counted(others, 'lone node')}" if others else line
 
 
 def summary_html(tree: CommunityTree) -> str:
@@ -44,7 +46,7 @@ def summary_html(tree: CommunityTree) -> str:
 
 def _headings(tree: CommunityTree) -> list[str]:
     steadiness = ["Steadiness"] * bool(tree.steadiness)
-    return ["Level", "Communities", "Lone nodes", "Largest", *steadiness, "Sizes"]
+    return ["Level", "Communities", "Nodes in none", "Largest", *steadiness, "Sizes"]
 
 
 def _row(tree: CommunityTree, number: int, colors: IntArray) -> str:
@@ -72,7 +74,7 @@ def _bar(tree: CommunityTree, level: IntArray, colors: IntArray) -> str:
     if small := rest[rest > 1].sum():
         blocks.append(_block(small, STRIPES, f"{small:,} nodes in small communities"))
     if lone := int((rest == 1).sum()):
-        blocks.append(_block(lone, COLORS[ALONE], counted(lone, "lone node")))
+        blocks.append(_block(lone, COLORS[ALONE], f"{counted(lone, 'node')} in no community"))
     return f'<div style="display:flex;gap:1px;width:320px;height:12px">{"".join(blocks)}</div>'
 
 

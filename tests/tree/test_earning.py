@@ -50,6 +50,74 @@ def test_groups_of_random_sizes_are_all_found(seed):
     assert len(inner_communities(h)) == len(sizes)
 
 
+@pytest.mark.parametrize("seed", range(9))
+def test_small_groups_beside_one_that_has_nearly_all_edges(seed):
+    rng = np.random.default_rng(seed)
+    drawn = [int(size) for size in (rng.integers(150, 500), *rng.integers(14, 30, 1 + seed % 3))]
+    given = [([800, 20, 20], 0.3, 0.01), ([200, 12], 0.4, 0.01), ([400, 15], 0.3, 0.005)]
+    choice = given[seed] if seed < 3 else (drawn, rng.uniform(0.3, 0.5), rng.uniform(0.003, 0.01))
+    G = nx.random_partition_graph(*choice, seed=seed)
+    h = rg.hierarchy(G)
+    assert worst_match(G.graph["partition"], h.communities()) > 0.9
+    assert worst_match(G.graph["partition"], inner_communities(h)) > 0.9
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_few_heavy_groups_on_a_tree_are_communities(seed):
+    rng, G = np.random.default_rng(seed), nx.barabasi_albert_graph(100, 1, seed)
+    nx.set_edge_attributes(G, {edge: rng.lognormal(1, 1.5) for edge in G.edges}, "weight")
+    groups = [{(group, member) for member in range(3)} for group in range(rng.integers(3, 7))]
+    for members in groups:
+        G.add_edges_from(nx.complete_graph(members).edges, weight=500)
+        G.add_edges_from(((node, int(rng.integers(3))) for node in sorted(members)), weight=0.01)
+    assert as_sets(groups) <= as_sets(inner_communities(rg.hierarchy(G)))
+
+
+def test_the_heavy_triangles_of_a_saved_network_are_communities():
+    found = inner_communities(rg.hierarchy(rg.read_network(CASES / "few_heavy_edges.csv")))
+    assert {"g0_0", "g0_1", "g0_2"} in found
+    assert {"g2_0", "g2_1", "g2_2"} in found
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_events_make_no_communities(seed):
+    rng = np.random.default_rng(seed)
+    people, sizes = rng.integers(300, 2500), [np.full(600, 4), rng.poisson(3 + seed, 600)][seed % 2]
+    rows = [
+        (int(person), event)
+        for event, size in enumerate(sizes)
+        for person in rng.choice(people, size, replace=False)
+    ]
+    h = rg.hierarchy(pd.DataFrame(rows, columns=["person", "event"]), side="person")
+    assert inner_communities(h) == []
+
+
+@pytest.mark.parametrize("size", [2, 3, 4])
+def test_small_events_within_groups_show_the_groups(size):
+    rng = np.random.default_rng(size)
+    rows = [
+        (20 * (event % 6) + int(person), event)
+        for event in range(900 // size)
+        for person in rng.choice(20, size, replace=False)
+    ]
+    rows += [(int(person), -1 - place // 2) for place, person in enumerate(rng.permutation(120))]
+    h = rg.hierarchy(pd.DataFrame(rows, columns=["person", "event"]), side="person")
+    assert worst_match([set(range(s, s + 20)) for s in range(0, 120, 20)], h.communities()) > 0.9
+
+
+@pytest.mark.parametrize("negative", ["ignore", "absolute"])
+def test_small_matrices_of_chance_correlations_stay_whole_and_modules_do_not(negative):
+    rng, divided = np.random.default_rng(0), 0
+    for _ in range(20):
+        noise = rng.normal(size=(rng.integers(30, 100), rng.integers(10, 100)))
+        divided += len(rg.hierarchy(np.corrcoef(noise), negative=negative).communities()) > 1
+    assert divided <= 2
+    labels = np.arange(36) % 3
+    signal = rng.normal(size=(36, 50)) + 0.8 * rng.normal(size=(3, 50))[labels]
+    found = rg.rmnl_communities(np.corrcoef(signal), negative=negative)
+    assert adjusted_rand_score(labels, labels_of(found)) > 0.9
+
+
 WEIGHTS = {
     "none": lambda rng, mass: 1,
     "mostly 1": lambda rng, mass: 1 + rng.poisson(0.1),
