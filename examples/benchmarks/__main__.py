@@ -11,7 +11,6 @@ import os
 from pathlib import Path
 
 from examples.benchmarks import (
-    left_out,
     other_data,
     plots,
     significance,
@@ -36,7 +35,6 @@ OTHER_SUITES = {
 WITHOUT_DATA = ("generated", *OTHER_SUITES)
 DATA_SUITES = {
     "steadiness": steadiness.run_steadiness,
-    "left out": left_out.run_left_out,
     "updates": updates.run_updates,
     "renaming": steadiness.run_renaming,
     "stages": steadiness.run_stages,

@@ -41,8 +41,6 @@ class Answer(NamedTuple):
     flat: np.ndarray | None = None
     # The labels of each of its partitions, finest first.
     levels: list[np.ndarray] | None = None
-    # The labels of its partition for modularity at the usual resolution.
-    by_modularity: np.ndarray | None = None
 
 
 Reader = Callable[[], Answer]
@@ -68,8 +66,8 @@ def read_hierarchy(h: rg.Hierarchy) -> Reader:
 
     def answer() -> Answer:
         flat, *levels = (_labels(sets, len(h.nodes)) for sets in (h.communities(), *h.partitions()))
-        merges, usual = h.to_linkage()[:, :2].astype(int), h.communities(resolution=1)
-        return Answer(merges, _exported(h.to_networkx()), flat, levels, _labels(usual, len(flat)))
+        merges = h.to_linkage()[:, :2].astype(int)
+        return Answer(merges, _exported(h.to_networkx()), flat, levels)
 
     return answer
 
@@ -109,9 +107,7 @@ def walktrap(adjacency: sp.csr_array) -> Reader:
 def leiden(adjacency: sp.csr_array) -> Reader:
     """Run igraph's Leiden on modularity until it converges. It gives one level."""
     found = to_igraph(adjacency).community_leiden("modularity", weights="weight", n_iterations=-1)
-    return lambda: _from_levels([found.membership])._replace(
-        by_modularity=np.array(found.membership)
-    )
+    return lambda: _from_levels([found.membership])
 
 
 def leiden_sweep(adjacency: sp.csr_array) -> Reader:

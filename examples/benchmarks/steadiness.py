@@ -107,7 +107,7 @@ def _compare(method: str, case: Case) -> Row:
         "ari": np.mean([adjusted_rand_score(whole.flat, other.flat) for other in others]),
         "survival": np.mean([_survival(whole.levels[0], other.levels[0]) for other in others]),
         "jump": np.exp(np.abs(shifts).max()),
-        "modularity": _modularity(case.adjacency, whole.by_modularity),
+        "modularity": _modularity(case.adjacency, whole.flat),
     }
 
 
@@ -119,9 +119,7 @@ def _survival(labels: np.ndarray, others: np.ndarray) -> float:
     return float(np.isin(np.flatnonzero(sizes >= 5), shared.row[jaccard >= 0.75]).mean())
 
 
-def _modularity(adjacency: sp.csr_array, labels: np.ndarray | None) -> float:
-    if labels is None:
-        return np.nan
+def _modularity(adjacency: sp.csr_array, labels: np.ndarray) -> float:
     edges = (adjacency / adjacency.sum()).tocoo()
     inside = edges.data[labels[edges.row] == labels[edges.col]].sum()
     return float(inside - (np.bincount(labels[edges.row], edges.data) ** 2).sum())

@@ -222,6 +222,9 @@ def _steadiness(rows: list[Row]) -> str:
         "ARI: networks, social and large": by_network(tuned, "ari").mean(skipna=False),
         "ARI: networks and social": by_network(small, "ari").mean(),
         "ARI: families": by_network(families, "ari").mean(skipna=False),
+        "ARI: networks, social and families": by_network(small + families, "ari").mean(
+            skipna=False
+        ),
         "ARI: unseen": by_network(unseen, "ari").mean(),
         **{f"finest sets that survive: {name}": row for name, row in survival.iterrows()},
         "modularity: networks and social": by_network(small, "modularity").mean(),
@@ -266,17 +269,6 @@ def _significance(rows: list[Row]) -> str:
     return f"{table}\n\n{_figures([timing])}"
 
 
-def _left_out(rows: list[Row]) -> str:
-    scores = pd.DataFrame(rows).groupby("family")
-    lines = [
-        [name, own.constants.iloc[0], f"{own.left_out.mean():.3f}", f"{own.default.mean():.3f}"]
-        for name, own in scores
-    ]
-    means = (f"{np.mean([row[name] for row in rows]):.3f}" for name in ("left_out", "default"))
-    header = ["family left out", "constants chosen without it", "its score", "with the defaults"]
-    return _markdown(header, [*lines, ["all networks", "", *means]])
-
-
 def _updates(rows: list[Row]) -> str:
     frame = pd.DataFrame(rows)
     mean, times = frame.mean(numeric_only=True), frame.time.dropna()
@@ -298,7 +290,6 @@ def _updates(rows: list[Row]) -> str:
 
 
 _OTHERS = {
-    "left out": _left_out,
     "updates": _updates,
     "renaming": _renaming,
     "other data": _other_data,

@@ -15,7 +15,7 @@ README = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
 
 @pytest.mark.parametrize(
     ("question", "suites"),
-    [("Are the communities right", ["networks", "social"]), ("On other kinds", ["families"])],
+    [("Are the communities right", ["networks", "social"]), ("Across fields", ["families"])],
 )
 def test_the_readme_has_the_mean_score(question, suites, shared_data):
     stated = re.search(rf"^\| {question}[^|]*\|[^|]*\| \**([\d.]+)", README, re.MULTILINE)

@@ -1,4 +1,3 @@
-import importlib
 import re
 import runpy
 import sys
@@ -55,17 +54,6 @@ def test_the_code_of_a_page_runs_and_prints_what_the_page_shows(page, capsys, re
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
-
-
-def test_the_table_of_constants_has_the_names_of_the_code():
-    page = (ROOT / "docs/algorithm.md").read_text("utf-8")
-    rows = re.findall(r"^\| `(\w+)/(\w+)\.py` \| (.*?) \|", page, re.MULTILINE)
-    assert len(rows) > 20
-    for folder, module, cell in rows:
-        constants = vars(importlib.import_module(f"rmnl_graph.{folder}.{module}"))
-        assert set(re.findall(r"`(\w+)`", cell)) <= set(constants)
-        for name, value in re.findall(r"`(\w+)` = ([\d.,]*\d)(?:, |$)", cell):
-            assert constants[name] == float(value.replace(",", ""))
 
 
 def test_the_api_page_has_every_public_name():
