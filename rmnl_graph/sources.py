@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import IntArray, Node
-from rmnl_graph.inputs.graphs import Network
+from rmnl_graph.inputs.graphs import Network, rounded
 from rmnl_graph.inputs.matrices import read_similarity
 from rmnl_graph.inputs.options import Options
 from rmnl_graph.neighbors.complete import as_correlations, looks_like_correlations, walk_weights
@@ -164,18 +164,18 @@ def graph_input(
     if size := network.side_size:
         if similarity != "walk":
             raise ValueError('two-mode data needs similarity="walk", since a side has no edges')
-        table = unsigned.for_walk(SIGN_ADVICE)[:size, size:]
+        table = rounded(unsigned.for_walk(SIGN_ADVICE))[:size, size:]
         return TwoModes(nodes[:size], order[:size], table, events=[nodes[i] for i in order[size:]])
     admit(len(nodes), options)
     if network.has_points and similarity == "walk":
-        return Edges(nodes, order, unsigned.for_walk(SIGN_ADVICE), linked_points_problem)
+        return Edges(nodes, order, rounded(unsigned.for_walk(SIGN_ADVICE)), linked_points_problem)
     has_correlations = samples is not None or looks_like_correlations(network)
     edges = partial(Edges, nodes, order, has_correlations=has_correlations)
     if callable(similarity):
         return edges(unsigned.summed(), partial(_callable_problem, similarity))
     if similarity == "weight":
         return edges(unsigned.largest(), matrix_problem)
-    adjacency = unsigned.for_walk(SIGN_ADVICE)
+    adjacency = rounded(unsigned.for_walk(SIGN_ADVICE))
     matrix, note = walk_weights(network, adjacency, negative, samples)
     return edges(matrix, unfiltered=None if matrix is adjacency else adjacency, note=note)
 

@@ -67,9 +67,13 @@ def assert_sound(h, nodes):
         assert is_valid_linkage(linkage, throw=True)
         assert is_monotonic(linkage)
         assert linkage[-1, 3] == n
+    # Isolated nodes are joined at the last threshold, and do not count towards k.
+    isolated = (
+        sum(len(members) == 1 for members in h.cut(threshold=linkage[-1, 2] - 0.5)) if n > 1 else 0
+    )
     for k in range(1, n + 1) if n <= 80 else (1, 2, 3, n // 2, n):
         cut = h.cut(k)
-        assert len(cut) == k
+        assert k <= len(cut) <= k + isolated
         assert_partition(cut, nodes)
     assert h.communities() in h.partitions()
     for level in h.partitions():
@@ -83,7 +87,7 @@ def assert_sound(h, nodes):
 
 def assert_components_join_last(h, G):
     components = as_sets(nx.connected_components(G))
-    assert as_sets(h.cut(len(components))) == components
+    assert as_sets(h.cut(max(sum(len(nodes) > 1 for nodes in components), 1))) == components
 
 
 def planted(groups=4, size=20, inside=0.5, outside=0.03, *, seed=0, weighted=False):

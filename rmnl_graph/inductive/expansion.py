@@ -22,6 +22,7 @@ def expand(sample: CommunityTree, leaves: IntArray, nodes: Sequence[Node]) -> Co
     # A leaf of the sample that is alone in a level may have become a community.
     added = growth.images[np.concatenate(sample.levels)]
     source = replace(sample, edges=None, resolutions=None, input_size=0, attributes={})
+    source = replace(source, component_count=0, remainders=None)
     tree = named_by_size(with_levels(derived(source, growth, nodes=nodes, added=added)))
     tree = replace(tree, input_size=len(nodes))
     return replace(tree, keys=_carried_keys(sample, tree, leaves, growth.images))

@@ -84,7 +84,7 @@ class Network:
         return symmetrize(len(self.nodes), self.tails, self.heads, self.weights, np.maximum)
 
     def for_walk(self, advice: str = UNSIGNED_ADVICE) -> sp.csr_array:
-        """Return `summed` and rounded, on a scale where the heaviest edge is 1."""
+        """Return `summed`, on a scale where the heaviest edge is 1."""
         negative = np.flatnonzero(self.weights < 0)
         if len(negative):
             edge = negative[0]
@@ -96,9 +96,7 @@ class Network:
         kept = (self.weights > 0) & (self.tails != self.heads)
         weights = self.weights[kept]
         scaled = scaled_weights(weights, weights.max(initial=0.0))
-        adjacency = replace(self.with_edges(kept), weights=scaled).summed()
-        adjacency.data = _rounded(adjacency.data)
-        return adjacency
+        return replace(self.with_edges(kept), weights=scaled).summed()
 
     def with_edges(self, kept: BoolArray) -> Network:
         """Return the network with only some of its edges."""
@@ -112,15 +110,16 @@ def scaled_weights(weights: FloatArray, heaviest: float) -> FloatArray:
     return np.maximum(weights / heaviest, WEIGHT_FLOOR)
 
 
-def _rounded(weights: FloatArray) -> FloatArray:
+def rounded(matrix: sp.csr_array) -> sp.csr_array:
     """Round positive weights, since noise in their last digits would turn one rank into many.
 
     They are taken as multiples of the lightest, so the unit does not matter and counts stay exact.
     """
-    fractions, exponents = np.frexp(weights / weights.min(initial=np.inf))
+    fractions, exponents = np.frexp(matrix.data / matrix.data.min(initial=np.inf))
     # Not 0.5, at which a plain number could lie just between two steps.
-    rounded = np.ldexp(np.floor(np.ldexp(fractions, WEIGHT_BITS) + 0.49), exponents)
-    return rounded / rounded.max(initial=1)
+    weights = np.ldexp(np.floor(np.ldexp(fractions, WEIGHT_BITS) + 0.49), exponents)
+    weights /= weights.max(initial=1)
+    return sp.csr_array((weights, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
 def read_graph(graph: Any, weight: Hashable | None, names: Any = None) -> Network:

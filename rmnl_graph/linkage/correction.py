@@ -34,8 +34,9 @@ RESOLUTIONS = (1, 3, 9, 27, 81)
 CORRECTED_CUTS = 2
 # How often all sizes of branch are gone through, and how often at most those of one size.
 ROUNDS, MOST_PASSES = 2, 8
-# What has this share of a group's own density to it belongs to it.
-ONE_GROUP = 0.5
+# For a group that has NEARLY_ALL of its component's weight: what is tied to it with ONE_GROUP of
+# its own density belongs to it.
+NEARLY_ALL, ONE_GROUP = 0.7, 0.5
 
 
 class _Network(NamedTuple):
@@ -60,7 +61,7 @@ def corrected_sets(tree: Dendrogram, walk: WalkSimilarity, threads: int) -> list
         for cut in [*cuts[place + 1 : place + 4], cuts[-1]] * ROUNDS:
             _move_branches(edges, _overlay(tree, cut, set_of), resolutions, set_of)
         if place == 0:
-            set_of = _whole_groups(walk.network, renumber(set_of), threads)
+            set_of = _whole_groups(walk.network, degrees, renumber(set_of), threads)
             resolutions = _own_resolutions(network, degrees, set_of, component_of)
             _move_branches(
                 edges, _overlay(tree, cuts[-1], set_of), resolutions, set_of, may_leave=True
@@ -70,7 +71,9 @@ def corrected_sets(tree: Dendrogram, walk: WalkSimilarity, threads: int) -> list
     return partitions[:-1]
 
 
-def _whole_groups(network: sp.csr_array, set_of: IntArray, threads: int) -> IntArray:
+def _whole_groups(
+    network: sp.csr_array, degrees: FloatArray, set_of: IntArray, threads: int
+) -> IntArray:
     """Join the sets that are only pieces of one group, and label the nodes anew.
 
     Modularity has to divide a group that has nearly all the edges, and mixes any small groups into
@@ -87,13 +90,14 @@ def _whole_groups(network: sp.csr_array, set_of: IntArray, threads: int) -> IntA
     smaller, larger = entry_rows(between.indptr), between.indices
     is_piece = between.data >= sizes[smaller] * least_weights(set_of)[larger]
     links = with_entries(between, is_piece & (sizes[smaller] <= sizes[larger]))
-    if not links.nnz:
-        return set_of
     whole_of = connected_parts(links + links.T)
-    group_of, is_joined = whole_of[set_of], np.bincount(whole_of) > 1
+    group_of = whole_of[set_of]
+    is_joined = (np.bincount(whole_of) > 1) & (sum_by(group_of, degrees) > NEARLY_ALL)
+    if not is_joined.any():
+        return set_of
     ties = (network @ membership(group_of, 1.0 * is_joined[group_of]).T).tocoo()
     belongs = ties.data >= least_weights(group_of)[ties.col]
-    labels = group_of + len(is_joined)
+    labels = len(is_joined) + np.where(is_joined[group_of], group_of, len(is_joined) + set_of)
     labels[ties.row[belongs]] = ties.col[belongs]
     return connected_parts(network, labels)
 

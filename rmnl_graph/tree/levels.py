@@ -89,7 +89,7 @@ class Nesting:
 
 
 def division(nesting: Nesting) -> IntArray:
-    """Return the cut of highest modularity among the communities.
+    """Return the cut of highest modularity among the communities inside each component.
 
     Modularity is Σ inside − γ Σ volume² over the sets, in shares of the edge weight, with γ = 1.
     A part that hangs on the rest by at most BRIDGES edges is divided as a network of its own, which
@@ -100,7 +100,8 @@ def division(nesting: Nesting) -> IntArray:
     is_apart[nodes] = nesting.borders[nodes] <= BRIDGES
     networks = tree.nearest_marked(is_apart)[nodes]
     is_whole = tree.sizes == 1
-    is_whole[nodes] = ~nesting.has_children | (nesting.resolutions * nesting.volume[networks] >= 1)
+    is_open = (nesting.parents < 0) | (nesting.resolutions * nesting.volume[networks] < 1)
+    is_whole[nodes] = ~(nesting.has_children & is_open)
     return highest(tree, is_whole)
 
 

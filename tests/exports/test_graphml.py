@@ -265,8 +265,8 @@ DAMAGE = {
         "rising",
     ),
     "leaf as a community": (value_of("is_community", "true", "n3"), "leaf is marked"),
-    "root in a level": (value_of("level_0", 0), "level 0"),
-    "leaf in another set": (value_of("level_0", 99, "n3"), "level 0"),
+    "root in a level": (value_of("level_0", 0), "does not fit the tree"),
+    "leaf in another set": (value_of("level_0", 99, "n3"), "level_0 of node n3"),
     "leaf in no set": (value_of("community", -1, "n3"), "community of node n3"),
     "lost attribute": (value_of("rmnl_attributes", "[&quot;age&quot;]"), "no 'age'"),
 }

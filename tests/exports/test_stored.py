@@ -162,6 +162,14 @@ def test_a_file_of_version_6_or_a_saved_tree_gives_what_was_stored(name):
         assert h.to_dataframe(rows="ended").equals(earlier.to_dataframe(rows="ended"))
 
 
+@pytest.mark.parametrize("ending", ["graphml", "pickle", "rmnl"])
+def test_a_file_of_version_6_keeps_the_nodes_in_no_community_together(ending):
+    # A clique of the nodes 0 to 6 in a random graph.
+    h = load(f"v6_remainder.{ending}")
+    assert h.communities() == [set(range(7, 40)), set(range(7))]
+    assert h.labels()[7] is None
+
+
 @pytest.mark.parametrize("name", ["v1_full.graphml", "v2.pickle", "v3.graphml", "v4.pickle"])
 def test_an_earlier_file_has_no_evidence(name):
     assert load(name).root.children[0].evidence is None

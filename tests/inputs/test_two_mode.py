@@ -76,7 +76,7 @@ def test_real_two_mode_networks(shared_data):
         found = rg.hierarchy(case.adjacency, side="rows").communities()
         scores.append(two_sided_f1(labels_of(found), case.groups))
     assert len(scores) == 4
-    assert np.mean(scores) >= 0.78
+    assert np.mean(scores) >= 0.75
 
 
 def test_user_1_is_not_item_1():

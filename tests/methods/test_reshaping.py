@@ -84,7 +84,7 @@ def test_any_derived_tree_of_any_input_agrees_with_networkx(seed, tmp_path):
     assert all(earlier.get(name, own) == own for name, own in members.items())
     labels = h.labels()
     assert {members[name] for name in labels.values() if name} == {
-        frozenset(own) for own in h.communities() if len(own) > 1
+        frozenset(own) for own in h.communities() if labels[next(iter(own))]
     }
     for name, own in members.items():
         community = h.community(name)

@@ -36,7 +36,7 @@ def survey():
     nx.set_node_attributes(G, "CARRIED", "team")
     nx.set_node_attributes(G, "UNASKED", "diagnosis")
     nx.set_edge_attributes(G, 1, "weight")
-    G.edges["p0q", "p2q"]["weight"] = 0.987654
+    G.edges["p0q", "p2q"]["weight"] = 0.59765625
     return G
 
 
@@ -45,14 +45,15 @@ def test_graphml_has_no_edges_and_only_its_leaves_have_attributes(tmp_path):
     h = rg.hierarchy(G).with_attributes(G, names=["team"])
     for view in {}, {"full": True}, {"leaves": False}:
         h.write_graphml(path, **view)
-        assert b"987654" not in inside(path)
+        assert b"59765625" not in inside(path)
         assert b"UNASKED" not in inside(path)
         assert (b"CARRIED" in inside(path)) == view.get("leaves", True)
         with pytest.warns(UserWarning, match="no edges.*saved tree"):
             assert rg.hierarchy(G, previous=rg.read_graphml(path)).labels() == h.labels()
     assert not headings(path) & {"rmnl_merge", "rmnl_resolution", "outlier_score", "rmnl_packed_0"}
     h.save(saved := tmp_path / "tree.rmnl")
-    assert np.float32(0.987654).tobytes() in inside(saved)
+    weights = np.load(saved)["edge_weights"]
+    assert weights.min() == pytest.approx(0.59765625, rel=1e-3)
     assert b"CARRIED" in inside(saved)
     assert b"UNASKED" not in inside(saved)
 

@@ -20,7 +20,7 @@ TESTS = Path(__file__).parent.parent
 def updated():
     G = nx.les_miserables_graph()
     h = rg.hierarchy(G).with_titles({"C1": "given"})
-    G.remove_nodes_from(h.communities()[-1])
+    G.remove_nodes_from(h.communities_of("Myriel")[0].members)
     return rg.hierarchy(G, previous=h)
 
 

@@ -20,6 +20,7 @@ GRAPHS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:the network has")
 @pytest.mark.parametrize("count", [6, 7, 40, 1000])
 @pytest.mark.parametrize("name", GRAPHS)
 def test_the_result_is_that_of_working_on_all_nodes(name, count, monkeypatch):
@@ -31,8 +32,7 @@ def test_the_result_is_that_of_working_on_all_nodes(name, count, monkeypatch):
     monkeypatch.setattr(pipeline, "STAND_INS", len(G))
     expected = rg.hierarchy(G)
 
-    with pytest.warns(UserWarning, match=f"has {nx.number_connected_components(G):,} connected"):
-        assert_sound(found, G)
+    assert_sound(found, G)
     assert contents(found) == contents(expected)
     np.testing.assert_array_equal(found.to_linkage(), expected.to_linkage())
     assert found.to_dataframe().equals(expected.to_dataframe())

@@ -85,9 +85,10 @@ def test_level_0_is_the_complexes_where_the_communities_are_larger():
     for module in range(0, 600, 100):
         G.add_edges_from((module + rng.integers(100, size=(220, 2))).tolist())
     G.add_edges_from(rng.integers(600, size=(30, 2)).tolist())
-    levels = [as_sets(level) for level in rg.hierarchy(G).partitions()]
-    assert len(levels[0] & groups_of(np.arange(600) // 5)) >= 100
-    assert groups_of(np.arange(600) // 100) in levels
+    h = rg.hierarchy(G)
+    assert len(as_sets(h.communities(0)) & groups_of(np.arange(600) // 5)) >= 100
+    assert as_sets(module.members for module in h.root.children) == groups_of(np.arange(600) // 100)
+    assert adjusted_mutual_info_score(np.arange(600) // 100, labels_of(h.communities())) > 0.98
 
 
 @pytest.mark.parametrize("spread", [0.5, 1.5])

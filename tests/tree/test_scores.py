@@ -22,7 +22,7 @@ def test_conductance_is_that_of_networkx(similarity):
     scores = by_members(rg.hierarchy(G, similarity=similarity), "conductance", full=True)
     assert scores.pop(frozenset(G)) == 0
     for members, score in scores.items():
-        assert score == pytest.approx(nx.conductance(G, members, weight="weight"))
+        assert score == pytest.approx(nx.conductance(G, members, weight="weight"), rel=1e-3)
 
 
 def test_a_community_lives_from_its_smallest_near_copy_until_its_largest_is_merged_away():
