@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from rmnl_graph.exports.atomic import atomic_text
+from rmnl_graph.common.files import atomic_text
 
 DOCS = Path(__file__).parents[1] / "docs"
 DOWNLOADS = {

@@ -12,6 +12,7 @@ from rmnl_graph.version import __version__
 
 if TYPE_CHECKING:
     from rmnl_graph import datasets, evaluation
+    from rmnl_graph.analysis.explanation import Explanation
     from rmnl_graph.api import (
         hierarchy,
         hierarchy_from_points,
@@ -20,20 +21,18 @@ if TYPE_CHECKING:
         read_graphml,
         steps,
     )
+    from rmnl_graph.change.following import Timeline, follow
     from rmnl_graph.distributed.whole.api import hierarchy_on_dask as hierarchy_on_dask
     from rmnl_graph.distributed.whole.api import load_dask_hierarchy as load_dask_hierarchy
     from rmnl_graph.distributed.whole.result import DaskHierarchy as DaskHierarchy
     from rmnl_graph.estimator import RMNLClustering as RMNLClustering
-    from rmnl_graph.following import Timeline, follow
-    from rmnl_graph.inductive.api import inductive_hierarchy, load_model
-    from rmnl_graph.inductive.bounds import inductive_sample_size
+    from rmnl_graph.inductive.api import inductive_hierarchy, inductive_sample_size, load_model
     from rmnl_graph.inductive.model import InductiveModel
-    from rmnl_graph.inspection import Step
     from rmnl_graph.louvain_shape import rmnl_communities, rmnl_partitions
     from rmnl_graph.methods.community import Community
-    from rmnl_graph.methods.explanation import Explanation
     from rmnl_graph.readers import read_network
     from rmnl_graph.result import Hierarchy
+    from rmnl_graph.rmnl.inspection import Step
 
 __all__ = [
     "Community",
@@ -65,16 +64,16 @@ _SUBPACKAGES = ("datasets", "evaluation")
 _MODULES = {
     "Community": "methods.community",
     "DaskHierarchy": "distributed.whole.result",
-    "Explanation": "methods.explanation",
+    "Explanation": "analysis.explanation",
     "Hierarchy": "result",
     "InductiveModel": "inductive.model",
     "RMNLClustering": "estimator",
-    "Step": "inspection",
-    "Timeline": "following",
-    "follow": "following",
+    "Step": "rmnl.inspection",
+    "Timeline": "change.following",
+    "follow": "change.following",
     "hierarchy_on_dask": "distributed.whole.api",
     "inductive_hierarchy": "inductive.api",
-    "inductive_sample_size": "inductive.bounds",
+    "inductive_sample_size": "inductive.api",
     "load_dask_hierarchy": "distributed.whole.api",
     "load_model": "inductive.api",
     "read_network": "readers",

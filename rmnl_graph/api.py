@@ -5,25 +5,25 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, BinaryIO
 
+from rmnl_graph.analysis.resampling import with_resamples
+from rmnl_graph.change.update import check_update, updated
 from rmnl_graph.common.arrays import Node
-from rmnl_graph.common.second_core import compiling_ahead
-from rmnl_graph.exports.atomic import PathLike
-from rmnl_graph.exports.graphml_reader import read_tree
+from rmnl_graph.common.compiled import compiling_ahead
+from rmnl_graph.common.files import PathLike
 from rmnl_graph.inputs.kinds import is_matrix
 from rmnl_graph.inputs.nodes import named_rows
 from rmnl_graph.inputs.options import Options, check_integer, check_negative, check_options
 from rmnl_graph.inputs.points import PointTable
 from rmnl_graph.inputs.two_mode import read_network_input
-from rmnl_graph.inspection import Step
-from rmnl_graph.neighbors.metrics import Metric, MetricChoice
-from rmnl_graph.neighbors.points import PointSimilarity
 from rmnl_graph.pipeline import admitted_similarity, run_linkage
-from rmnl_graph.resampling import with_resamples
 from rmnl_graph.result import Hierarchy, tree_of
+from rmnl_graph.rmnl.inspection import Step
+from rmnl_graph.similarity.metrics import Metric, MetricChoice
+from rmnl_graph.similarity.points import PointSimilarity
 from rmnl_graph.sources import Edges, Items, SimilarityChoice, graph_input, similarity_input
+from rmnl_graph.stored.graphml_reader import read_tree
 from rmnl_graph.stored.saved_tree import load_tree
 from rmnl_graph.tree.community_tree import GRAPH, MATRIX, POINTS, SIMILARITY, CommunityTree
-from rmnl_graph.updating.update import check_update, updated
 
 
 def hierarchy(

@@ -7,13 +7,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.api import hierarchy_from_points, hierarchy_from_similarity
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.notices import require
 from rmnl_graph.inputs.matrices import check_sparse
 from rmnl_graph.inputs.options import check_integer, check_options
 from rmnl_graph.inputs.points import PointTable
-from rmnl_graph.neighbors.metrics import MetricChoice
 from rmnl_graph.pipeline import build_tree, neighbor_problem
 from rmnl_graph.result import Hierarchy
+from rmnl_graph.similarity.metrics import MetricChoice
 
 require("sklearn", extra="sklearn")
 

@@ -10,28 +10,25 @@ import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import IntArray, Node
 from rmnl_graph.common.compiled import expect_nodes
-from rmnl_graph.common.progress import progress_bar
+from rmnl_graph.common.graphs import reordered
+from rmnl_graph.common.notices import progress_bar
+from rmnl_graph.communities.selection import condense
 from rmnl_graph.inputs.matrices import read_similarity
 from rmnl_graph.inputs.options import Options
-from rmnl_graph.linkage.adaptive import SMALLEST_BLOB, run_adaptive
-from rmnl_graph.linkage.correction import corrected_sets
-from rmnl_graph.linkage.exact import run_exact
-from rmnl_graph.linkage.forest import Forest
-from rmnl_graph.linkage.rounds import FIRST_T, Round, prepare_round
-from rmnl_graph.linkage.step import StepReport
-from rmnl_graph.neighbors.graphs import reordered
-from rmnl_graph.neighbors.islands import find_islands
-from rmnl_graph.neighbors.knn import GRAPH_NEIGHBORS, Similarity, undirected_adjacency
-from rmnl_graph.neighbors.locality import local_order, structural_order
-from rmnl_graph.neighbors.matrices import DenseSimilarity, SparseSimilarity
-from rmnl_graph.neighbors.overlap import weigh_by_overlap
-from rmnl_graph.neighbors.points import PointSimilarity, stored_neighbor_graph
-from rmnl_graph.neighbors.walk import WalkSimilarity
-from rmnl_graph.neighbors.wild_weights import winsorized
+from rmnl_graph.rmnl.adaptive import FIRST_T, SMALLEST_BLOB, Round, prepare_round, run_adaptive
+from rmnl_graph.rmnl.correction import corrected_sets
+from rmnl_graph.rmnl.exact import run_exact
+from rmnl_graph.rmnl.forest import Forest
+from rmnl_graph.rmnl.knn import GRAPH_NEIGHBORS, Similarity, undirected_adjacency
+from rmnl_graph.rmnl.step import StepReport
+from rmnl_graph.similarity.locality import local_order, structural_order
+from rmnl_graph.similarity.matrices import DenseSimilarity, SparseSimilarity, find_islands
+from rmnl_graph.similarity.points import PointSimilarity, stored_neighbor_graph
+from rmnl_graph.similarity.walk import WalkSimilarity
+from rmnl_graph.similarity.weights import weigh_by_overlap, winsorized
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.condense import condense
 from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.isolated import STAND_INS, with_all_nodes
+from rmnl_graph.tree.derivation import STAND_INS, with_all_nodes
 
 # It is told what share of a run is done.
 Watcher = Callable[[float], None]

@@ -9,14 +9,18 @@ import scipy.sparse as sp
 
 from rmnl_graph import evaluation
 from rmnl_graph.api import hierarchy, hierarchy_from_points, hierarchy_from_similarity
-from rmnl_graph.common.compiled import TINY_NODE_COUNT, expect_nodes, recorded_calls
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.compiled import (
+    TINY_NODE_COUNT,
+    compiling_ahead,
+    expect_nodes,
+    recorded_calls,
+)
 from rmnl_graph.common.kernel_cache import round_source_times
-from rmnl_graph.common.second_core import compiling_ahead
+from rmnl_graph.common.notices import require
 from rmnl_graph.common.threads import available_cores
-from rmnl_graph.exports.graphml_writer import write_tree
 from rmnl_graph.inductive.api import inductive_hierarchy
 from rmnl_graph.result import tree_of
+from rmnl_graph.stored.graphml_writer import write_tree
 
 
 def compile_all() -> None:

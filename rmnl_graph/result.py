@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
+from rmnl_graph.analysis.enrichment import titled_by_matches
 from rmnl_graph.common.arrays import Node
 from rmnl_graph.inputs.attributes import node_attributes, values_by_node
 from rmnl_graph.inputs.kinds import is_frame, is_series
@@ -19,13 +20,11 @@ from rmnl_graph.methods.exploring import Exploring
 from rmnl_graph.methods.exporting import Exporting
 from rmnl_graph.methods.partitioning import Partitioning
 from rmnl_graph.methods.reshaping import Reshaping
-from rmnl_graph.stored.state import from_state, to_state
+from rmnl_graph.stored.saved_tree import from_state, to_state
 from rmnl_graph.tree import titles
 from rmnl_graph.tree.attributes import attribute_values, scalar_columns
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.components import lack_of_structure
-from rmnl_graph.tree.term_titles import titled_by_matches
-from rmnl_graph.viz.summary import summary_html, summary_line
+from rmnl_graph.viz.summary import lack_of_structure, summary_html, summary_line
 
 if TYPE_CHECKING:
     import igraph as ig

@@ -9,15 +9,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import IntArray, Node
+from rmnl_graph.common.graphs import with_entries
+from rmnl_graph.communities.one_side import one_side
 from rmnl_graph.inputs.graphs import Network, rounded
 from rmnl_graph.inputs.matrices import read_similarity
 from rmnl_graph.inputs.options import Options
-from rmnl_graph.neighbors.complete import as_correlations, looks_like_correlations, walk_weights
-from rmnl_graph.neighbors.graphs import with_entries
-from rmnl_graph.neighbors.points import PointSimilarity
-from rmnl_graph.neighbors.rewiring import rewired_network, rewired_table, thinned_network
-from rmnl_graph.neighbors.two_mode import folded, own_ties, strongest_ties
-from rmnl_graph.neighbors.wild_weights import winsorized
 from rmnl_graph.pipeline import (
     Problem,
     Watcher,
@@ -28,10 +24,14 @@ from rmnl_graph.pipeline import (
     point_problem,
     walk_problem,
 )
+from rmnl_graph.similarity.complete import as_correlations, looks_like_correlations, walk_weights
+from rmnl_graph.similarity.points import PointSimilarity
+from rmnl_graph.similarity.rewiring import rewired_network, rewired_table, thinned_network
+from rmnl_graph.similarity.two_mode import folded, own_ties, strongest_ties
+from rmnl_graph.similarity.weights import winsorized
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.derivation import renamed
 from rmnl_graph.tree.kept_edges import KeptEdges
-from rmnl_graph.tree.one_side import one_side
 from rmnl_graph.tree.scores import edge_shares, place_edges
 
 SimilarityChoice = str | Callable[[sp.csr_array], Any]

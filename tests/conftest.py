@@ -8,7 +8,7 @@ from hypothesis import settings
 
 import rmnl_graph as rg
 from rmnl_graph.common.compiled import expect_nodes
-from rmnl_graph.linkage import rounds
+from rmnl_graph.rmnl import adaptive
 
 expect_nodes(10**6)  # Thousands of tiny runs are faster compiled. tests/common compares the two.
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=30, database=None)
@@ -62,7 +62,7 @@ def shared_data():
 @pytest.fixture
 def coarsened(monkeypatch):
     """Make a few hundred nodes take the path of a large network, in ranges for many threads."""
-    monkeypatch.setattr(rounds, "ALL_PAIRS_LIMIT", 100)
+    monkeypatch.setattr(adaptive, "ALL_PAIRS_LIMIT", 100)
     monkeypatch.setattr("rmnl_graph.common.threads.ENTRIES_PER_RANGE", 2000)
 
 

@@ -42,12 +42,12 @@ def test_the_core_needs_no_optional_package_and_ignores_the_hash_seed(tmp_path):
 import sys
 sys.modules.update(dict.fromkeys({OPTIONAL}))  # Importing one of them now fails.
 import networkx as nx, rmnl_graph as rg
-from rmnl_graph.linkage import rounds
+from rmnl_graph.rmnl import adaptive
 
 edges = {{(f"v{{x}}", (str(y), 1) if y % 3 else f"v{{y}}") for x, y in nx.cycle_graph(150).edges}}
 G = nx.Graph(list(edges | {{(f"v{{x}}", f"v{{(x + 2) % 150}}") for x in range(150)}}))
 print(list(G)[:5])
-rounds.ALL_PAIRS_LIMIT = 100
+adaptive.ALL_PAIRS_LIMIT = 100
 for similarity in ("walk", "weight"):
     rg.hierarchy(G, resamples=1, similarity=similarity).write_graphml("tree.graphml")
     h = rg.read_graphml("tree.graphml")

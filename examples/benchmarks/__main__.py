@@ -22,7 +22,7 @@ from examples.benchmarks import (
 from examples.benchmarks.quality import Row, run_suite, warm_up
 from examples.benchmarks.tables import QUALITY_SUITES, make_tables
 from examples.pages import DOCS, fill_page
-from rmnl_graph.exports.atomic import atomic_bytes, atomic_text
+from rmnl_graph.common.files import atomic_bytes, atomic_text
 
 OTHER_SUITES = {
     "planted": steadiness.run_planted,

@@ -17,7 +17,7 @@ from examples.benchmarks.cases import load_case, planted
 from examples.benchmarks.cost import in_child, peak_mebibytes, timed
 from examples.benchmarks.quality import Row, warm_up
 from examples.benchmarks.reading import measure, write_list
-from tests.linkage import literal
+from tests.rmnl import literal
 
 SIZES = (1_000, 10_000, 100_000, 1_000_000)
 # The standard deviation of the groups' centers, where that of a group is 1.

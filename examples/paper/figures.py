@@ -18,7 +18,7 @@ from examples.paper.algorithms import (
 )
 from examples.paper.experiments import NOISE_MODELS, SWEEPS, UNIT
 from examples.paper.results import Results
-from rmnl_graph.exports.atomic import atomic_bytes
+from rmnl_graph.common.files import atomic_bytes
 
 PANEL_INCHES = (2.9, 2.3)
 DOTS_PER_INCH = 80

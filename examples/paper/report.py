@@ -8,7 +8,7 @@ from examples.paper.algorithms import DEFAULT, OURS, SAMPLED_WARD, TRUE_NOISE, W
 from examples.paper.claims import CLAIMS, ROUNDING, verdict, within_nu
 from examples.paper.experiments import NOISE_MODELS, SWEEPS, TARGET_LEVEL
 from examples.paper.results import Results, average
-from rmnl_graph.exports.atomic import atomic_bytes, atomic_text
+from rmnl_graph.common.files import atomic_bytes, atomic_text
 
 CORRUPTED_TARGET = 0.12
 SHOWN_IN_DOCS = ("aistat", "noise", "parameter")

@@ -10,7 +10,7 @@ from typing import Any
 
 from examples.paper.algorithms import Errors
 from examples.paper.experiments import Trial
-from rmnl_graph.exports.atomic import atomic_text
+from rmnl_graph.common.files import atomic_text
 
 VERSION = 1
 

@@ -4,7 +4,7 @@ import os
 
 import networkx as nx
 
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.notices import require
 from rmnl_graph.inputs.attributes import node_attributes
 from rmnl_graph.inputs.graphs import read_graph
 from rmnl_graph.readers.base import FileError

@@ -9,7 +9,7 @@ from multiprocessing import resource_tracker
 from typing import Any
 
 from rmnl_graph.common.compiled import interrupt_deferred
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.notices import require
 from rmnl_graph.common.threads import available_cores
 from rmnl_graph.inputs.options import check_threads
 

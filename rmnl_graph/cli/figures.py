@@ -3,9 +3,9 @@
 from argparse import Namespace
 from typing import Any, BinaryIO
 
+from rmnl_graph.analysis.links import adjacency_in_tree_order
 from rmnl_graph.cli.outcome import Outcome
-from rmnl_graph.common.extras import require
-from rmnl_graph.tree.links import adjacency_in_tree_order
+from rmnl_graph.common.notices import require
 from rmnl_graph.viz import canvas
 from rmnl_graph.viz.adjacency import plot_adjacency
 from rmnl_graph.viz.coloring import Coloring, choose_coloring

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 from rmnl_graph.cli.targets import OUTPUT_FORMATS
 from rmnl_graph.cli.terminal import PROGRAM, UsageError
 from rmnl_graph.readers import FORMATS
-from rmnl_graph.readers.times import DATE_ORDERS, PERIODS
+from rmnl_graph.readers.series import DATE_ORDERS, PERIODS
 from rmnl_graph.version import __version__
 
 # The name of each example, with the function of NetworkX that makes it.

@@ -8,8 +8,8 @@ import numpy as np
 from rmnl_graph.cli.targets import Target
 from rmnl_graph.cli.writers import opened, reporting
 from rmnl_graph.common.arrays import IntArray
-from rmnl_graph.common.extras import require
-from rmnl_graph.exports.atomic import atomic_bytes
+from rmnl_graph.common.files import atomic_bytes
+from rmnl_graph.common.notices import require
 from rmnl_graph.exports.tables import DELIMITERS, node_columns, write_columns
 from rmnl_graph.inductive.descent import UNPLACED
 from rmnl_graph.tree.community_tree import CommunityTree

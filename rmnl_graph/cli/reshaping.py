@@ -8,11 +8,10 @@ import networkx as nx
 from rmnl_graph.cli.arguments import CUT_OPTIONS, PRUNE_OPTIONS, given
 from rmnl_graph.cli.outcome import Outcome
 from rmnl_graph.cli.terminal import UsageError
+from rmnl_graph.communities.cuts import CutRequest, recut
+from rmnl_graph.communities.pruning import PruneRequest, pruned
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.cuts import CutRequest
 from rmnl_graph.tree.derivation import subtree
-from rmnl_graph.tree.recutting import recut
-from rmnl_graph.tree.simplification import PruneRequest, pruned
 from rmnl_graph.tree.titles import find_community, tree_node_names
 
 # No attribute that is carried from the input can have this name.

@@ -8,6 +8,8 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from rmnl_graph.change.following import event_columns, lined_up
+from rmnl_graph.change.update import UnrelatedWarning
 from rmnl_graph.cli.arguments import refuse
 from rmnl_graph.cli.figures import prepare_drawing, save_figure
 from rmnl_graph.cli.file_job import earlier_tree, outcome_of
@@ -17,12 +19,9 @@ from rmnl_graph.cli.summary import aligned
 from rmnl_graph.cli.targets import FIGURE_FORMATS, Target
 from rmnl_graph.cli.terminal import UsageError
 from rmnl_graph.cli.writers import files_of, opened, reporting
-from rmnl_graph.exports.atomic import atomic_bytes
-from rmnl_graph.exports.events import event_columns
+from rmnl_graph.common.files import atomic_bytes
 from rmnl_graph.exports.tables import DELIMITERS, with_lists_as_text, write_columns
-from rmnl_graph.following import lined_up
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.updating.update import UnrelatedWarning
 from rmnl_graph.viz.alluvial import plot_alluvial
 
 # These are about one tree.

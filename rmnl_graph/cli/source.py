@@ -15,7 +15,6 @@ from rmnl_graph.cli.arguments import READING_OPTIONS, asked_for, given, refuse
 from rmnl_graph.cli.cells import read_cells
 from rmnl_graph.cli.flags import EXAMPLES
 from rmnl_graph.cli.terminal import STANDARD_STREAM, with_flags
-from rmnl_graph.exports.graphml_reader import read_tree
 from rmnl_graph.readers import describe_reading, read_arrays
 from rmnl_graph.readers.base import NoSuchChoiceError, Reading, counted
 from rmnl_graph.readers.build import SettledNetwork
@@ -24,6 +23,7 @@ from rmnl_graph.readers.node_table import read_node_table
 from rmnl_graph.readers.tables.matrix import LIKE_DISTANCES
 from rmnl_graph.readers.unpack import unpack
 from rmnl_graph.result import tree_of
+from rmnl_graph.stored.graphml_reader import read_tree
 from rmnl_graph.tree.community_tree import CommunityTree
 
 _HEAD = 2**16

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from rmnl_graph.analysis.significance import SIGNIFICANT
 from rmnl_graph.cli.outcome import Outcome
 from rmnl_graph.cli.terminal import printable, with_flags
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.readers.base import counted
 from rmnl_graph.tree.community_tree import STATUSES, CommunityTree
-from rmnl_graph.tree.components import lack_of_structure
-from rmnl_graph.tree.significance import SIGNIFICANT
 from rmnl_graph.tree.titles import shown_names, tree_node_names
+from rmnl_graph.viz.summary import lack_of_structure
 
 MOST_SETS = 10
 MEMBERS_WIDTH = 56

@@ -10,21 +10,20 @@ from typing import TextIO
 
 import networkx as nx
 
+from rmnl_graph.analysis.links import adjacency_in_tree_order, bridge_columns, broker_columns
 from rmnl_graph.cli.arguments import asked_for
 from rmnl_graph.cli.figures import write_figure
 from rmnl_graph.cli.outcome import Outcome
 from rmnl_graph.cli.reshaping import CUT_COLUMN
 from rmnl_graph.cli.targets import FIGURE_FORMATS, Target
 from rmnl_graph.cli.terminal import printable
+from rmnl_graph.common.files import atomic_bytes, atomic_text
 from rmnl_graph.exports import hcx
 from rmnl_graph.exports.annotated import annotated_network, write_annotated
-from rmnl_graph.exports.atomic import atomic_bytes, atomic_text
-from rmnl_graph.exports.gmt import write_gmt
-from rmnl_graph.exports.graphml_writer import write_tree
-from rmnl_graph.exports.newick import to_newick
+from rmnl_graph.exports.plain_text import to_newick, write_gmt
 from rmnl_graph.exports.tables import DELIMITERS, table_columns, with_lists_as_text, write_columns
 from rmnl_graph.result import Hierarchy
-from rmnl_graph.tree.links import adjacency_in_tree_order, bridge_columns, broker_columns
+from rmnl_graph.stored.graphml_writer import write_tree
 from rmnl_graph.tree.view import Column
 from rmnl_graph.viz.page import write_page
 

@@ -63,3 +63,20 @@ def batches(costs: IntArray, budget: int) -> list[IntArray]:
     """Cut the places of some items into consecutive runs that each cost about the budget."""
     batch_of = np.cumsum(costs) // budget
     return np.split(np.arange(len(costs)), np.flatnonzero(np.diff(batch_of)) + 1)
+
+
+def group_members(labels: IntArray) -> tuple[IntArray, IntArray]:
+    """Sort items by group: group g is `members[starts[g]:starts[g + 1]]`, in rising order."""
+    labels = labels.astype(np.int64, copy=False)
+    starts = offsets(np.bincount(labels))
+    return starts, _deal(labels, starts.copy())
+
+
+@kernel
+def _deal(labels: IntArray, free: IntArray) -> IntArray:
+    """Put each item at the next `free` place of its group."""
+    members = np.empty(len(labels), dtype=np.int64)
+    for item in range(len(labels)):
+        members[free[labels[item]]] = item
+        free[labels[item]] += 1
+    return members

@@ -8,11 +8,14 @@ give the same bits, so a result does not depend on what the process did before.
 import logging
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial, update_wrapper
+from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast
 
@@ -225,3 +228,34 @@ def interrupt_deferred() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
         if caught:
             handler(*caught[0])
+
+
+@contextmanager
+def compiling_ahead(threads: int) -> Iterator[None]:
+    """If a run has to compile, let a helper put the run's last kernels into the cache meanwhile."""
+    helpers: list[subprocess.Popen[bytes]] = []
+
+    def start() -> None:
+        # Where Python is frozen or embedded, the executable is the application itself.
+        is_python = Path(sys.executable or "").name.lower().startswith("python")
+        if threads > 1 and is_python and not helpers:
+            with suppress(OSError):
+                helpers.append(_start_helper())
+
+    try:
+        with on_cache_miss(start):
+            yield
+    finally:
+        for helper in helpers:
+            helper.kill()
+            helper.wait()
+
+
+def _start_helper() -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "rmnl_graph.precompile"],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )

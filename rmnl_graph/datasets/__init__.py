@@ -1,9 +1,12 @@
 """The instances and noise models of Balcan, Liang and Gupta, "Robust Hierarchical Clustering"."""
 
-import sys
-
-from rmnl_graph.datasets.boundary import aistat
-from rmnl_graph.datasets.instance import Instance
+from rmnl_graph.datasets.instances import (
+    Instance,
+    aistat,
+    matched_pairs,
+    topic_hierarchy,
+    ward_line,
+)
 from rmnl_graph.datasets.noise import (
     corrupt_attributes,
     corrupt_similarities,
@@ -11,7 +14,6 @@ from rmnl_graph.datasets.noise import (
     perturb_attributes,
     scale_attributes,
 )
-from rmnl_graph.datasets.separated import matched_pairs, topic_hierarchy, ward_line
 
 __all__ = [
     "Instance",
@@ -25,6 +27,3 @@ __all__ = [
     "topic_hierarchy",
     "ward_line",
 ]
-
-# Pickles that users hold know this module by its former name.
-sys.modules[f"{__name__}._instance"] = sys.modules[f"{__name__}.instance"]

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial.distance import pdist, squareform
 
-from rmnl_graph.datasets.instance import Seed, check_range
+from rmnl_graph.datasets.instances import Seed, check_range
 from rmnl_graph.inputs.matrices import read_similarity
 from rmnl_graph.inputs.points import PointTable
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from rmnl_graph.common.arrays import IntArray, Node, offsets
 from rmnl_graph.distributed.blocks import Blocks, as_table, collected, kept, lazily, partitions
+from rmnl_graph.inductive.to_sample import ABSENT
 from rmnl_graph.inputs.edge_tables import TEXT, NamedPartitions, checked_edges
-from rmnl_graph.neighbors.to_sample import ABSENT
 
 # The number of edges that one task works on. A worker's memory follows this, and not the network.
 BLOCK_EDGES = 500_000

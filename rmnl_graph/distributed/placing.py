@@ -13,7 +13,7 @@ from rmnl_graph.distributed.graph import RowBlock, at_neighbors, neighbor_streng
 from rmnl_graph.distributed.nearest import Neighborhoods
 from rmnl_graph.distributed.numbering import NumberedEdges
 from rmnl_graph.inductive.descent import Descent
-from rmnl_graph.inductive.spaces.graphs import own_leaves_at
+from rmnl_graph.inductive.graphs import own_leaves_at
 from rmnl_graph.inductive.votes import VOTING_ROUNDS, ballots, vote
 
 

@@ -14,13 +14,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import IntArray, Node, offsets
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.notices import require
 from rmnl_graph.inductive.descent import Descent
-from rmnl_graph.inductive.spaces.base import Sampler
-from rmnl_graph.inductive.spaces.points import PointSpace, check_and_take
+from rmnl_graph.inductive.points import PointSpace, check_and_take
+from rmnl_graph.inductive.space import Sampler
 from rmnl_graph.inputs.points import Points, PointTable
-from rmnl_graph.neighbors.metrics import Metric
 from rmnl_graph.pipeline import Problem
+from rmnl_graph.similarity.metrics import Metric
 
 SERIES_NAME = "cluster"
 

@@ -1,7 +1,5 @@
 """How good a tree is, and which of the paper's properties a similarity has."""
 
-import sys
-
 from rmnl_graph.evaluation.errors import Pruning, best_pruning, classification_error
 from rmnl_graph.evaluation.neighborhoods import (
     has_good_neighborhood,
@@ -26,7 +24,3 @@ __all__ = [
     "least_weak_alpha",
     "nu_upper_bound",
 ]
-
-# Pickles that users hold know these modules by their former names.
-sys.modules[f"{__name__}._errors"] = sys.modules[f"{__name__}.errors"]
-sys.modules[f"{__name__}._separation"] = sys.modules[f"{__name__}.separation"]

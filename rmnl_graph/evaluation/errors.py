@@ -1,19 +1,20 @@
 """Classification error, of a clustering and of the best pruning of a tree."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from rmnl_graph.common.arrays import IntArray
+from rmnl_graph.common.arrays import IntArray, Node
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.inputs.kinds import is_series
 from rmnl_graph.inputs.labels import Labels, encode, normalized, warn_if_reordered
-from rmnl_graph.inputs.trees import Tree, read_linkage
 from rmnl_graph.tree.dendrogram import Dendrogram
 
 MAX_CLUSTERS = 12  # The table of the exact pruning can reach 4**k entries.
@@ -231,3 +232,52 @@ def _trace_back(correct: NDArray[np.int32], first_child: IntArray, matched: int)
         share = int(_best_split(correct[child], correct[child + 1], mask)[1])
         pending += [(child, share), (child + 1, mask ^ share)]
     return chosen
+
+
+@runtime_checkable
+class NamedTree(Protocol):
+    """A tree with named leaves, such as a `Hierarchy`."""
+
+    @property
+    def nodes(self) -> Sequence[Any]:
+        """Leaf i is `nodes[i]`."""
+
+    def to_linkage(self) -> ArrayLike:
+        """Give the tree as a SciPy linkage."""
+
+
+Tree = NamedTree | ArrayLike
+
+
+def read_linkage(tree: Tree) -> tuple[Sequence[Node], IntArray]:
+    """Check a tree, and return its leaves' names and the first two columns of its linkage."""
+    children = _checked_children(tree.to_linkage() if isinstance(tree, NamedTree) else tree)
+    n = len(children) + 1
+    nodes = list(tree.nodes) if isinstance(tree, NamedTree) else range(n)
+    if len(nodes) != n:
+        raise ValueError(f"the tree has {len(nodes)} nodes, but its linkage has {n} leaves")
+    return nodes, children
+
+
+def _checked_children(linkage: ArrayLike) -> IntArray:
+    try:
+        matrix = np.asarray(linkage, dtype=np.float64)
+    except (TypeError, ValueError):
+        kind = type(linkage).__name__
+        raise TypeError(f"tree must be a Hierarchy or a SciPy linkage, not {kind}") from None
+    if matrix.ndim != 2 or matrix.shape[1] != 4:
+        raise ValueError(f"a linkage has shape (n - 1, 4), not {matrix.shape}")
+    pairs = matrix[:, :2]
+    formed = np.arange(len(pairs) + 1, 2 * len(pairs) + 1)[:, None]
+    exists = (pairs >= 0) & (pairs < formed) & (pairs == np.floor(pairs))
+    if not exists.all():
+        row, side = np.argwhere(~exists)[0]
+        raise ValueError(
+            f"row {row} of the linkage merges {pairs[row, side]:.15g}, "
+            "which is neither a leaf nor an earlier merge"
+        )
+    children = np.ascontiguousarray(pairs, dtype=np.int64)
+    repeated = np.flatnonzero(np.bincount(children.ravel()) > 1)
+    if len(repeated):
+        raise ValueError(f"the linkage merges cluster {repeated[0]} more than once")
+    return children

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rmnl_graph.common.arrays import IntArray
-from rmnl_graph.evaluation.clustering import TargetClustering
+from rmnl_graph.evaluation.separation import TargetClustering
 from rmnl_graph.inputs.labels import Labels
 
 THEOREM_BETA = 7 / 8

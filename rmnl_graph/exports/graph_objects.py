@@ -1,11 +1,21 @@
-"""A view of the tree as a NetworkX or an igraph graph."""
+"""The tree as an object of NetworkX or igraph."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
+import numpy as np
+import scipy.sparse as sp
 
+from rmnl_graph.common.arrays import IntArray
+from rmnl_graph.exports.plain_text import distinct_names
+from rmnl_graph.inputs.graphs import Network, read_graph
+from rmnl_graph.inputs.kinds import is_igraph
+from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.dendrogram import Dendrogram
+from rmnl_graph.tree.scores import edge_shares, place_edges
 from rmnl_graph.tree.view import View
 
 if TYPE_CHECKING:
@@ -35,3 +45,54 @@ def to_igraph(view: View) -> ig.Graph:
     import igraph as ig
 
     return ig.Graph(len(rows), list(edges), directed=True, vertex_attrs=attributes)
+
+
+def to_vertex_dendrogram(
+    tree: CommunityTree, graph: Any, weight: Hashable | None
+) -> ig.VertexDendrogram:
+    """Return the merges over a graph's vertices, in whatever order the graph has them."""
+    network = read_graph(graph, weight)
+    over_vertices = tree.full.renamed(_vertex_of_leaves(tree, network))
+    canonical = over_vertices.renamed(np.argsort(network.order))
+    import igraph as ig
+
+    return ig.VertexDendrogram(
+        graph if is_igraph(graph) else _to_igraph(network, graph),
+        over_vertices.children.tolist(),
+        optimal_count=_best_count(canonical, network.with_edges(network.weights > 0).summed()),
+        modularity_params={"weights": network.weights.tolist()},
+    )
+
+
+def _vertex_of_leaves(tree: CommunityTree, network: Network) -> IntArray:
+    vertex_of = {node: vertex for vertex, node in enumerate(network.nodes)}
+    for node in tree.nodes:
+        if node not in vertex_of:
+            raise ValueError(f"node {node!r} of the hierarchy is not in the graph")
+    if len(vertex_of) != len(tree.nodes):
+        raise ValueError(
+            f"the graph has {len(vertex_of):,} nodes, but the hierarchy has {len(tree.nodes):,}"
+        )
+    return np.array([vertex_of[node] for node in tree.nodes])
+
+
+def _to_igraph(network: Network, graph: Any) -> ig.Graph:
+    import igraph as ig
+
+    return ig.Graph(
+        len(network.nodes),
+        network.order[np.column_stack((network.tails, network.heads))].tolist(),
+        directed=isinstance(graph, nx.DiGraph),
+        vertex_attrs={"name": distinct_names(network.nodes)},
+        edge_attrs={"weight": network.weights.tolist()},
+    )
+
+
+def _best_count(tree: Dendrogram, adjacency: sp.csr_array) -> int:
+    """Find the cut of highest modularity in one pass; igraph would score each cut afresh."""
+    if adjacency.nnz == 0:
+        return tree.leaf_count
+    shares = edge_shares(tree, place_edges(tree, adjacency))
+    modularity = shares.inside - shares.volume**2
+    gains = modularity[tree.leaf_count :] - modularity[tree.children].sum(axis=1)
+    return tree.leaf_count - int(np.argmax(np.cumsum(np.concatenate(([0.0], gains)))))

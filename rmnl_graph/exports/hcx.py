@@ -14,8 +14,8 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from rmnl_graph.common.files import PathLike, atomic_text
 from rmnl_graph.exports.annotated import AnnotatedNetwork
-from rmnl_graph.exports.atomic import PathLike, atomic_text
 from rmnl_graph.exports.plain_text import distinct_names
 from rmnl_graph.exports.tables import community_columns, key_member_lists
 from rmnl_graph.tree.attributes import is_long

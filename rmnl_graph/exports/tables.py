@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, TextIO, cast
 import numpy as np
 
 from rmnl_graph.common.arrays import Scalar
-from rmnl_graph.common.extras import require
-from rmnl_graph.exports.atomic import PathLike
+from rmnl_graph.common.files import PathLike
+from rmnl_graph.common.notices import require
 from rmnl_graph.exports.plain_text import distinct_names, one_line
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import community_names, titles_of, tree_node_names, typical_text

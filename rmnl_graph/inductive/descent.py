@@ -6,9 +6,8 @@ import numpy as np
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.compiled import kernel
-from rmnl_graph.neighbors.knn import NO_NEIGHBOR
-from rmnl_graph.tree.ancestors import HeavyPaths, common_ancestor
-from rmnl_graph.tree.dendrogram import Dendrogram
+from rmnl_graph.rmnl.knn import NO_NEIGHBOR
+from rmnl_graph.tree.dendrogram import Dendrogram, HeavyPaths, common_ancestor
 
 # The leaf, and the label, of an item that has no neighbor in the sample.
 UNPLACED = -1

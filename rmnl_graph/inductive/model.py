@@ -1,23 +1,27 @@
 """`InductiveModel`, which users hold."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from rmnl_graph.common.arrays import IntArray, Node
+from rmnl_graph.common.files import PathLike
 from rmnl_graph.distributed.points import assign_partitions, label_partitions
-from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.inductive.descent import UNPLACED, Descent
-from rmnl_graph.inductive.expansion import expand
+from rmnl_graph.inductive.edge_tables import EdgeTableSpace
+from rmnl_graph.inductive.graphs import GraphSpace
 from rmnl_graph.inductive.model_file import Stored, write_model
-from rmnl_graph.inductive.spaces.edge_tables import EdgeTableSpace
-from rmnl_graph.inductive.spaces.graphs import GraphSpace
-from rmnl_graph.inductive.spaces.points import PointSpace
+from rmnl_graph.inductive.points import PointSpace
 from rmnl_graph.inputs.edge_tables import NamedPartitions
 from rmnl_graph.inputs.kinds import is_dask, is_frame
 from rmnl_graph.inputs.options import check_integer, check_threads
 from rmnl_graph.result import Hierarchy
+from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.derivation import derived, named_by_size, with_levels
+from rmnl_graph.tree.key_members import KEY_COUNT, NO_LEAF, highest_scoring
+from rmnl_graph.tree.regrowth import regrown
 
 
 class InductiveModel:
@@ -240,3 +244,47 @@ def _positions(wanted: Iterable[Node], nodes: Sequence[Node]) -> list[int]:
         return [position_of[node] for node in wanted]
     except KeyError as error:
         raise ValueError(f"node {error.args[0]!r} is not in the graph") from None
+
+
+def expand(sample: CommunityTree, leaves: IntArray, nodes: Sequence[Node]) -> CommunityTree:
+    """Put the items in the place of their leaves, and drop the branches that got none.
+
+    Communities, levels, thresholds and scores are those of the sample. Unplaced items are joined
+    to each other, and last of all to the rest.
+    """
+    growth = regrown(sample.full, leaves.astype(np.int64))
+    # A leaf of the sample that is alone in a level may have become a community.
+    added = growth.images[np.concatenate(sample.levels)]
+    source = replace(sample, edges=None, resolutions=None, input_size=0, attributes={})
+    source = replace(source, component_count=0, remainders=None)
+    tree = named_by_size(with_levels(derived(source, growth, nodes=nodes, added=added)))
+    tree = replace(tree, input_size=len(nodes))
+    return replace(tree, keys=_carried_keys(sample, tree, leaves, growth.images))
+
+
+def _carried_keys(
+    sample: CommunityTree, tree: CommunityTree, leaves: IntArray, image: IntArray
+) -> IntArray:
+    """Keep the sample's key members that are among the items, and fill up with other members."""
+    item_of = _sampled_items(sample.nodes, tree.nodes, leaves)
+    scores = -tree.outlier
+    scores[list(item_of.values())] += 2  # Above any item that was only placed.
+    keys = highest_scoring(tree.full, tree.communities, scores)
+    for community in sample.communities[image[sample.communities] >= len(leaves)].tolist():
+        row = keys[tree.rows[image[community]]]
+        kept = [item_of[leaf] for leaf in sample.key_leaves(community) if leaf in item_of]
+        merged = list(dict.fromkeys(kept + row[row != NO_LEAF].tolist()))[:KEY_COUNT]
+        row[: len(merged)] = merged
+    return keys
+
+
+def _sampled_items(
+    sample: Sequence[Node], nodes: Sequence[Node], leaves: IntArray
+) -> dict[int, int]:
+    """Find, for each leaf of the sample, the item of its name, if that was placed there."""
+    leaf_of = {node: leaf for leaf, node in enumerate(sample)}
+    if isinstance(nodes, range):
+        named = [(node, node) for node in sample if isinstance(node, int) and node in nodes]
+        return {leaf_of[node]: item for item, node in named if leaves[item] == leaf_of[node]}
+    found = ((leaf_of[node], item) for item, node in enumerate(nodes) if node in leaf_of)
+    return {leaf: item for leaf, item in found if leaves[item] == leaf}

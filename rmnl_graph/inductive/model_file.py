@@ -9,17 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.exports.atomic import PathLike
-from rmnl_graph.exports.graphml_reader import read_tree
-from rmnl_graph.exports.node_codec import decode_node, encode_nodes
-from rmnl_graph.inductive.spaces.base import Space
-from rmnl_graph.inductive.spaces.edge_tables import EdgeTableSpace
-from rmnl_graph.inductive.spaces.graphs import SIMILARITIES, GraphSpace
-from rmnl_graph.inductive.spaces.objects import ObjectSpace, take
-from rmnl_graph.inductive.spaces.points import PointSpace
+from rmnl_graph.common.files import PathLike
+from rmnl_graph.inductive.edge_tables import EdgeTableSpace
+from rmnl_graph.inductive.graphs import SIMILARITIES, GraphSpace
+from rmnl_graph.inductive.objects import ObjectSpace, take
+from rmnl_graph.inductive.points import PointSpace
+from rmnl_graph.inductive.space import Space
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.inputs.points import PointTable
-from rmnl_graph.neighbors.metrics import Metric
+from rmnl_graph.similarity.metrics import Metric
+from rmnl_graph.stored.codecs import decode_node, encode_nodes
 from rmnl_graph.stored.container import (
     MODEL,
     RefusalError,
@@ -29,6 +28,7 @@ from rmnl_graph.stored.container import (
     read_array,
     read_member,
 )
+from rmnl_graph.stored.graphml_reader import read_tree
 from rmnl_graph.stored.saved_tree import tree_from_members, tree_members
 from rmnl_graph.tree.community_tree import CommunityTree
 

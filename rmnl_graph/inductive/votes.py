@@ -9,9 +9,9 @@ import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.common.compiled import kernel
+from rmnl_graph.common.graphs import csr_arrays, with_values
 from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.inductive.descent import UNPLACED, Descent, first_parting
-from rmnl_graph.neighbors.graphs import csr_arrays, with_values
 
 VOTING_ROUNDS = 3
 

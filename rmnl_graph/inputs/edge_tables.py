@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.notices import require
 from rmnl_graph.inputs.frames import weight_column
 from rmnl_graph.inputs.graphs import UNSIGNED_ADVICE, Network, in_canonical_order
 from rmnl_graph.inputs.kinds import is_frame

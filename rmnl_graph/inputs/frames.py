@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rmnl_graph.common.arrays import IntArray, Node
-from rmnl_graph.common.warning import warn
+from rmnl_graph.common.notices import warn
 
 TWO_MODE_ADVICE = (
     'for a two-mode matrix, such as people by events, pass side="rows" or side="columns"'

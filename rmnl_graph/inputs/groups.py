@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from rmnl_graph.common.arrays import Node
-from rmnl_graph.common.warning import warn
+from rmnl_graph.common.notices import warn
 from rmnl_graph.inputs.kinds import is_graph, is_series
 from rmnl_graph.inputs.labels import is_missing
 

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, Node, entry_rows, offsets
-from rmnl_graph.common.warning import warn
+from rmnl_graph.common.notices import warn
 from rmnl_graph.inputs.kinds import is_frame, is_graph
 from rmnl_graph.inputs.nodes import require_distinct
 

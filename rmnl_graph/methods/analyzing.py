@@ -6,20 +6,24 @@ import logging
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from rmnl_graph.analysis.background import KnownGroups, located
+from rmnl_graph.analysis.enrichment import enrichment_columns, match_columns
+from rmnl_graph.analysis.measurements import (
+    SUMMARIES,
+    community_profiles,
+    comparison_columns,
+    numbers_by_node,
+    read_samples,
+)
 from rmnl_graph.common.arrays import IntArray, Scalar
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.notices import require
 from rmnl_graph.exports.tables import plain_frame
 from rmnl_graph.inputs.attributes import node_attributes
-from rmnl_graph.inputs.background import KnownGroups, located
 from rmnl_graph.inputs.groups import sets_by_label
-from rmnl_graph.inputs.measurements import numbers_by_node, read_samples
 from rmnl_graph.inputs.options import check_integer, check_share
 from rmnl_graph.methods.known_groups import is_file_name, known_sets
 from rmnl_graph.tree.attributes import attribute_values
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.comparison import comparison_columns
-from rmnl_graph.tree.enrichment import enrichment_columns, match_columns
-from rmnl_graph.tree.profiles import SUMMARIES, community_profiles
 from rmnl_graph.tree.titles import tree_node_names
 
 if TYPE_CHECKING:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from rmnl_graph.analysis.links import adjacency_in_tree_order
 from rmnl_graph.common.arrays import Node
-from rmnl_graph.exports.atomic import PathLike, atomic_text
-from rmnl_graph.exports.endings import check_ending
+from rmnl_graph.common.files import PathLike, atomic_text, check_ending
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.links import adjacency_in_tree_order
 from rmnl_graph.viz.adjacency import plot_adjacency
 from rmnl_graph.viz.coloring import choose_coloring
 from rmnl_graph.viz.community_graph import plot_community_graph

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
-from rmnl_graph.common.arrays import Node
-from rmnl_graph.exports.tables import plain_frame
-from rmnl_graph.methods.community import Community, name_of
-from rmnl_graph.methods.explanation import Explanation, explained
-from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.links import (
+from rmnl_graph.analysis.explanation import Explanation, explained
+from rmnl_graph.analysis.links import (
     adjacency_in_tree_order,
     bridge_columns,
     broker_columns,
     community_graph,
 )
+from rmnl_graph.common.arrays import Node
+from rmnl_graph.exports.tables import plain_frame
+from rmnl_graph.methods.community import Community, name_of
+from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import UnknownNameError, find_community
 
 if TYPE_CHECKING:

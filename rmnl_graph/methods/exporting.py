@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 
 from rmnl_graph.common.arrays import FloatArray
-from rmnl_graph.exports import gmt, graph_objects, hcx, newick, onto_graph, tables
+from rmnl_graph.common.files import PathLike, atomic_text, check_ending
+from rmnl_graph.exports import annotated, graph_objects, hcx, plain_text, tables
 from rmnl_graph.exports.annotated import annotated_network, write_annotated
-from rmnl_graph.exports.atomic import PathLike, atomic_text
-from rmnl_graph.exports.endings import check_ending
-from rmnl_graph.exports.graphml_writer import write_tree
-from rmnl_graph.exports.vertex_dendrogram import to_vertex_dendrogram
+from rmnl_graph.exports.graph_objects import to_vertex_dendrogram
+from rmnl_graph.stored.graphml_writer import write_tree
 from rmnl_graph.stored.saved_tree import save_tree
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.view import make_view
@@ -49,7 +48,7 @@ class Exporting:
         >>> G.nodes[7]
         {'rmnl_community': 1, 'rmnl_level_0': 1}
         """
-        onto_graph.annotate(self._tree, G, prefix)
+        annotated.annotate(self._tree, G, prefix)
 
     def to_linkage(self, *, distinct: bool = False) -> FloatArray:
         """Return the full tree as a SciPy linkage matrix, whose heights are thresholds.
@@ -182,7 +181,7 @@ class Exporting:
         >>> "'Ann O''Neil'" in rg.hierarchy(nx.Graph([("Ann O'Neil", "Bob")])).to_newick()
         True
         """
-        return newick.to_newick(self._tree, full=full, titles=titles)
+        return plain_text.to_newick(self._tree, full=full, titles=titles)
 
     def write_newick(self, path: PathLike, *, full: bool = False, titles: bool = False) -> None:
         """Write `to_newick` to a file.
@@ -258,7 +257,7 @@ class Exporting:
         """
         check_ending(path, ".gmt")
         with atomic_text(path) as stream:
-            gmt.write_gmt(self._tree, stream)
+            plain_text.write_gmt(self._tree, stream)
 
     def write_cx2(
         self,

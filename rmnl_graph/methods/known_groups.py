@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from rmnl_graph.common.warning import warn
+from rmnl_graph.common.notices import warn
 from rmnl_graph.inputs.groups import Finder, KnownSets, NamedSet, named_sets
 from rmnl_graph.inputs.kinds import is_frame
 from rmnl_graph.inputs.set_tables import sets_of_frame

@@ -3,9 +3,8 @@
 from collections import defaultdict
 
 from rmnl_graph.common.arrays import Node
+from rmnl_graph.communities.cuts import CutRequest, recut, select
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.cuts import CutRequest, select
-from rmnl_graph.tree.recutting import recut
 from rmnl_graph.tree.titles import community_names
 
 

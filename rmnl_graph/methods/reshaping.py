@@ -2,13 +2,12 @@
 
 from typing import Self
 
+from rmnl_graph.communities.cuts import CutRequest, recut
+from rmnl_graph.communities.pruning import PruneRequest, pruned
 from rmnl_graph.inputs.options import check_share
 from rmnl_graph.methods.community import Community, name_of
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.cuts import CutRequest
 from rmnl_graph.tree.derivation import subtree
-from rmnl_graph.tree.recutting import recut
-from rmnl_graph.tree.simplification import PruneRequest, pruned
 from rmnl_graph.tree.titles import find_community
 
 

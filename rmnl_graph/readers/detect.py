@@ -5,8 +5,7 @@ from pathlib import PurePath
 
 from rmnl_graph.readers.base import FileError, Reading, shown
 from rmnl_graph.readers.formats.matrix_market import has_size_line
-from rmnl_graph.readers.formats.neighbor_lists import looks_like_metis
-from rmnl_graph.readers.formats.sif import looks_like_sif
+from rmnl_graph.readers.formats.neighbor_lists import looks_like_metis, looks_like_sif
 
 _HEAD = 2**18
 _XML_ROOT = re.compile(

@@ -19,31 +19,32 @@ from rmnl_graph.readers.base import (
     Reading,
     check_line_widths,
 )
-from rmnl_graph.readers.build import SettledNetwork, build_graph, settle
-from rmnl_graph.readers.decode import decode
+from rmnl_graph.readers.build import (
+    MATRIX_SIDES,
+    SettledNetwork,
+    build_graph,
+    choose_mode,
+    mark_side,
+    settle,
+)
 from rmnl_graph.readers.detect import detect_format
 from rmnl_graph.readers.formats.binary_matrices import read_binary_matrix
 from rmnl_graph.readers.formats.gdf import read_gdf
-from rmnl_graph.readers.formats.gexf import read_gexf
 from rmnl_graph.readers.formats.gml import read_gml
-from rmnl_graph.readers.formats.graphml import read_graphml_network
 from rmnl_graph.readers.formats.json_graphs import read_json
 from rmnl_graph.readers.formats.matrix_market import read_matrix_market
-from rmnl_graph.readers.formats.neighbor_lists import read_lgl, read_metis
+from rmnl_graph.readers.formats.neighbor_lists import read_lgl, read_metis, read_sif
 from rmnl_graph.readers.formats.pajek import read_pajek
-from rmnl_graph.readers.formats.sif import read_sif
 from rmnl_graph.readers.formats.ucinet import read_ucinet
-from rmnl_graph.readers.formats.xgmml import read_xgmml
+from rmnl_graph.readers.formats.xml_graphs import read_gexf, read_graphml_network, read_xgmml
 from rmnl_graph.readers.series import split_steps
-from rmnl_graph.readers.sides import MATRIX_SIDES, choose_mode, mark_side
 from rmnl_graph.readers.tables import parquet
 from rmnl_graph.readers.tables.adjacency import read_adjacency
-from rmnl_graph.readers.tables.delimiters import DELIMITERS, open_text
 from rmnl_graph.readers.tables.edge_list import read_edge_list
 from rmnl_graph.readers.tables.excel import open_sheet
 from rmnl_graph.readers.tables.matrix import find_matrix, read_matrix
-from rmnl_graph.readers.tables.table import Table
-from rmnl_graph.readers.unpack import unpack
+from rmnl_graph.readers.tables.table import DELIMITERS, Table, open_text
+from rmnl_graph.readers.unpack import decode, unpack
 
 HDF5 = b"\x89HDF\r\n"
 _Input = str | os.PathLike[str] | IO[bytes]

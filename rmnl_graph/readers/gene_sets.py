@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import dropwhile
 
-from rmnl_graph.exports.xml_text import unescape
 from rmnl_graph.inputs.groups import Finder, KnownSets, NamedSet, told_apart
 from rmnl_graph.inputs.set_tables import is_gaf, member_columns, sets_of_table
 from rmnl_graph.readers.base import FileError, Reading, check_line_widths, shown
-from rmnl_graph.readers.decode import decode
 from rmnl_graph.readers.side_files import opened
+from rmnl_graph.readers.unpack import decode
+from rmnl_graph.stored.codecs import unescape
 
 # Enrichr gives each gene a weight.
 _WITH_WEIGHT = re.compile(r"(.+),[01]\.\d+")

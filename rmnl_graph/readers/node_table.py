@@ -9,12 +9,11 @@ from unicodedata import normalize
 
 from rmnl_graph.common.arrays import Node, Scalar
 from rmnl_graph.readers.base import FileError, NoSuchChoiceError, Reading, shown
-from rmnl_graph.readers.decode import decode
 from rmnl_graph.readers.numbers import is_number, parse_weights
 from rmnl_graph.readers.side_files import opened
-from rmnl_graph.readers.tables.delimiters import open_text
 from rmnl_graph.readers.tables.excel import open_sheet
-from rmnl_graph.readers.tables.table import Row, Table
+from rmnl_graph.readers.tables.table import Row, Table, open_text
+from rmnl_graph.readers.unpack import decode
 
 _NO_NUMBER = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "inf", "-inf"}
 _NO_NUMBER |= {"#div/0!", "#value!", "#ref!", "#num!", "#name?"}

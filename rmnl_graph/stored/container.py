@@ -12,7 +12,7 @@ from typing import Any, BinaryIO, NamedTuple, cast
 
 import numpy as np
 
-from rmnl_graph.exports.atomic import PathLike, atomic_bytes
+from rmnl_graph.common.files import PathLike, atomic_bytes
 from rmnl_graph.inputs.options import check_integer
 
 # Packed data may grow to so many bytes, or to so many times its size if that is more.

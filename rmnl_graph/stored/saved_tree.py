@@ -1,4 +1,4 @@
-"""A tree as members of an archive, and the file of `Hierarchy.save`; see docs/formats.md."""
+"""A tree as members of an archive and as the state of a pickle; see docs/formats.md."""
 
 import json
 import zipfile
@@ -7,8 +7,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from rmnl_graph.exports.atomic import PathLike
-from rmnl_graph.exports.node_codec import as_node, plain_nodes
+from rmnl_graph.common.files import PathLike
+from rmnl_graph.stored.codecs import as_node, plain_nodes
 from rmnl_graph.stored.container import (
     HIERARCHY,
     add_members,
@@ -17,12 +17,14 @@ from rmnl_graph.stored.container import (
     read_array,
     read_member,
 )
+from rmnl_graph.stored.validation import check_tree
 from rmnl_graph.tree.community_tree import FIELDS, CommunityTree, Earlier, Per
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.kept_edges import KeptEdges
-from rmnl_graph.tree.validation import check_tree
 
 DESCRIPTION = "tree.json"
+
+STATE_VERSION = max(field.since for field in FIELDS.values())
 
 
 def save_tree(tree: CommunityTree, path: PathLike) -> None:
@@ -97,3 +99,26 @@ def tree_from_members(archive: zipfile.ZipFile, folder: str = "") -> CommunityTr
     tree = CommunityTree(full=full, **fields)
     check_tree(tree)
     return tree
+
+
+def to_state(tree: CommunityTree) -> dict[str, Any]:
+    """Take a tree apart, so that no internal class is named in what users store."""
+    state = {name: getattr(tree, name) for name in FIELDS}
+    state.update(version=STATE_VERSION, children=tree.full.children, heights=tree.full.heights)
+    state.update(edges=tree.edges and tuple(tree.edges), ended=list(map(tuple, tree.ended)))
+    return state
+
+
+def from_state(state: dict[str, Any]) -> CommunityTree:
+    """Put a tree together again."""
+    if state["version"] > STATE_VERSION:
+        raise ValueError(
+            f"this hierarchy was stored in version {state['version']} of its format, which is "
+            f"newer than version {STATE_VERSION}, the last that this rmnl_graph reads: upgrade it"
+        )
+    fields = {name: state[name] for name in FIELDS if FIELDS[name].since <= state["version"]}
+    if state.get("is_absolute"):  # Version 4 knew only this choice.
+        fields["negative"] = "absolute"
+    fields["edges"] = state.get("edges") and KeptEdges(*state["edges"])
+    fields["ended"] = tuple(Earlier(*community) for community in state.get("ended", ()))
+    return CommunityTree(full=Dendrogram(state["children"], state["heights"]), **fields)

@@ -2,15 +2,26 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets, runs
 from rmnl_graph.common.compiled import kernel
-from rmnl_graph.tree.ancestors import HeavyPaths, common_ancestors
 
 NO_PARENT = -1
+
+
+class HeavyPaths(NamedTuple):
+    """A tree cut into paths, each of which follows the larger child from its head to a leaf.
+
+    Parents have higher numbers than their children.
+    """
+
+    parents: IntArray
+    # For each tree node, the highest node of its path.
+    heads: IntArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,3 +191,24 @@ def _nearest_marked(parents: IntArray, marked: BoolArray) -> IntArray:
         else:
             nearest[node] = NO_PARENT if parents[node] == NO_PARENT else nearest[parents[node]]
     return nearest
+
+
+@kernel
+def common_ancestor(paths: HeavyPaths, first: int, second: int) -> int:
+    """Return the lowest common ancestor of two tree nodes."""
+    while paths.heads[first] != paths.heads[second]:
+        # The lower head cannot lie above the other node, so its path can be left.
+        if paths.heads[first] < paths.heads[second]:
+            first = paths.parents[paths.heads[first]]
+        else:
+            second = paths.parents[paths.heads[second]]
+    return max(first, second)
+
+
+@kernel
+def common_ancestors(paths: HeavyPaths, first: IntArray, second: IntArray) -> IntArray:
+    """Return the lowest common ancestor of each pair of tree nodes."""
+    ancestors = np.empty(len(first), dtype=np.int64)
+    for pair in range(len(first)):
+        ancestors[pair] = common_ancestor(paths, first[pair], second[pair])
+    return ancestors

@@ -6,8 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows, sum_by
-from rmnl_graph.neighbors.graphs import with_entries
-from rmnl_graph.neighbors.matrices import largest_entries
+from rmnl_graph.common.graphs import largest_entries, with_entries
 
 # All edges are kept up to so many, or so many for each node. Of a denser network, each node keeps
 # its HEAVIEST.

@@ -12,8 +12,7 @@ from rmnl_graph.viz import canvas
 from rmnl_graph.viz.branches import discernible
 from rmnl_graph.viz.coloring import Coloring
 from rmnl_graph.viz.colors import SOFT_INK
-from rmnl_graph.viz.legend import add_legend
-from rmnl_graph.viz.margin import draw_margin, margin_inches
+from rmnl_graph.viz.margin import add_legend, draw_margin, margin_inches
 from rmnl_graph.viz.wording import short_number
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rmnl_graph.change.lineage import Stage
 from rmnl_graph.common.arrays import FloatArray, IntArray
-from rmnl_graph.tree.lineage import Stage
 from rmnl_graph.tree.titles import titles_of
 from rmnl_graph.viz import canvas
 from rmnl_graph.viz.colors import HUES, SOFT_INK

@@ -7,11 +7,16 @@ import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.majority import most_common
-from rmnl_graph.tree.titles import UnknownNameError, find_community, titles_of, tree_node_names
+from rmnl_graph.tree.titles import (
+    UnknownNameError,
+    find_community,
+    most_common,
+    titles_of,
+    tree_node_names,
+)
 from rmnl_graph.viz import canvas
+from rmnl_graph.viz.canvas import Scheme, choose_scheme
 from rmnl_graph.viz.colors import ALONE, FADED, level_colors
-from rmnl_graph.viz.scheme import Scheme, choose_scheme
 from rmnl_graph.viz.shading import Shading, choose_shading, community_values, shade
 from rmnl_graph.viz.wording import shortened
 

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.sparse as sp
 
+from rmnl_graph.analysis.links import weights_between
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.links import weights_between
-from rmnl_graph.viz import canvas, labels, marks
+from rmnl_graph.viz import canvas, marks
 from rmnl_graph.viz.coloring import Coloring
 from rmnl_graph.viz.colors import FADED, SOFT_INK
 from rmnl_graph.viz.layout import keep_apart, lay_out
-from rmnl_graph.viz.legend import add_legend
+from rmnl_graph.viz.margin import add_legend
 from rmnl_graph.viz.wording import counted, short_number, shortened
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def plot_community_graph(
     # Texts keep off the lines too, which they see as rows of dots.
     along = np.linspace(lines[:, 0], lines[:, 1], 16).reshape(-1, 2)
     obstacles = np.append(2 * scale * radii, np.tile(1.2 * widths + 1, 16))
-    labeller = labels.Labeller(ax, scale, np.vstack((places, along)), obstacles)
+    labeller = marks.Labeller(ax, scale, np.vstack((places, along)), obstacles)
     for community, place, radius in zip(coloring.communities[shown], places, radii, strict=True):
         is_pie = coloring.shading is not None
         _draw_disc(

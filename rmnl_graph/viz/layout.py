@@ -5,9 +5,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.common.arrays import FloatArray, IntArray, group_members
 from rmnl_graph.common.compiled import kernel, uncompiled_form_of
-from rmnl_graph.common.grouping import group_members
 
 ROUNDS = 300
 # In each round, this many nodes push the others away on behalf of all.

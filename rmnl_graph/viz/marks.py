@@ -1,22 +1,36 @@
-"""The dots and lines of a drawn graph, sized so that any number of them can be read."""
+"""The dots, lines and names of a drawn graph, sized and placed so that they can be told apart."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.viz import canvas
-from rmnl_graph.viz.colors import ALONE, COLORS, FADED
+from rmnl_graph.viz.colors import ALONE, COLORS, FADED, INK
+from rmnl_graph.viz.wording import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
 
 # More edges than this only darken the picture, so a random sample stands for them.
 MOST_EDGES = 100_000
 # Above this many marks, PDF and SVG files get an image of them.
 MOST_VECTOR_MARKS = 5_000
+
+# Nodes are named if each has a square of this side, in points.
+ROOM_FOR_A_NAME = 24
+NAME_SIZE = 7.0
+# The area, in square points, that a picture must have for each name in it.
+AREA_FOR_A_NAME = 5500
+# Below, above, right and left, and then the corners.
+SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])
+# How far, in points, a name may move from its dot. A line then leads to it.
+REACHES = (0, 6, 13, 22)
+# A plate and not a halo, which would turn the text into outlines in SVG and PDF files.
+_PLATE = canvas.PLATE | {"boxstyle": "round,pad=0.04,rounding_size=0.3", "alpha": 0.72}
 
 
 def frame(ax: "Axes", places: FloatArray, margin: float = 0.06) -> float:
@@ -77,3 +91,102 @@ def draw_dots(
         rasterized=len(places) > MOST_VECTOR_MARKS,
         zorder=2,
     )
+
+
+class Room:
+    """The rectangles of a picture that are taken, by their centers and sizes in points."""
+
+    def __init__(self, centers: Any = (), sizes: Any = 0.0) -> None:
+        self._centers = np.reshape(centers, (-1, 2))
+        self._sizes = np.zeros_like(self._centers) + np.reshape(sizes, (-1, 1))
+
+    def covered(self, centers: FloatArray, size: FloatArray) -> FloatArray:
+        """Return the taken area that a rectangle would cover, at each of some places."""
+        depth = (self._sizes + size) / 2 - abs(self._centers - centers[:, None])
+        return np.clip(depth, 0, np.minimum(self._sizes, size)).prod(axis=2).sum(axis=1)
+
+    def take(self, center: FloatArray, size: FloatArray) -> None:
+        """Take a rectangle."""
+        self._centers = np.vstack((self._centers, center))
+        self._sizes = np.vstack((self._sizes, size))
+
+
+class Labeller:
+    """Writes texts beside dots. `scale` is the number of points in a unit of the data."""
+
+    def __init__(self, ax: "Axes", scale: float, places: FloatArray, diameters: Any) -> None:
+        self._ax, self._scale = ax, scale
+        self._dots, self._texts = Room(places * scale, 0.85 * diameters), Room()
+        self._bounds = scale * np.array([ax.get_xlim(), ax.get_ylim()]).T
+
+    def write(self, text: str, place: FloatArray, diameter: float, **style: Any) -> bool:
+        """Write on the nearest side that hides no text and the least of the dots, if any does.
+
+        With a diameter of 0, the text may also lie on its place.
+        """
+        font_size = style.setdefault("fontsize", NAME_SIZE)
+        style = {"ha": "center", "va": "center", "bbox": _PLATE} | style
+        size = text_size(text, font_size, is_bold="weight" in style)
+        outward = SIDES / np.hypot(*SIDES.T)[:, None]
+        rings = [SIDES * size / 2 + outward * (diameter / 2 + reach) for reach in REACHES]
+        offsets = np.vstack([np.zeros((int(diameter == 0), 2)), *rings])
+        reaches = np.repeat((0, *REACHES), [int(diameter == 0)] + [len(SIDES)] * len(REACHES))
+        at = place * self._scale + offsets
+        beyond = np.maximum(self._bounds[0] - at, at - self._bounds[1]) + size / 2
+        # A tag is meant to lie on its dots, but a name that strays is taken for another's.
+        costs = self._dots.covered(at, size) * (1 if diameter else 0.01) + 25 * reaches
+        costs += np.arange(len(at)) / 2 + 3 * beyond.clip(min=0).sum(axis=1)
+        costs[self._texts.covered(at, size) > 0] = np.inf
+        best = int(np.argmin(costs))
+        if np.isinf(costs[best]):
+            return False
+        self._texts.take(at[best], size)
+        if reaches[best]:
+            line = {"arrowstyle": "-", "color": INK, "linewidth": 0.5}
+            style["arrowprops"] = line | {"shrinkA": 0, "shrinkB": diameter / 4}
+        canvas.write(self._ax, text, place, tuple(offsets[best]), zorder=4, **style)
+        return True
+
+    def reserve(self, place: FloatArray, side: float) -> None:
+        """Keep all text off a square."""
+        self._texts.take(place * self._scale, np.full(2, side))
+
+
+def names_fit(count: int, width: float) -> bool:
+    """Say whether enough of so many nodes can be named in a picture that is `width` points wide."""
+    return width >= ROOM_FOR_A_NAME * count**0.5
+
+
+def most_names(count: int, area: float) -> int:
+    """Say how many of some nodes to name in so many square points: all, if that is nearly so."""
+    most = int(area / AREA_FOR_A_NAME) + 1
+    return count if count <= 2 * most else most
+
+
+def write_names(
+    labeller: Labeller,
+    names: Sequence[Any],
+    places: FloatArray,
+    diameters: FloatArray,
+    importance: FloatArray,
+    most: int,
+) -> None:
+    """Name the most important nodes. If one finds no room, stop at half of its importance."""
+    floor, top = -np.inf, importance.max(initial=0) or 1.0
+    order = np.argsort(-importance, kind="stable")[:most]
+    for node in order:
+        labeller.reserve(places[node], 0.6 * diameters[node])
+    for node in order:
+        if importance[node] < floor:
+            break
+        font_size = NAME_SIZE - 0.5 + 2 * (importance[node] / top) ** 0.5
+        text = printable(names[node])
+        if not labeller.write(text, places[node], diameters[node], fontsize=font_size):
+            floor = max(floor, importance[node] / 2)
+
+
+def text_size(text: str, font_size: float, *, is_bold: bool = False) -> FloatArray:
+    """Measure a text of one or more lines, in points, with a little room around it."""
+    lines = text.split("\n")
+    width = max(canvas.text_width(line, font_size, is_bold=is_bold) for line in lines)
+    return np.array([width + 0.5 * font_size, 1.25 * font_size * len(lines)])

@@ -10,11 +10,11 @@ from rmnl_graph.common.arrays import FloatArray, Node
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import shown_names
-from rmnl_graph.viz import canvas, labels, marks
+from rmnl_graph.viz import canvas, marks
 from rmnl_graph.viz.coloring import Coloring
 from rmnl_graph.viz.colors import INK
 from rmnl_graph.viz.layout import keep_apart, lay_out_components
-from rmnl_graph.viz.legend import add_legend
+from rmnl_graph.viz.margin import add_legend
 from rmnl_graph.viz.wording import printable, shortened
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def plot_network(
         places = _given_places(pos, tree.members(full.root))
 
     is_new, ax = ax is None, canvas.axes_or_new(ax, 9.5, 8)
-    names_fit = labels.names_fit(full.leaf_count, max(canvas.size_in_points(ax)))
+    names_fit = marks.names_fit(full.leaf_count, max(canvas.size_in_points(ax)))
     ax.set_axis_off()
     add_legend(ax, coloring, of_level=names_fit)
     if is_new:
@@ -65,16 +65,16 @@ def plot_network(
     marks.draw_edges(ax, places, adjacency, colors, coloring.scheme.colors)
     marks.draw_dots(ax, places, diameters, colors, coloring.scheme.colors)
 
-    labeller = labels.Labeller(ax, scale, places, diameters)
+    labeller = marks.Labeller(ax, scale, places, diameters)
     is_named = coloring.is_lit[full.leaf_order]
     is_named[_name_marked(ax, labeller, tree, coloring, places, diameters)] = False
     if not names_fit or len(coloring.names) > len(coloring.scheme.hues):
         _tag_communities(labeller, tree, coloring, places, MOST_TAGS // (2 if names_fit else 1))
     if names_fit:
         names = shown_names(tree, full.leaf_order[is_named].tolist())
-        most = labels.most_names(len(names), width * height)
+        most = marks.most_names(len(names), width * height)
         named = (places[is_named], diameters[is_named], importance[is_named])
-        labels.write_names(labeller, names, *named, most)
+        marks.write_names(labeller, names, *named, most)
     return ax
 
 
@@ -101,7 +101,7 @@ def _given_places(pos: Mapping[Node, Any], nodes: list[Node]) -> FloatArray:
 
 def _name_marked(
     ax: "Axes",
-    labeller: labels.Labeller,
+    labeller: marks.Labeller,
     tree: CommunityTree,
     coloring: Coloring,
     places: FloatArray,
@@ -120,7 +120,7 @@ def _name_marked(
 
 
 def _tag_communities(
-    labeller: labels.Labeller,
+    labeller: marks.Labeller,
     tree: CommunityTree,
     coloring: Coloring,
     places: FloatArray,

@@ -13,8 +13,8 @@ from rmnl_graph.inputs.kinds import is_anndata, is_graph, is_series
 from rmnl_graph.tree.attributes import attribute_values
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import find_community, is_name
+from rmnl_graph.viz.canvas import Scheme
 from rmnl_graph.viz.colors import ALONE, RAMP
-from rmnl_graph.viz.scheme import Scheme
 from rmnl_graph.viz.wording import printable
 
 # Whole numbers with more distinct values than this are amounts, and not classes.

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node, renumber
-from rmnl_graph.viz import canvas, labels, marks
+from rmnl_graph.viz import canvas, marks
 from rmnl_graph.viz.colors import ALONE, COLORS, HUES, SOFT_INK
 from rmnl_graph.viz.layout import lay_out
 
@@ -51,10 +51,10 @@ def plot_step(picture: StepPicture, seed: int, ax: "Axes | None") -> "Axes":
     diameter = 0.7 * marks.dot_diameter(len(points), width)
     marks.draw_edges(ax, points, picture.common.tocoo(), colors)
     marks.draw_dots(ax, points, np.full(len(points), diameter), colors)
-    if picture.nodes is not None and labels.names_fit(len(points), width):
-        labeller, count = labels.Labeller(ax, scale, points, diameter), len(points)
-        most = labels.most_names(count, width**2)
-        labels.write_names(
+    if picture.nodes is not None and marks.names_fit(len(points), width):
+        labeller, count = marks.Labeller(ax, scale, points, diameter), len(points)
+        most = marks.most_names(count, width**2)
+        marks.write_names(
             labeller, picture.nodes, points, np.full(count, diameter), np.zeros(count), most
         )
     ax.axvline(shift[0] / 2, color=COLORS[ALONE], linewidth=0.6)

@@ -6,7 +6,6 @@ import numpy as np
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.components import lack_of_structure
 from rmnl_graph.tree.titles import titles_of, tree_node_names
 from rmnl_graph.viz.colors import ALONE, COLORS, SOFT_INK, level_colors
 from rmnl_graph.viz.wording import counted, shortened
@@ -88,3 +87,19 @@ def _captions(tree: CommunityTree, communities: IntArray) -> list[str]:
         f"{name}, {size:,} nodes: {shortened(title, TITLE_LENGTH)}"
         for name, size, title in zip(names, tree.full.sizes[communities], titles, strict=True)
     ]
+
+
+def lack_of_structure(tree: CommunityTree, option: str) -> list[str]:
+    """Say so if the finest level is just the components, or most nodes are in no community."""
+    finest, count = tree.levels[0], tree.component_count
+    if tree.is_pruned:
+        return []
+    if len(finest) == count and (count == 1 or not tree.conductance[finest].any()):
+        beyond = f" beyond the {count:,} connected components" * (count > 1)
+        verdict = f"No community structure was found{beyond}."
+    elif 2 * tree.remainder_size() > len(tree.nodes):
+        verdict = "Most nodes are in no community."
+    else:
+        return []
+    advice = f"To divide the network all the same, use {option}."
+    return [verdict, *[advice] * (tree.resolutions is not None)]

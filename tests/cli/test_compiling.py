@@ -3,7 +3,7 @@
 import logging
 
 from rmnl_graph import precompile
-from rmnl_graph.common import compiled, second_core
+from rmnl_graph.common import compiled
 
 
 def test_quiet_silences_the_notice(command, monkeypatch, caplog):
@@ -28,9 +28,9 @@ def test_compile_reaches_every_kernel_that_a_plain_run_needs(command):
 
 
 def test_the_helper_process_starts_at_a_cache_miss_and_does_not_outlive_the_run(monkeypatch):
-    started, start = [], second_core._start_helper
-    monkeypatch.setattr(second_core, "_start_helper", lambda: started.append(start()) or started[0])
-    with second_core.compiling_ahead(2):
+    started, start = [], compiled._start_helper
+    monkeypatch.setattr(compiled, "_start_helper", lambda: started.append(start()) or started[0])
+    with compiled.compiling_ahead(2):
         assert not started
         compiled._note_cache_miss(0), compiled._note_cache_miss(0)
         assert [helper.poll() for helper in started] == [None]

@@ -73,7 +73,7 @@ def test_whole_numbers_beyond_32_bits_stay_numbers(tmp_path):
 def test_sigterm_leaves_no_draft(tmp_path):
     code = """
 import signal
-from rmnl_graph.exports.atomic import atomic_text
+from rmnl_graph.common.files import atomic_text
 with atomic_text("first"), atomic_text("second"):
     signal.raise_signal(signal.SIGTERM)
 """

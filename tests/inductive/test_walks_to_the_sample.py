@@ -8,9 +8,9 @@ import scipy.sparse as sp
 import rmnl_graph as rg
 from examples.benchmarks.cases import planted
 from rmnl_graph.evaluation import classification_error
-from rmnl_graph.inductive.cells import cell_graph, cell_tallies
-from rmnl_graph.inductive.spaces import graphs
-from rmnl_graph.neighbors.to_sample import STEPS, reach_far_nodes, sampled_by_walk
+from rmnl_graph.inductive import graphs
+from rmnl_graph.inductive.graphs import cell_graph, cell_tallies
+from rmnl_graph.inductive.to_sample import STEPS, reach_far_nodes, sampled_by_walk
 
 
 def random_weights(size, seed, sigma=1):

@@ -59,7 +59,7 @@ def test_graphml_has_no_edges_and_only_its_leaves_have_attributes(tmp_path):
 
 
 def test_the_edges_of_an_earlier_file_are_not_handed_on(tmp_path):
-    old = TESTS / "exports/stored/v5_no_leaves.graphml"
+    old = TESTS / "stored/files/v5_no_leaves.graphml"
     assert b"rmnl_edges" in inside(old)
     for leaves in True, False:
         rg.read_graphml(old).write_graphml(tmp_path / "new.graphml", leaves=leaves)
@@ -155,7 +155,7 @@ def test_a_name_that_says_another_format_is_refused(karate, tmp_path):
 
 def test_packed_graphml_past_the_limit_is_refused(tmp_path):
     packed = gzip.compress(b" " * 2**20) * 6000
-    old = (TESTS / "exports/stored/v5_no_leaves.graphml").read_bytes()
+    old = (TESTS / "stored/files/v5_no_leaves.graphml").read_bytes()
     (tmp_path / "t.graphml.gz").write_bytes(packed[: len(packed) // 20])
     within = io.BytesIO(re.sub(rb"H4sI[\w+/=]+", base64.b64encode(packed), old))
     for source in within, tmp_path / "t.graphml.gz":

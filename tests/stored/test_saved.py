@@ -11,8 +11,8 @@ import pytest
 
 import rmnl_graph as rg
 from tests.checks import contents
-from tests.exports.test_graphml import ODD_NODES
 from tests.inductive.test_model_file import rewrite
+from tests.stored.test_graphml import ODD_NODES
 
 TESTS = Path(__file__).parent.parent
 
@@ -79,7 +79,7 @@ def test_a_file_of_another_kind_names_its_loader(karate, path):
         "load_hierarchy": path,
         "load_model": TESTS / "inductive/files/edges-v6.rmnl",
         "load_dask_hierarchy": TESTS / "distributed/files/whole-v2.rmnl",
-        "read_graphml": TESTS / "exports/stored/v5.graphml",
+        "read_graphml": TESTS / "stored/files/v5.graphml",
     }
     for wrong in files:
         for right in files.keys() - {wrong}:

@@ -6,7 +6,7 @@
 `stored` behind it.
 """
 
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.notices import require
 
 for _module in ("dask.dataframe", "dask.distributed"):
     require(_module, extra="dask")

@@ -6,7 +6,8 @@ from typing import Any
 from dask.distributed import default_client
 
 from rmnl_graph.common.compiled import expect_nodes
-from rmnl_graph.common.progress import progress_bar
+from rmnl_graph.common.files import PathLike
+from rmnl_graph.common.notices import progress_bar
 from rmnl_graph.distributed.blocks import collected
 from rmnl_graph.distributed.graph import RowBlock, cut_into_blocks
 from rmnl_graph.distributed.numbering import block_count, number_edges
@@ -14,7 +15,6 @@ from rmnl_graph.distributed.whole.cutting import Limit, cut_into_parts
 from rmnl_graph.distributed.whole.result import DaskHierarchy
 from rmnl_graph.distributed.whole.stored import read_pieces
 from rmnl_graph.distributed.whole.top import join_parts
-from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
 from rmnl_graph.inputs.kinds import is_dask, is_frame
 from rmnl_graph.inputs.options import check_integer

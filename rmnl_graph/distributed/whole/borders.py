@@ -9,11 +9,10 @@ import pandas as pd
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, sum_by
+from rmnl_graph.common.graphs import largest_entries, with_values
 from rmnl_graph.distributed.blocks import Blocks, collected, kept
 from rmnl_graph.distributed.graph import RowBlock, at_neighbors
-from rmnl_graph.neighbors.graphs import with_values
-from rmnl_graph.neighbors.matrices import largest_entries
-from rmnl_graph.neighbors.to_sample import strengths
+from rmnl_graph.inductive.to_sample import strengths
 
 MOST_ROUNDS = 20
 # The borders have settled when at most this share of the nodes moves in a round.

@@ -11,9 +11,9 @@ from rmnl_graph.distributed.blocks import Blocks, exchange, kept, lazily
 from rmnl_graph.distributed.graph import RowBlock, at_neighbors, by_block
 from rmnl_graph.distributed.numbering import NumberedEdges
 from rmnl_graph.distributed.placing import PlacedNodes
+from rmnl_graph.inductive.to_sample import strengths
 from rmnl_graph.inputs.graphs import Network
 from rmnl_graph.inputs.options import check_options
-from rmnl_graph.neighbors.to_sample import strengths
 from rmnl_graph.pipeline import Watcher
 from rmnl_graph.sources import graph_input
 from rmnl_graph.tree.community_tree import CommunityTree

@@ -8,9 +8,9 @@ from typing import Any
 import dask
 import numpy as np
 
+from rmnl_graph.common.files import PathLike
 from rmnl_graph.distributed.blocks import Blocks, kept, lazily
 from rmnl_graph.distributed.whole.top import Pieces
-from rmnl_graph.exports.atomic import PathLike
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.stored.container import DASK_HIERARCHY, add_members, new_archive, open_archive
 from rmnl_graph.stored.saved_tree import tree_from_members, tree_members

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rmnl_graph.common.arrays import IntArray
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.notices import require
 from rmnl_graph.readers.base import Reading
 from rmnl_graph.readers.folders.common import (
     EdgeFolder,

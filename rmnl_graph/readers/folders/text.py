@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.notices import require
 from rmnl_graph.readers.base import Reading
-from rmnl_graph.readers.decode import decode
 from rmnl_graph.readers.folders.common import (
     EdgeFolder,
     blaming,
@@ -23,11 +22,10 @@ from rmnl_graph.readers.folders.common import (
 )
 from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, parse_weights
 from rmnl_graph.readers.tables.body import Body
-from rmnl_graph.readers.tables.delimiters import open_text
 from rmnl_graph.readers.tables.header import EdgeListLayout, find_layout
 from rmnl_graph.readers.tables.sample import Sample
-from rmnl_graph.readers.tables.table import Row
-from rmnl_graph.readers.unpack import unpack
+from rmnl_graph.readers.tables.table import Row, open_text
+from rmnl_graph.readers.unpack import decode, unpack
 
 # Far more than the top, so that titles and the header are all in the first piece.
 PIECE_BYTES = 8 * 2**20

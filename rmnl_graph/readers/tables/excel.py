@@ -7,7 +7,7 @@ import warnings
 from itertools import islice
 from typing import Any
 
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.notices import require
 from rmnl_graph.readers.base import FileError, NoSuchChoiceError, Reading, counted, listed, shown
 from rmnl_graph.readers.tables.table import Row, Table, trimmed
 from rmnl_graph.readers.vocabulary import end_columns, words

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import Any
 
-from rmnl_graph.common.extras import require
+from rmnl_graph.common.notices import require
 from rmnl_graph.readers.base import FileError, Reading, shown
 from rmnl_graph.readers.tables.table import Row, Table
 from rmnl_graph.readers.unpack import ITEM_BYTES, check_size

@@ -11,11 +11,12 @@ from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import NO_PARENT
 from rmnl_graph.tree.titles import titles_of, typical_text
 from rmnl_graph.viz.colors import ALONE, COLORS, level_colors, many_hues
-from rmnl_graph.viz.page.edges import edge_data
 from rmnl_graph.viz.shading import Shading, class_text, natural_order, shade
 
 DECIMALS = 4
 LEAST_COLORED = 0.05
+
+MOST_EDGES = 300_000
 
 
 def page_data(
@@ -124,3 +125,43 @@ def _exact(value: Any) -> Any:
 
 def _rounded(values: FloatArray) -> list[float | None]:
     return np.where(np.isfinite(values), values.round(DECIMALS), np.array(None)).tolist()
+
+
+def edge_data(adjacency: sp.coo_array) -> dict[str, Any]:
+    """List the kept edges, each once, and each node's degree and strength in the whole network."""
+    size, kept = adjacency.shape[0], _kept_entries(adjacency)
+    strength = np.bincount(adjacency.row, weights=adjacency.data, minlength=size)
+    return {
+        "total": adjacency.nnz // 2,
+        "degree": np.bincount(adjacency.row, minlength=size).tolist(),
+        "strength": _short(strength),
+        # For each node, the number of its edges to later nodes, and how much later those are.
+        "counts": np.bincount(adjacency.row[kept], minlength=size).tolist(),
+        "steps": (adjacency.col[kept] - adjacency.row[kept]).tolist(),
+        "weights": _short(adjacency.data[kept]),
+    }
+
+
+def _kept_entries(adjacency: sp.coo_array) -> IntArray:
+    """Take every node's heaviest edge, then its second heaviest, until there are enough."""
+    rows, columns = adjacency.row, adjacency.col
+    upper = np.flatnonzero(rows < columns)
+    if len(upper) <= MOST_EDGES:
+        return upper
+    # Ties are drawn by lot, since the tree's order would favor some communities.
+    lots = np.random.default_rng(0).random(len(rows))
+    ranks = np.empty(len(rows), dtype=np.int64)
+    ranks[np.lexsort((lots, -adjacency.data, rows))] = np.arange(len(rows)) - np.searchsorted(
+        rows, rows
+    )
+    # The matrix is symmetric and sorted by row, so sorting by column finds each mirror image.
+    ranks = np.minimum(ranks, ranks[np.lexsort((rows, columns))])[upper]
+    return np.sort(upper[np.lexsort((lots[upper], -adjacency.data[upper], ranks))[:MOST_EDGES]])
+
+
+def _short(weights: Any) -> list[float]:
+    """Keep six digits, and write whole numbers without a point."""
+    distinct, place = np.unique(np.minimum(weights, 1e300), return_inverse=True)
+    rounded = [float(f"{weight:.6g}") for weight in distinct.tolist()]
+    shortest = [int(weight) if weight < 1e15 and weight % 1 == 0 else weight for weight in rounded]
+    return np.array(shortest, dtype=object)[place].tolist()

@@ -1,0 +1,1 @@
+"""What else is known of the communities: groups, measurements, links and resamples."""

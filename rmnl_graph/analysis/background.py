@@ -1,0 +1,170 @@
+"""Finding known groups in the network, and the background in which chance is reckoned."""
+
+import re
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rmnl_graph.common.arrays import BoolArray, IntArray
+from rmnl_graph.common.notices import warn
+from rmnl_graph.inputs.groups import Finder, KnownSets, as_text
+from rmnl_graph.inputs.kinds import is_frame
+from rmnl_graph.inputs.labels import is_missing
+
+# The background that has all nodes, whether a group lists them or not.
+NETWORK = "network"
+# Few members were found, if they are less than this share both of those listed and of the nodes.
+FEW_FOUND = 0.25
+# The groups cover few nodes, if those are less than this share, or less than half and so many.
+FEW_COVERED, FEW_NODES = 0.1, 50
+# Spellings in which two lists of the same things often differ.
+_RESPELLINGS: dict[str, Callable[[str], str]] = {
+    "in another letter case, which may mean another organism": str.casefold,
+    "without a version or an isoform, such as .12 or -2": lambda t: re.sub(r"[.-]\d+$", "", t),
+    "without a prefix, such as HGNC: or 9606.": lambda t: re.sub(r"^(\w+:|\d+\.)", "", t),
+}
+
+
+class Group(NamedTuple):
+    """A group's members as distinct places among the identifiers, and how many others it has."""
+
+    name: Hashable
+    members: IntArray
+    missing: int
+    description: str | None
+
+
+class KnownGroups(NamedTuple):
+    """Groups, with the identifiers in which they and the communities are counted."""
+
+    groups: list[Group]
+    identifiers: Sequence[Any]
+    # The place of each leaf's identifier, or -1 if it has none there.
+    of_leaves: IntArray
+    # For each identifier, whether chance could have drawn it.
+    in_background: BoolArray
+    # A sentence on how many of the members were found.
+    report: str
+
+    @property
+    def is_of_leaves(self) -> bool:
+        """Whether identifier i is simply leaf i."""
+        return np.array_equal(self.of_leaves, np.arange(len(self.identifiers)))
+
+    def on_leaves(self, kept: Sequence[int]) -> "KnownGroups":
+        """Return the groups for a tree of only some of the leaves, with the same background."""
+        return self._replace(of_leaves=self.of_leaves[np.array(kept)])
+
+    def within(self, least: int | None, most: int | None) -> "KnownGroups":
+        """Keep the groups of some sizes, with the same background."""
+        sizes = range(least or 0, (most or len(self.identifiers)) + 1)
+        kept = [group for group in self.groups if len(group.members) in sizes]
+        if not kept:
+            found = [len(group.members) for group in self.groups]
+            raise ValueError(
+                f"no group is within the limits of size: they have from {min(found):,} to "
+                f"{max(found):,} members in the network"
+            )
+        dropped = len(self.groups) - len(kept)
+        note = f" The limits of size leave {len(kept):,} of the groups." * bool(dropped)
+        return self._replace(groups=kept, report=self.report + note)
+
+
+def located(
+    known: KnownSets,
+    keys: Sequence[Any],
+    background: Any = None,
+    attributes: Mapping[str, Sequence[Any]] | None = None,
+) -> KnownGroups:
+    """Find the members of each set, where leaf i has the identifier `keys[i]`, or None.
+
+    If few are found, the nodes' `attributes` are searched for better keys to advise.
+    """
+    if not known.sets:
+        raise ValueError("there are no groups to match")
+    identifiers = own = list(dict.fromkeys(key for key in keys if key is not None))
+    is_listed = background is not None and not (
+        isinstance(background, str) and background == NETWORK
+    )
+    if is_listed:
+        identifiers = _background(background, own)
+    place_of = {key: place for place, key in enumerate(identifiers)}
+    of_leaves, finder = np.array([place_of.get(key, -1) for key in keys]), Finder(identifiers)
+    groups, listed = [], set()
+    for name, members, description in known.sets:
+        try:
+            distinct = {member for member in set(members) if not is_missing(member)}
+        except TypeError as error:
+            raise TypeError(f"group {name!r} holds something that is no node: {error}") from None
+        found = [finder.find(member) for member in distinct]
+        places = np.array(sorted({place for some in found for place in some}), dtype=np.int64)
+        groups.append(Group(name, places, found.count([]), description))
+        listed |= distinct
+    is_annotated = np.zeros(len(identifiers), dtype=bool)
+    is_annotated[np.concatenate([group.members for group in groups])] = True
+
+    report = _checked_finds(set(map(as_text, listed)), own, attributes or {})
+    report += f" The groups are read {known.note}." * bool(known.note)
+    if not is_annotated[of_leaves[of_leaves >= 0]].any():
+        raise ValueError("no member of any group is in both the background and the network")
+    # A single group has no others to be compared with.
+    if background is not None or sum(len(group.members) > 0 for group in groups) == 1:
+        is_annotated[:] = True
+    elif (covered := is_annotated.sum()) < max(
+        FEW_COVERED * len(own), min(FEW_NODES, len(own) / 2)
+    ):
+        warn(
+            f"the groups cover only {covered:,} of the {len(own):,} nodes, and chance is reckoned "
+            f"among those alone; if any node could have been in a group, set `background` to "
+            f'"{NETWORK}"'
+        )
+    report += f" The background has {is_annotated.sum():,}."
+    return KnownGroups(groups, identifiers, of_leaves, is_annotated, report)
+
+
+def _checked_finds(
+    listed: set[str], own: Sequence[Any], attributes: Mapping[str, Sequence[Any]]
+) -> str:
+    """Count the members that the network has, and say why if they are few."""
+    nodes = set(map(as_text, own))
+    count = len(listed & nodes)
+    found = f"{count:,} of the groups' {len(listed):,} members"
+    if count < min(len(listed), len(nodes)) / 2:
+        counts = {
+            f"would be found {how}": len(set(map(spell, listed)) & set(map(spell, nodes)))
+            for how, spell in _RESPELLINGS.items()
+        } | {
+            f"would be found by the attribute {name!r}": len(listed & set(map(as_text, values)))
+            for name, values in attributes.items()
+        }
+        best = max(counts, key=counts.__getitem__)
+        has_cause = counts[best] > 2 * count
+        cause = (
+            f"{counts[best] - count:,} more {best}"
+            if has_cause
+            else f"the others are like {min(listed - nodes, default='')!r:.80}, and the nodes are "
+            f"like {own[0] if own else None!r:.80}; if the groups use other names, match by that "
+            "attribute"
+        )
+        if not count:
+            raise ValueError(f"no member of any group is in the network: {cause}")
+        if has_cause or count < FEW_FOUND * min(len(listed), len(nodes)):
+            warn(f"the network has only {found}: {cause}")
+    return f"Found {found} among the {len(own):,} nodes."
+
+
+def _background(given: Any, own: Sequence[Any]) -> list[Any]:
+    """List a background once each, in the network's own spelling where it has the identifier."""
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable) or is_frame(given):
+        raise TypeError(
+            f'background must be a collection of identifiers or "{NETWORK}", not {given!r:.80}'
+        )
+    finder, listed = Finder(own), (key for key in given if not is_missing(key))
+    spelled = {own[found[0]] if (found := finder.find(key)) else key for key in listed}
+    if len(own) / 2 < (outside := len(set(own) - spelled)) < len(own):
+        warn(
+            f"{outside:,} of the {len(own):,} nodes are outside the background, and do not count: "
+            "it should list all that could have been found, and not only the hits"
+        )
+    return sorted(spelled, key=as_text)

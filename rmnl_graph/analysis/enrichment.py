@@ -1,0 +1,246 @@
+"""Known groups against communities: each group's best match, and each community's terms."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.special import betaln
+
+from rmnl_graph.analysis.background import Group, KnownGroups
+from rmnl_graph.analysis.significance import SIGNIFICANT, corrected
+from rmnl_graph.common.arrays import FloatArray, IntArray, batches, entry_rows, offsets, runs
+from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.matching import best_marked
+from rmnl_graph.tree.titles import find_community, titled, titles_of, tree_node_names
+
+OVERLAPS_PER_BATCH = 1 << 22
+
+# A group says something about a community if it is this many times as common there as by chance.
+# A community that holds most of the network cannot reach that, and needs this agreement instead.
+LEAST_FOLD, LEAST_AGREEMENT = 2, 0.5
+# Below this agreement it is only a small part of the community, as three genes among hundreds are.
+FAINTEST = 0.1
+# A group must fit its community this many times better than it fits any sibling.
+LEAD = 1.5
+_IDENTIFIER = re.compile(r"[\w:.-]*\d")
+_NO_WORDS = re.compile(r"\W*(https?://.*|na|n/a|nan|none|null|[\d.]*)\W*", re.IGNORECASE)
+
+
+def match_columns(tree: CommunityTree, known: KnownGroups) -> dict[str, list[Any]]:
+    """Tabulate the groups in their order. One with no member in the tree has no community."""
+    groups, full = known.groups, tree.full
+    sizes = np.array([len(group.members) for group in groups])
+    found: IntArray
+    drawn: IntArray
+    if known.is_of_leaves:
+        found = np.flatnonzero(sizes)
+        best, overlap = best_marked([groups[row].members for row in found], full, tree.homes)
+        their_sizes = full.sizes[best]
+        drawn = full.sum_up(1.0 * known.in_background)[best].astype(np.int64)
+    else:
+        found, best, overlap, their_sizes, drawn = _best_by_identifiers(tree, known, sizes)
+    total = int(known.in_background.sum())
+    p_values = _tails(overlap, total, sizes[found], drawn)
+    names = tree_node_names(tree, best) if full.root else ["C0"] * len(best)
+
+    def column(values: Any, otherwise: Any) -> list[Any]:
+        filled = np.full(len(groups), otherwise, dtype=object)
+        filled[found] = values
+        return filled.tolist()
+
+    return {
+        "group": [group.name for group in groups],
+        "community": column(names, None),
+        "overlap": column(overlap, 0),
+        "f1": column(2 * overlap / (sizes[found] + their_sizes), 0.0),
+        "p_value": column(p_values, 1.0),
+        "q_value": column(corrected(p_values, len(found) * max(len(tree.communities), 1)), 1.0),
+        "group_size": sizes.tolist(),
+        "missing": [group.missing for group in groups],
+        "n_members": column(their_sizes, 0),
+        "title": column(titles_of(tree, best), None),
+        "fold_enrichment": column(overlap / drawn * total / sizes[found], 0.0),
+        "description": [group.description for group in groups],
+        "n_in_background": column(drawn, 0),
+        "background_size": [total] * len(groups),
+    }
+
+
+def enrichment_columns(
+    tree: CommunityTree, known: KnownGroups, communities: IntArray, max_q: float
+) -> dict[str, list[Any]]:
+    """Test every community for every group, and tabulate the overlaps up to a q-value."""
+    holds, total = _identifiers_in(tree, communities, known), int(known.in_background.sum())
+    n_members, sizes = np.diff(holds.indptr), holds @ known.in_background.astype(np.int64)
+    group_sizes = np.array([len(group.members) for group in known.groups])
+    test_count = int(np.count_nonzero(sizes)) * int(np.count_nonzero(group_sizes))
+    # The chance of just this overlap is quick to find, and at most the p-value. So is the bound
+    # that the correction sets. Together they spare nearly all tails.
+    parts = []
+    for terms, rows, overlap in _overlaps(known.groups, holds):
+        least = _chance_of(overlap, total, group_sizes[terms], sizes[rows])
+        parts.append([values[least <= max_q] for values in (terms, rows, overlap, least)])
+    terms, rows, overlap, least = map(np.concatenate, zip(*parts, strict=True))
+    kept = corrected(least, test_count) <= max_q
+    terms, rows, overlap = terms[kept], rows[kept], overlap[kept]
+    p_values = _tails(overlap, total, group_sizes[terms], sizes[rows])
+    q_values = corrected(p_values, test_count)
+    order = np.lexsort((terms, p_values, rows))
+    order = order[q_values[order] <= max_q]
+    terms, rows, overlap = terms[order], rows[order], overlap[order]
+
+    names, titles = tree_node_names(tree, communities), titles_of(tree, communities)
+    return {
+        "community": [names[row] for row in rows],
+        "group": [known.groups[term].name for term in terms],
+        "overlap": overlap.tolist(),
+        "p_value": p_values[order].tolist(),
+        "q_value": q_values[order].tolist(),
+        "fold_enrichment": (overlap / sizes[rows] * total / group_sizes[terms]).tolist(),
+        "f1": (2 * overlap / (n_members[rows] + group_sizes[terms])).tolist(),
+        "n_members": n_members[rows].tolist(),
+        "group_size": group_sizes[terms].tolist(),
+        "title": [titles[row] for row in rows],
+        "members": _shared_members(tree, known, communities[rows], terms),
+        "description": [known.groups[term].description for term in terms],
+        "n_in_background": sizes[rows].tolist(),
+        "background_size": [total] * len(rows),
+    }
+
+
+def _shared_members(
+    tree: CommunityTree, known: KnownGroups, communities: IntArray, terms: IntArray
+) -> list[list[Any]]:
+    """List what some pairs of a community and a group share, in time linear in the lists."""
+    full, width = tree.full, len(known.identifiers)
+    identifiers = known.of_leaves[full.leaf_order]
+    places = np.flatnonzero(identifiers >= 0)
+    stands_at = sp.csr_array(
+        (np.ones(len(places)), (identifiers[places], places)), (width, full.leaf_count)
+    )
+    # A community is a run of places, so its part of a group is a run of that group's row.
+    by_place = sp.csr_array(_membership(known.groups, width) @ stands_at).sorted_indices()
+    keys = entry_rows(by_place.indptr).astype(np.int64) * full.leaf_count + by_place.indices
+    first = terms.astype(np.int64) * full.leaf_count + full.starts[communities]
+    starts, stops = np.searchsorted(keys, (first, first + full.sizes[communities]))
+    shared = identifiers[by_place.indices[runs(starts, stops - starts)]].tolist()
+    return [
+        [known.identifiers[at] for at in sorted(set(shared[start:stop]))]
+        for start, stop in pairwise(offsets(stops - starts).tolist())
+    ]
+
+
+def _best_by_identifiers(
+    tree: CommunityTree, known: KnownGroups, sizes: IntArray
+) -> tuple[IntArray, IntArray, IntArray, IntArray, IntArray]:
+    """Return the groups that have a match, their communities, and the overlaps.
+
+    The sizes of those communities follow, in all and in the background.
+    """
+    communities = tree.communities if tree.full.root else np.array([0])
+    holds = _identifiers_in(tree, communities, known)
+    their_sizes, parts = np.diff(holds.indptr), []
+    for terms, rows, overlap in _overlaps(known.groups, holds):
+        f1 = overlap / (sizes[terms] + their_sizes[rows])
+        order = np.lexsort((tree.full.sizes[communities[rows]], -f1, terms))
+        best = order[np.diff(terms[order], prepend=-1) > 0]
+        parts.append((terms[best], rows[best], overlap[best]))
+    found, rows, overlap = map(np.concatenate, zip(*parts, strict=True))
+    drawn = holds @ known.in_background.astype(np.int64)
+    return found, communities[rows], overlap, their_sizes[rows], drawn[rows]
+
+
+def _identifiers_in(tree: CommunityTree, communities: IntArray, known: KnownGroups) -> sp.csr_array:
+    """Mark the identifiers that each community has, however many of its nodes share one."""
+    leaves = np.flatnonzero(known.of_leaves >= 0)
+    shape = (len(tree.nodes), len(known.identifiers))
+    has = sp.csr_array((np.ones(len(leaves)), (leaves, known.of_leaves[leaves])), shape)
+    return (tree.full.membership(communities) @ has > 0).astype(np.int32)
+
+
+def _membership(groups: Sequence[Group], width: int) -> sp.csr_array:
+    members = np.concatenate([group.members for group in groups])
+    starts = offsets(np.array([len(group.members) for group in groups]))
+    return sp.csr_array((np.ones(len(members), np.int32), members, starts), (len(groups), width))
+
+
+def _overlaps(
+    groups: Sequence[Group], holds: sp.csr_array
+) -> Iterator[tuple[IntArray, IntArray, IntArray]]:
+    """Yield, in batches, each group and community that overlap, and by how much."""
+    members, lies_in = _membership(groups, holds.shape[1]), sp.csr_array(holds.T)
+    for terms in batches(members @ np.diff(lies_in.indptr), OVERLAPS_PER_BATCH):
+        shared = sp.csr_array(members[terms] @ lies_in)
+        yield terms[entry_rows(shared.indptr)], shared.indices, shared.data
+
+
+def _chance_of(overlap: IntArray, total: int, first: IntArray, second: IntArray) -> FloatArray:
+    """Return the hypergeometric probability, a little low so that rounding loses no test."""
+
+    def ways(count: Any, chosen: Any) -> FloatArray:
+        return -np.log1p(count) - betaln(count - chosen + 1, chosen + 1)
+
+    logs = ways(first, overlap) + ways(total - first, second - overlap) - ways(total, second)
+    return np.exp(logs - 1e-6)
+
+
+def _tails(overlap: IntArray, total: int, first: IntArray, second: IntArray) -> FloatArray:
+    """Return the chance that random sets of two sizes overlap at least so much."""
+    from scipy.stats import hypergeom  # It takes half a second to load.
+
+    cases, place = np.unique(np.array([overlap, first, second]), axis=1, return_inverse=True)
+    return hypergeom.sf(cases[0] - 1, total, cases[1], cases[2])[place.ravel()]
+
+
+class _Fit(NamedTuple):
+    # F1 corrected for chance, which is Cohen's kappa.
+    agreement: float
+    fold: float
+    community: str
+    tree_node: int
+
+
+def titled_by_matches(tree: CommunityTree, matches: Mapping[str, Sequence[Any]]) -> CommunityTree:
+    """Offer each group to the community that it fits best, which takes the best offer."""
+    for column in ("group", "community", "f1", "q_value"):
+        if column not in matches:
+            raise ValueError(f"a table of matches needs the column {column!r}, as enrich gives it")
+    folds = matches.get("fold_enrichment", np.full(len(matches["group"]), np.inf))
+    words, fits, tree_nodes = _words_for_groups(matches), defaultdict(list), {}
+    columns = (matches[key] for key in ("group", "community", "f1", "q_value"))
+    for group, community, f1, q_value, fold in zip(*columns, folds, strict=True):
+        if q_value <= SIGNIFICANT and fold > 1:
+            if community not in tree_nodes:
+                tree_nodes[community] = find_community(tree, community)
+            agreement = (f1 - f1 / fold) / (1 - f1 / fold)
+            fits[words[group]].append(_Fit(agreement, fold, community, tree_nodes[community]))
+
+    parents, offers = tree.homes[tree.full.parents], []
+    for title, own in fits.items():
+        best, *others = sorted(own, key=lambda fit: (-fit.agreement, fit.tree_node))
+        siblings = (fit for fit in others if parents[fit.tree_node] == parents[best.tree_node])
+        rival = next((fit.agreement for fit in siblings if fit.tree_node != best.tree_node), 0)
+        is_telling = best.fold >= LEAST_FOLD or best.agreement >= LEAST_AGREEMENT
+        if is_telling and best.agreement >= max(LEAD * rival, FAINTEST):
+            offers.append((best.agreement, best.community, title))
+    titles: dict[str, str] = {}
+    for _, community, title in sorted(offers, key=lambda offer: -offer[0]):
+        titles.setdefault(community, title)
+    return titled(tree, titles)
+
+
+def _words_for_groups(matches: Mapping[str, Sequence[Any]]) -> dict[Hashable, str]:
+    """Call a group by its name or, if that is a code such as GO:0005840, by its own description."""
+    words = {group: str(group) for group in matches["group"]}
+    owners = defaultdict(set)
+    for group, description in zip(matches["group"], matches.get("description", ()), strict=False):
+        if isinstance(description, str) and not _NO_WORDS.fullmatch(description):
+            owners[description].add(group)
+    for description, (group, *others) in owners.items():
+        if not others and _IDENTIFIER.fullmatch(str(group)):
+            words[group] = description
+    return words

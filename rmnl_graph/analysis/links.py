@@ -1,0 +1,149 @@
+"""The user's network on the leaves of a tree, and what it says of the communities of a level."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import scipy.sparse as sp
+
+from rmnl_graph.common.arrays import IntArray, entry_rows, sum_by
+from rmnl_graph.inputs.graphs import Network
+from rmnl_graph.inputs.kinds import is_frame, is_matrix
+from rmnl_graph.inputs.two_mode import MATRIX_SIDES, read_network_input
+from rmnl_graph.similarity.two_mode import strongest_ties
+from rmnl_graph.tree.community_tree import GRAPH, MATRIX, CommunityTree
+from rmnl_graph.tree.titles import community_names, titles_of, tree_node_names
+
+
+def adjacency_in_tree_order(
+    tree: CommunityTree, graph: Any, weight: Hashable | None, *, directed: bool = False
+) -> sp.coo_array:
+    """Return the positive weights between the tree's nodes, taken from left to right.
+
+    The nodes of one side of two-mode data have no edges, so their strongest ties stand in.
+    """
+    network = _read_as_before(tree, graph, weight)
+    numbers = _numbers_of_leaves(tree, network, graph)[tree.full.leaf_order]
+    network = network.unsigned(tree.negative or "ignore")
+    if directed and (tree.typical is not None or not network.is_directed):
+        raise ValueError("directed=True needs a directed network with one mode, which this is not")
+    rows = (network.arcs() if directed else network.summed())[numbers]
+    among = rows[:, numbers]
+    if tree.typical is not None and not among.nnz:
+        among = strongest_ties(rows)
+    return among.sorted_indices().tocoo()
+
+
+def _read_as_before(tree: CommunityTree, graph: Any, weight: Hashable | None) -> Network:
+    """Read a table or a matrix by the side that the tree was made from."""
+    is_table = is_frame(graph) and tree.side in graph.columns
+    is_table |= tree.side in MATRIX_SIDES and (is_frame(graph) or is_matrix(graph))
+    return read_network_input(graph, weight, tree.negative, tree.side if is_table else None)
+
+
+def _numbers_of_leaves(tree: CommunityTree, network: Network, graph: Any) -> IntArray:
+    """Find the leaves in a network, by name or, in a matrix without names, by their rows."""
+    count, numbers = network.side_size or len(network.nodes), np.argsort(network.order)
+    # The numbered nodes of a graph are taken for row numbers. Names given by `nodes=` never are.
+    is_by_row = is_matrix(graph) and (
+        tree.kind not in (GRAPH, None) or not set(tree.nodes) <= set(range(count))
+    )
+    # A table is given names by `nodes=` too, in place of its own.
+    is_by_row |= (
+        tree.kind == MATRIX and is_frame(graph) and not set(tree.nodes) <= set(network.nodes)
+    )
+    if is_by_row and count == len(tree.nodes):
+        return numbers[:count]
+    if is_by_row and count == tree.input_size:
+        return numbers[tree.rows_in_input]
+    number_of = dict(zip(network.nodes[:count], numbers.tolist(), strict=False))
+    try:
+        return np.array([number_of[node] for node in tree.nodes])
+    except KeyError as error:
+        raise ValueError(f"node {error.args[0]!r} of the hierarchy is not in the graph") from None
+
+
+def weights_between(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> sp.csr_array:
+    """Add up the weight between each two communities of a level, and inside each."""
+    members = _membership(tree, level)
+    totals = sp.csr_array(members.T @ adjacency @ members)
+    return sp.csr_array(totals - sp.diags_array(totals.diagonal() / 2, shape=totals.shape))
+
+
+def community_graph(
+    tree: CommunityTree, adjacency: sp.coo_array, level: int, *, directed: bool = False
+) -> nx.Graph:
+    """Return a graph on the names of a level's communities."""
+    communities = tree.communities_at(level)
+    names, graph = tree_node_names(tree, communities), nx.DiGraph() if directed else nx.Graph()
+    if not names:
+        return graph
+    sizes = tree.full.sizes[communities].tolist()
+    for name, title, size in zip(names, titles_of(tree, communities), sizes, strict=True):
+        graph.add_node(name, title=title, n_members=size)
+    if directed:
+        members = _membership(tree, level)
+        links = sp.csr_array(members.T @ adjacency @ members).sorted_indices().tocoo()
+    else:
+        links = sp.triu(weights_between(tree, adjacency, level).sorted_indices(), format="coo")
+    edges = zip(links.row.tolist(), links.col.tolist(), links.data.tolist(), strict=True)
+    graph.add_weighted_edges_from((names[tail], names[head], total) for tail, head, total in edges)
+    return graph
+
+
+def bridge_columns(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> dict[str, list]:
+    """Tabulate each node's weight into each other community of a level, the heaviest first."""
+    full, sets = tree.full, tree.levels[level]
+    own = full.labels(sets)[full.leaf_order]
+    into = sp.coo_array(adjacency @ _membership(tree, level))
+    kept = np.flatnonzero(own[into.row] != into.col)
+    kept = kept[np.lexsort((into.col[kept], into.row[kept], -into.data[kept]))]
+    places, others, weights = into.row[kept], into.col[kept], into.data[kept]
+    titles = titles_of(tree, tree.communities_at(level))
+    strength = np.bincount(adjacency.row, weights=adjacency.data, minlength=full.leaf_count)
+    return {
+        "node": [tree.nodes[leaf] for leaf in full.leaf_order[places].tolist()],
+        "community": community_names(tree, sets[own[places]]),
+        "other": community_names(tree, sets[others]),
+        "weight": weights.tolist(),
+        "share": np.minimum(weights / strength[places], 1).tolist(),
+        "other_title": [titles[other] for other in others.tolist()],
+    }
+
+
+def broker_columns(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> dict[str, list]:
+    """Sum up each node's weight into other communities of a level, the heaviest first."""
+    full, sets, size = tree.full, tree.levels[level], tree.full.leaf_count
+    own = full.labels(sets)[full.leaf_order]
+    into = sp.coo_array(adjacency @ _membership(tree, level))
+    strength = sum_by(adjacency.row, adjacency.data, size).clip(1e-300)
+    # A partner that is alone counts as a community of its own for the participation.
+    by_set = sp.csr_array((adjacency.data, (adjacency.row, own[adjacency.col])), (size, len(sets)))
+    squares = sum_by(
+        entry_rows(by_set.indptr),
+        (by_set.data / strength.repeat(np.diff(by_set.indptr))) ** 2,
+        size,
+    )
+    outside = np.flatnonzero(own[into.row] != into.col)
+    outside = outside[np.lexsort((-into.col[outside], into.data[outside]))]
+    weights, other = sum_by(into.row[outside], into.data[outside], size), np.zeros(size, np.int64)
+    other[into.row[outside]] = sets[into.col[outside]]  # The heaviest is written last.
+    order = np.lexsort((full.leaf_order, -weights))
+    return {
+        "node": [tree.nodes[leaf] for leaf in full.leaf_order[order].tolist()],
+        "community": community_names(tree, sets[own[order]]),
+        "weight": weights[order].tolist(),
+        "share": np.minimum(weights / strength, 1)[order].tolist(),
+        "n_others": np.bincount(into.row[outside], minlength=size)[order].tolist(),
+        "other": community_names(tree, other[order]),
+        "participation": np.where(squares > 0, 1 - squares, 0).clip(0)[order].tolist(),
+    }
+
+
+def _membership(tree: CommunityTree, level: int) -> sp.csr_array:
+    """Return a matrix from the leaves, left to right, to the communities that hold them."""
+    labels = tree.full.labels(tree.levels[level])[tree.full.leaf_order]
+    count = len(tree.communities_at(level))
+    inside = np.flatnonzero(labels < count)
+    return sp.csr_array((np.ones(len(inside)), (inside, labels[inside])), (len(labels), count))

@@ -1,0 +1,213 @@
+"""Following communities through several hierarchies of one network."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from rmnl_graph.change.lineage import Stage, is_beyond_noise, stages_of
+from rmnl_graph.common.arrays import BoolArray, Node
+from rmnl_graph.common.notices import warn
+from rmnl_graph.exports.tables import plain_frame
+from rmnl_graph.result import Hierarchy, tree_of
+from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.titles import titles_of, tree_node_names
+from rmnl_graph.viz.alluvial import plot_alluvial
+from rmnl_graph.viz.wording import counted
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+COLUMNS = (
+    *("step", "label", "name", "event", "came_from", "n_members", "community", "title"),
+    *("beyond_noise", "gained", "lost", "members"),
+)
+
+
+class Timeline:
+    """The communities of a series of hierarchies, lined up. It is made by `follow`, not directly.
+
+    Examples
+    --------
+    >>> rg.follow([rg.hierarchy(nx.barbell_graph(4, 0)), rg.hierarchy(nx.complete_graph(8))])
+    <Timeline of 2 steps, with 2, 1 communities>
+    """
+
+    def __init__(self, stages: Sequence[Stage], labels: Sequence[Hashable]) -> None:
+        self._stages, self._labels = stages, labels
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """Return one row for each community at each step. It needs the `pandas` extra.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `step` counts from 0, and `label` is its key if the hierarchies came in a dict. `name`
+            lasts from step to step, and `community` is the name in that step's hierarchy. `event`
+            is "new", "continues", "split" or "merged", or "ended" in a further row for one that has
+            no successor. `came_from` lists the names of its predecessors, and `gained` and `lost`
+            compare its `members` with theirs. `beyond_noise` says whether that change is more than
+            resampling causes; it has no value unless a hierarchy has support.
+
+        Examples
+        --------
+        >>> days = [rg.hierarchy(nx.barbell_graph(4, 0)), rg.hierarchy(nx.complete_graph(8))]
+        >>> rg.follow(days).to_dataframe()[["step", "name", "event", "came_from"]].values.tolist()
+        [[0, 'L1', 'new', []], [0, 'L2', 'new', []], [1, 'L1', 'merged', ['L1', 'L2']]]
+        """
+        frame = plain_frame(event_columns(self._stages, self._labels))
+        return frame.astype({"beyond_noise": "boolean"})
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Draw an alluvial diagram of the largest communities. It needs the `plot` extra.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, on a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> days = [rg.hierarchy(nx.barbell_graph(4, 0)), rg.hierarchy(nx.complete_graph(8))]
+        >>> rg.follow(days).plot().figure.savefig("change.png")
+        """
+        return plot_alluvial(self._stages, self._labels, ax)
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{len(stage.sets):,}" for stage in self._stages)
+        return f"<Timeline of {counted(len(self._stages), 'step')}, with {counts} communities>"
+
+
+def follow(
+    hierarchies: Iterable[Hierarchy] | Mapping[Hashable, Hierarchy], level: int | None = None
+) -> Timeline:
+    """Line up the communities of one network at several times, or under several conditions.
+
+    It is best to build each hierarchy from the one before, with `previous`. Otherwise one may split
+    a group that the next keeps whole, although nothing has happened to it. To lessen that, each
+    tree is first cut where it agrees best with its own level and with those of the two steps on
+    either side. Communities of consecutive steps are then linked if they share half of the smaller
+    one. Nodes may come and go, and a step that has none of the last one's gets a warning.
+
+    Parameters
+    ----------
+    hierarchies : list or dict of Hierarchy
+        In the order of the steps. The keys of a dict label them.
+    level : int, optional
+        The place in each hierarchy's `partitions` of the level to follow, such as 0 for the finest
+        or -1 for the coarsest; by default, that of `communities`.
+
+    Returns
+    -------
+    Timeline
+
+    Examples
+    --------
+    >>> before, after = nx.complete_graph(8), nx.barbell_graph(4, 0)
+    >>> timeline = rg.follow({"Monday": rg.hierarchy(before), "Friday": rg.hierarchy(after)})
+    >>> timeline.to_dataframe()["event"].tolist()
+    ['new', 'split', 'split']
+    """
+    if not isinstance(hierarchies, Iterable):
+        raise TypeError(f"follow needs a list or a dict of hierarchies, not {hierarchies!r:.80}")
+    labelled = dict(hierarchies if isinstance(hierarchies, Mapping) else enumerate(hierarchies))
+    for label, h in labelled.items():
+        if not isinstance(h, Hierarchy):
+            raise TypeError(f"step {label!r} must be a Hierarchy, not {type(h).__name__}")
+    trees = {label: tree_of(h) for label, h in labelled.items()}
+    return Timeline(lined_up(trees, level), list(trees))
+
+
+def lined_up(trees: Mapping[Hashable, CommunityTree], level: int | None) -> list[Stage]:
+    """Check a series of labelled trees, and line up one of their levels."""
+    if not trees:
+        raise ValueError("there are no hierarchies to follow")
+    series, levels = list(trees.values()), []
+    for step, (label, tree) in enumerate(trees.items()):
+        if step and tree.leaf_of.keys().isdisjoint(series[step - 1].nodes):
+            warn(
+                f"step {label!r} has no node of the step before it: its nodes are like "
+                f"{tree.nodes[0]!r:.80}, and those were like {series[step - 1].nodes[0]!r:.80}"
+            )
+        try:
+            levels.append(tree.levels[tree.level_number(level)])
+        except ValueError as error:
+            raise ValueError(f"at step {label!r}, {error}") from None
+    return stages_of(series, levels)
+
+
+def lasting_names(stage: Stage) -> list[str]:
+    """Return the names that the communities of a step keep from step to step."""
+    return [f"L{number}" for number in stage.numbers]
+
+
+def event_columns(stages: Sequence[Stage], labels: Sequence[Hashable]) -> dict[str, list[Any]]:
+    """Tabulate the steps in order. The cells that list names or nodes are lists."""
+    rows = [
+        {"step": step, "label": labels[step], **row}
+        for step, stage in enumerate(stages)
+        for row in _rows(stages[step - 1] if step else None, stage)
+    ]
+    return {name: [row.get(name) for row in rows] for name in COLUMNS}
+
+
+def _rows(last: Stage | None, stage: Stage) -> Iterator[dict[str, Any]]:
+    old_members, old_names = (_members(last), lasting_names(last)) if last else ([], [])
+    forward, backward = (
+        (is_beyond_noise(last, stage), is_beyond_noise(stage, last)) if last else (None, None)
+    )
+    successors, names = stage.successor_counts(), lasting_names(stage)
+    communities, titles = tree_node_names(stage.tree, stage.sets), titles_of(stage.tree, stage.sets)
+    for place, (members, sources) in enumerate(
+        zip(_members(stage), stage.predecessors(), strict=True)
+    ):
+        if len(sources) == 1:
+            event = "split" if successors[sources[0]] > 1 else "continues"
+        else:
+            event = "merged" if sources else "new"
+        before = [node for source in sources for node in old_members[source]]
+        verdicts = [*_picked(forward, sources), *_picked(backward, [place])]
+        yield {
+            "name": names[place],
+            "event": event,
+            "came_from": [old_names[source] for source in sources],
+            "n_members": len(members),
+            "community": communities[place],
+            "title": titles[place],
+            "beyond_noise": any(verdicts) if verdicts else None,
+            "gained": _without(members, before),
+            "lost": _without(before, members),
+            "members": members,
+        }
+    for source in (successors == 0).nonzero()[0].tolist():
+        assert last is not None
+        yield {
+            "name": old_names[source],
+            "event": "ended",
+            "came_from": [old_names[source]],
+            "n_members": 0,
+            "title": titles_of(last.tree, last.sets[[source]])[0],
+            "beyond_noise": next(iter(_picked(forward, [source])), None),
+            "gained": [],
+            "lost": old_members[source],
+            "members": [],
+        }
+
+
+def _members(stage: Stage) -> list[list[Node]]:
+    return [stage.tree.members(node) for node in stage.sets.tolist()]
+
+
+def _picked(verdicts: BoolArray | None, places: list[int]) -> list[bool]:
+    return [] if verdicts is None else verdicts[places].tolist()
+
+
+def _without(nodes: list[Node], others: list[Node]) -> list[Node]:
+    excluded = set(others)
+    return [node for node in nodes if node not in excluded]

@@ -1,0 +1,124 @@
+"""One full tree from the earlier one and the branches that were built again.
+
+Each edge gets the merge at which its ends meet, and the edges are then followed in that order, as
+in single linkage. Where nothing has changed this gives the earlier merges, and in any case every
+set of the result is connected.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from rmnl_graph.change.placing import Placement
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, group_members
+from rmnl_graph.common.compiled import kernel
+from rmnl_graph.common.graphs import root_of
+from rmnl_graph.rmnl.ordering import chain_by_size
+from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.dendrogram import Dendrogram
+
+
+class Stitched(NamedTuple):
+    """A full tree, and marks on its nodes: the earlier communities, and the merges that are new."""
+
+    full: Dendrogram
+    was_community: BoolArray
+    is_rebuilt: BoolArray
+
+
+def stitched(
+    earlier: CommunityTree, placement: Placement, network: sp.csr_array, rebuilt: Dendrogram | None
+) -> Stitched:
+    """Join a network's nodes. The leaves of `rebuilt` are those that have a branch, in order."""
+    old, (places, branches), size = earlier.full, placement, network.shape[0]
+    rows = entry_rows(network.indptr)
+    tails, heads = rows[rows < network.indices], network.indices[rows < network.indices]
+    # Each edge gets a turn, which says when its ends are joined. The merges of the rebuilt branches
+    # come first. Then each earlier merge has a turn, and another for the nodes that were hung on
+    # it.
+    new_heights = np.empty(0) if rebuilt is None else rebuilt.thresholds
+    meetings = old.common_ancestors(places[tails], places[heads])
+    is_hung = (meetings == places[tails]) | (meetings == places[heads])
+    turns = len(new_heights) + 2 * meetings + is_hung
+    if rebuilt is not None:
+        inner, leaf_of = (
+            (branches[tails] >= 0) & (branches[tails] == branches[heads]),
+            np.cumsum(branches >= 0) - 1,
+        )
+        turns[inner] = rebuilt.common_ancestors(leaf_of[tails[inner]], leaf_of[heads[inner]])
+    # Merges of separate components had a threshold above all others. Lower it, since a new edge may
+    # now join them.
+    inner_heights = old.heights[: old.leaf_count - max(earlier.component_count, 1)]
+    old_heights = old.thresholds.clip(old.heights.min(initial=1), inner_heights.max(initial=0) + 1)
+    height_of_turn = np.append(new_heights, old_heights.repeat(2))
+
+    order = group_members(turns)[1]
+    blob_of, tops, lefts = np.arange(size), np.arange(size), old.starts[places]
+    children, made_at = np.empty((size - 1, 2), np.int64), np.empty(size - 1, np.int64)
+    heights = np.zeros(2 * size - 1)
+    edges = tails[order], heads[order], turns[order], height_of_turn
+    count = _follow_edges(*edges, blob_of, tops, lefts, children, made_at, heights)
+    _join_components(blob_of, tops, children[count:], size + count)
+    heights[size + count :] = heights.max(initial=size) + 1
+
+    by_height = np.argsort(heights[size:], kind="stable")
+    new_node = np.append(np.arange(size), size + np.argsort(by_height))
+    full = Dendrogram(new_node[children[by_height]], heights[size:][by_height])
+    made, is_new = new_node[size : size + count], made_at[:count] < len(new_heights)
+    origins = (made_at[:count] - len(new_heights)) // 2
+    origins[is_new] = places[full.leaf_order[full.starts[made[is_new]]]]
+    # An earlier community has become the largest set that was made at or below it.
+    ranks = np.zeros(old.root + 1, dtype=np.int64)
+    np.maximum.at(ranks, origins, full.sizes[made] * (2 * size) + made)
+    _raise_maxima(old.parents, ranks)
+    was_community, is_rebuilt = np.zeros((2, 2 * size - 1), dtype=bool)
+    was_community[ranks[earlier.communities] % (2 * size)], is_rebuilt[made[is_new]] = True, True
+    return Stitched(full, was_community, is_rebuilt)
+
+
+def _join_components(blob_of: IntArray, tops: IntArray, children: IntArray, first: int) -> None:
+    """Fill the last merges, which join the components as in any other tree."""
+    leaders, sizes = np.unique(blob_of, return_counts=True)
+    blobs, roots = np.arange(len(leaders), dtype=np.int32), tops[leaders].tolist()
+    for row, (taker, taken) in enumerate(chain_by_size(blobs, 1.0 * sizes, 0 * blobs).tolist()):
+        children[row], roots[taker] = (roots[taker], roots[taken]), first + row
+
+
+@kernel
+def _follow_edges(
+    tails: IntArray,
+    heads: IntArray,
+    turns: IntArray,
+    height_of_turn: FloatArray,
+    blob_of: IntArray,
+    tops: IntArray,
+    lefts: IntArray,
+    children: IntArray,
+    made_at: IntArray,
+    heights: FloatArray,
+) -> int:
+    """Merge the blobs at the ends of each edge, and return the number of merges.
+
+    For each blob, `tops` has its tree node and `lefts` where it began in the earlier tree.
+    """
+    count = 0
+    for edge in range(len(tails)):
+        first, second = root_of(blob_of, int(tails[edge])), root_of(blob_of, int(heads[edge]))
+        if first != second:
+            if lefts[second] < lefts[first]:
+                first, second = second, first
+            left, right, node = tops[first], tops[second], len(blob_of) + count
+            children[count, 0], children[count, 1], made_at[count] = left, right, turns[edge]
+            heights[node] = max(height_of_turn[turns[edge]], max(heights[left], heights[right]))
+            blob_of[second], tops[first] = first, node
+            count += 1
+    for leaf in range(len(blob_of)):
+        blob_of[leaf] = root_of(blob_of, leaf)
+    return count
+
+
+@kernel
+def _raise_maxima(parents: IntArray, values: IntArray) -> None:
+    for node in range(len(parents) - 1):
+        values[parents[node]] = max(values[parents[node]], values[node])

@@ -1,0 +1,154 @@
+"""From an earlier tree and the present network to the present tree."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from rmnl_graph.change.leaning import leaning_on
+from rmnl_graph.change.placing import STALE, place_nodes
+from rmnl_graph.change.stitching import stitched
+from rmnl_graph.common.arrays import FloatArray, IntArray, Node, entry_rows, sum_by
+from rmnl_graph.common.graphs import edges_within
+from rmnl_graph.common.notices import warn
+from rmnl_graph.communities.selection import condense
+from rmnl_graph.communities.succession import succeeding
+from rmnl_graph.inputs.options import Options
+from rmnl_graph.pipeline import full_tree, walk_problem
+from rmnl_graph.similarity.weights import winsorized
+from rmnl_graph.sources import Edges, TwoModes
+from rmnl_graph.tree.community_tree import POINTS, SIMILARITY, UNCHANGED, CommunityTree
+from rmnl_graph.tree.derivation import renamed
+from rmnl_graph.tree.kept_edges import KeptEdges
+
+# Two networks are unrelated if the smaller has less than this share of its nodes in the other. So
+# they are if the earlier communities have less modularity than this, and most edges are new.
+RELATED = 0.1
+# Weights are rounded, as multiples of the lightest.
+_ROUNDING = 1e-3
+
+
+class UnrelatedWarning(UserWarning):
+    """The earlier tree was of no use."""
+
+
+def check_update(earlier: CommunityTree, kind: str, is_default: bool) -> None:
+    """Refuse what cannot be updated."""
+    if kind == POINTS or earlier.kind in (POINTS, SIMILARITY):
+        raise ValueError(
+            "previous is only for networks, and not for points, cells or similarities: build a "
+            "new hierarchy, and line the two up with follow"
+        )
+    if not is_default:
+        raise ValueError(
+            'previous needs the default method, with noise="auto" and similarity="walk"'
+        )
+
+
+def updated(earlier: CommunityTree, data: Edges, options: Options) -> CommunityTree:
+    """Keep of the earlier tree what still holds, and hand on its names."""
+    size, leaves = len(data.nodes), earlier_leaves(earlier, data.nodes)
+    leaf_of, by_row = inverse(leaves, len(earlier.nodes)), leaves[data.order]
+    network = data.ties() if isinstance(data, TwoModes) else winsorized(data.matrix)
+    # The edges that a tree of one side keeps are not those of its data, so it is built anew.
+    changes = np.ones(size)
+    is_one_mode = earlier.typical is None and not isinstance(data, TwoModes)
+    if is_one_mode and earlier.edges is None:
+        warn(
+            "the previous hierarchy has no edges, as one from GraphML, so the tree is built anew "
+            "and gets its names and titles: a saved tree (.rmnl) would keep more"
+        )
+    elif is_one_mode and earlier.edges is not None:
+        own = network if data.unfiltered is None else winsorized(data.unfiltered)
+        before = earlier.edges.renamed(inverse(by_row, len(earlier.nodes))).adjacency(size)
+        changes = np.where(by_row < 0, 1, changed_shares(before, KeptEdges.thinned(own)))
+    if size == len(earlier.nodes) and not changes.any():
+        same = replace(renamed(earlier, data.nodes, leaf_of), ended=(), rows_in_input=None)
+        return replace(same, changes=np.where(same.is_community, UNCHANGED, -1).astype(np.int8))
+
+    if is_unrelated(earlier, by_row, network, changes):
+        warn(
+            "the network has next to nothing in common with the previous hierarchy, so a new one "
+            f"was built: its nodes are like {data.nodes[0]!r:.80}, and those were like "
+            f"{earlier.nodes[0]!r:.80}",
+            UnrelatedWarning,
+        )
+        return succeeding(data.tree(options), earlier, np.full(len(leaf_of), -1))
+    drift = changes if earlier.drift is None else (changes + earlier.drift[by_row]).clip(max=1)
+    degrees = np.diff(network.indptr)
+    if drift @ degrees >= STALE * degrees.sum() or len(earlier.nodes) == 1:
+        tree = data.tree(options)
+    else:
+        tree = _mended(earlier, by_row, network, drift, changes, options)
+        tree = data.with_own_weights(renamed(tree, data.nodes, data.order))
+    return succeeding(leaning_on(tree, earlier, leaf_of), earlier, leaf_of)
+
+
+def _mended(
+    earlier: CommunityTree,
+    leaves: IntArray,
+    network: sp.csr_array,
+    drift: FloatArray,
+    changes: FloatArray,
+    options: Options,
+) -> CommunityTree:
+    """Run RMNL only inside the branches that have changed much, and judge all communities again."""
+    placement = place_nodes(earlier, leaves, network, drift, changes)
+    nodes, rebuilt = np.flatnonzero(placement.branches >= 0), None
+    inner = edges_within(network[nodes][:, nodes].sorted_indices(), placement.branches[nodes])
+    if inner.nnz:
+        problem = walk_problem(range(len(nodes)), np.arange(len(nodes)), inner, options)
+        rebuilt = full_tree(problem, options)[0].renamed(problem.order)
+    full, was_community, is_rebuilt = stitched(earlier, placement, network, rebuilt)
+    # A pruned tree does not say which of its other merges were communities.
+    is_free = is_rebuilt | earlier.is_pruned
+    start = (was_community, is_free)
+    tree = condense(full, network, is_network=True, threads=options.threads, start=start)
+    return replace(tree, drift=drift if drift.any() else None)
+
+
+def earlier_leaves(earlier: CommunityTree, nodes: Sequence[Node]) -> IntArray:
+    """Return the leaf that each node had, or -1. A file may have kept a node as its text."""
+    leaf_of = earlier.leaf_of
+    leaves = np.array([leaf_of.get(node, -1) for node in nodes])
+    gone = np.setdiff1d(np.arange(len(earlier.nodes)), leaves).tolist()
+    by_text = {str(earlier.nodes[leaf]): leaf for leaf in gone}
+    for place in np.flatnonzero(leaves < 0).tolist() if gone else ():
+        leaves[place] = by_text.pop(str(nodes[place]), -1)
+    return leaves
+
+
+def inverse(leaves: IntArray, leaf_count: int) -> IntArray:
+    """Return the node that has each earlier leaf, or -1."""
+    node_of = np.full(leaf_count + 1, -1)
+    node_of[leaves] = np.arange(len(leaves))
+    return node_of[:-1]
+
+
+def changed_shares(before: sp.csr_array, now: sp.csr_array) -> FloatArray:
+    """Return the share of each node's weight that differs, whatever the units of the two are."""
+    step = now.nnz // 10_000 + 1
+    weights = before[entry_rows(now.indptr)[::step], now.indices[::step]] if now.nnz else now.data
+    if (is_common := weights > 0).any():
+        before = before * np.median(now.data[::step][is_common] / weights[is_common])
+    strength = np.maximum(before.sum(axis=1), now.sum(axis=1))
+    shares = abs(now - before).sum(axis=1) / strength.clip(1e-300)
+    return np.where(shares > _ROUNDING, shares.clip(max=1), 0)
+
+
+def is_unrelated(
+    earlier: CommunityTree, leaves: IntArray, now: sp.csr_array, changes: FloatArray
+) -> bool:
+    """Say whether a network has next to nothing to do with an earlier tree."""
+    is_known = leaves >= 0
+    if is_known.sum() < RELATED * min(len(leaves), len(earlier.nodes)):
+        return True
+    tails, heads = entry_rows(now.indptr), now.indices
+    is_used = is_known[tails] & is_known[heads]
+    if np.median(changes[is_known]) < 0.75 or not is_used.any():
+        return False
+    labels = earlier.full.labels(earlier.levels[earlier.best_level])[leaves]
+    tails, heads = labels[tails[is_used]], labels[heads[is_used]]
+    weights = now.data[is_used] / now.data[is_used].sum()
+    return bool(weights[tails == heads].sum() - (sum_by(tails, weights) ** 2).sum() < RELATED)

@@ -1,0 +1,294 @@
+"""The one way from what a user asks for to a partition: a level, a resolution, a count or sizes."""
+
+from dataclasses import replace
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from rmnl_graph.common.arrays import BoolArray, IntArray
+from rmnl_graph.common.notices import warn
+from rmnl_graph.communities.levels import levels_around
+from rmnl_graph.communities.search import evidence_as_it_stands
+from rmnl_graph.communities.succession import with_names_of
+from rmnl_graph.inputs.options import check_integer, check_resolution
+from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.dendrogram import Dendrogram
+from rmnl_graph.tree.derivation import derived, with_levels
+from rmnl_graph.tree.kept_edges import KeptEdges
+from rmnl_graph.tree.key_members import best_connected, highest_scoring
+from rmnl_graph.tree.prunings import highest, pruning_at
+from rmnl_graph.tree.regrowth import NOWHERE, Regrowth, regrown
+from rmnl_graph.tree.scores import edge_shares, place_edges
+
+
+class CutRequest(NamedTuple):
+    """What a user asks for, unchecked. With nothing given, it is the best level."""
+
+    level: Any = None
+    resolution: Any = None
+    k: Any = None
+    threshold: Any = None
+    min_size: Any = None
+    max_size: Any = None
+
+
+class Selection(NamedTuple):
+    """A pruning, largest first, and for each leaf itself or the set of it that it has joined."""
+
+    pruning: IntArray
+    homes: IntArray | None = None
+    # If the sets are just those of a level, with its remainders.
+    level: int | None = None
+
+    def grown(self, tree: CommunityTree) -> tuple[Regrowth, IntArray]:
+        """Return a full tree in which each set is a node, and those nodes, largest first."""
+        if self.homes is None:
+            return Regrowth.unchanged(tree.full), self.pruning
+        growth = regrown(tree.full, np.arange(len(self.homes)), self.homes)
+        sets = growth.images[self.pruning]
+        return growth, growth.full.largest_first(sets[sets >= 0])
+
+
+def select(tree: CommunityTree, request: CutRequest) -> Selection:
+    """Check a request, and make its cut."""
+    full, sets = tree.full, _unlimited(tree, request)
+    least = 1 if request.min_size is None else check_integer(request.min_size, "min_size", 1)
+    most = full.leaf_count
+    if request.max_size is not None:
+        most = check_integer(request.max_size, "max_size", least)
+    has_limits = request.min_size is not None or request.max_size is not None
+    sizes = full.sizes[sets]
+    if request.resolution is None and request.k is None and request.threshold is None:
+        level = tree.level_number(request.level)
+        sizes = np.bincount(tree.set_numbers(level)[: full.leaf_count])
+        if least <= sizes[-1] and sizes[0] <= most:
+            return Selection(sets, level=level)
+    if tree.is_pruned and (has_limits or request.resolution is not None):
+        # What was pruned must not come back, so only the remaining communities will do.
+        fits = (tree.is_community & (least <= full.sizes) & (full.sizes <= most)) | (
+            full.sizes == 1
+        )
+        return Selection(full.largest_first(highest(full, fits & (full.holders(sets) >= 0))))
+    if not has_limits:
+        return Selection(sets)
+    pruning = _within_limits(tree, sets, least, most)
+    if sizes[0] <= most:
+        return Selection(pruning)
+    if tree.edges is None:
+        warn(
+            "this hierarchy has no edges, so the nodes that max_size splits off stay alone: "
+            "GraphML drops a tree's edges, and a saved tree (.rmnl) keeps them"
+        )
+        return Selection(pruning)
+    return Selection(pruning, _adopt_strays(tree, sets, pruning, least, most))
+
+
+def _unlimited(tree: CommunityTree, request: CutRequest) -> IntArray:
+    full, (level, resolution, k, threshold, *_) = tree.full, request
+    given = [
+        name for name, value in zip(request._fields[:4], request, strict=False) if value is not None
+    ]
+    if len(given) > 1:
+        raise TypeError(f"give either {given[0]} or {given[1]}, and not both")
+    if tree.births is not None and given not in ([], ["level"]):
+        raise ValueError(
+            f"this hierarchy cannot be cut by {given[0]}, since it comes from a file without "
+            "leaves, which has no merges: choose a level, or keep the whole tree with save"
+        )
+    if resolution is not None:
+        resolution = check_resolution(resolution)
+        if tree.resolutions is None:
+            raise ValueError(
+                "this hierarchy cannot be cut at a resolution, since it does not record the "
+                "weights of the edges: it was saved by an earlier release, placed from a sample "
+                "or built on Dask. Build it again from the network, or choose a level"
+            )
+        return full.largest_first(pruning_at(full, tree.resolutions, resolution))
+    if threshold is not None:
+        if not isinstance(threshold, Real):
+            raise TypeError(f"threshold must be a number, not {threshold!r}")
+        if np.isnan(float(threshold)):
+            raise ValueError("threshold must not be NaN")
+        return full.cut(full.count_after(float(threshold)))
+    if k is None:
+        return tree.levels[tree.level_number(level)]
+    k = check_integer(k, "k", 1, full.leaf_count)
+    components = full.cut(max(tree.component_count, 1))
+    linked = int(np.sum(components >= full.leaf_count))
+    if 1 < k < linked:
+        warn(
+            f"the network has {linked:,} connected components with edges, so a cut into {k:,} "
+            "sets splits none of them, and one set is a bag of unrelated ones; see the levels of "
+            "partitions() instead"
+        )
+    # Isolated nodes do not count. They are the first to be joined to another component.
+    return full.cut(k if k < linked else min(k + len(components) - max(linked, 1), full.leaf_count))
+
+
+def _within_limits(tree: CommunityTree, sets: IntArray, least: int, most: int) -> IntArray:
+    """Return a pruning, largest first, in which each set is within the limits or is one node.
+
+    A set within them stays. A larger one splits along the full tree. Smaller ones join each other
+    as the tree joins them, until they are large enough; those that cannot fall apart.
+    """
+    full = tree.full
+    fitting = highest(full, (full.holders(sets) >= 0) & (full.sizes <= most))
+    homes = full.holders(fitting)
+    is_set, is_inside = homes == np.arange(len(homes)), homes >= 0
+    is_small = full.sizes < least
+
+    # A set that no edge leaves has nothing in common with the one that it is joined to.
+    is_sound = (
+        is_small[full.children].all(axis=1)
+        & (tree.conductance[full.children] > 0).all(axis=1)
+        & (full.sizes[full.leaf_count :] <= most)
+    )
+    blocks = is_set & ~is_small
+    blocks[full.leaf_count :] |= ~is_inside[full.leaf_count :] & ~is_sound
+    is_whole = (is_inside | (full.sum_up(blocks.astype(float)) == 0)) & ~is_small
+    is_whole[: full.leaf_count] = True
+    return full.largest_first(highest(full, is_whole))
+
+
+def _adopt_strays(
+    tree: CommunityTree, before: IntArray, pruning: IntArray, least: int, most: int
+) -> IntArray:
+    """Let each node that is alone join the set with room to which it has the most weight.
+
+    The pieces of its former set come first. Nodes are taken from left to right, so that their
+    names do not matter.
+    """
+    assert tree.edges is not None
+    full, order = tree.full, tree.full.leaf_order
+    edges: sp.csr_array = tree.edges.renamed(full.starts).adjacency(full.leaf_count)
+    first_set, former = full.labels(pruning)[order], full.labels(before)[order]
+    set_of, sizes = first_set.tolist(), full.sizes[pruning].tolist()
+    strays = np.flatnonzero(full.sizes[pruning][first_set] == 1).tolist()
+
+    def adopt(stray: int, smallest: int) -> bool:
+        row = slice(edges.indptr[stray], edges.indptr[stray + 1])
+        pulls: dict[int, float] = {}
+        kin = set()
+        for other, weight in zip(
+            edges.indices[row].tolist(), edges.data[row].tolist(), strict=True
+        ):
+            if other != stray and smallest <= sizes[place := set_of[other]] < most:
+                pulls[place] = pulls.get(place, 0) + weight
+                if former[other] == former[stray]:
+                    kin.add(place)
+        if pulls:
+            best = max(kin or pulls, key=lambda place: (pulls[place], -place))
+            sizes[set_of[stray]], set_of[stray] = 0, best
+            sizes[best] += 1
+        return bool(pulls)
+
+    # Strays may also found sets. Those that stay too small are dissolved, and join the others.
+    for smallest in (1, max(least, 2)):
+        while [stray for stray in strays if sizes[set_of[stray]] == 1 and adopt(stray, smallest)]:
+            pass
+        for stray in [stray for stray in strays if sizes[set_of[stray]] < least]:
+            set_of[stray] = int(first_set[stray])
+            sizes[set_of[stray]] = 1
+    homes = np.arange(full.leaf_count)
+    homes[order[strays]] = pruning[np.array(set_of)[strays]]
+    return homes
+
+
+def recut(tree: CommunityTree, request: CutRequest) -> CommunityTree:
+    """Make a cut the best level. A community keeps its name; other sets get unused ones."""
+    selection = select(tree, request)
+    if selection.level is not None:
+        return replace(tree, best_level=selection.level)
+    tree = replace(tree, remainders=None)
+    for number, level in enumerate(tree.levels):
+        if selection.homes is None and np.array_equal(level, selection.pruning):
+            return replace(tree, best_level=number)
+    levels, best = levels_around(tree.full, tree.levels, selection.pruning)
+    growth, sets = selection.grown(tree)
+    is_intact = _keeps_members(tree, selection)
+    altered = tree.communities[~is_intact[tree.communities]]
+    added = np.concatenate((sets, growth.cores[altered], *(growth.images[own] for own in levels)))
+    if selection.homes is not None:
+        # A community above the cut may have lost the node that held it together.
+        is_broken = _is_disconnected(growth.full, tree.edges)
+        is_broken[sets] = False
+        added = added[(added != NOWHERE) & ~is_broken[added]]
+    source = replace(tree, levels=tuple(levels), best_level=best, steadiness=None)
+    result = derived(source, growth, is_kept=is_intact, added=added)
+    is_shown = result.is_community | (result.full.sizes == 1)
+    result = with_levels(
+        result,
+        [highest(result.full, is_shown & (result.full.holders(own) >= 0)) for own in result.levels],
+    )
+
+    is_new = np.zeros(result.full.root + 1, dtype=bool)
+    is_new[result.communities] = result.community_numbers >= tree.next_number
+    inherited = {
+        int(growth.cores[node]): title
+        for node, title in (tree.titles or {}).items()
+        if growth.cores[node] != NOWHERE and is_new[growth.cores[node]]
+    }
+    result = replace(result, titles={**inherited, **(result.titles or {})} or None)
+    result = _described(tree, result, growth, is_intact, is_new)
+    # After an update, the sets of an earlier cut are among the ended communities.
+    return result if tree.changes is None else with_names_of(result, result.ended, is_new)
+
+
+def _is_disconnected(full: Dendrogram, edges: KeptEdges | None) -> BoolArray:
+    """Mark the tree nodes whose edges do not connect their leaves."""
+    assert edges is not None
+    size, (tails, heads) = full.leaf_count, edges.ends.T
+    # Take the edges in the order of their merges, and count those that join two parts.
+    meetings = sp.csr_array(
+        (1.0 * full.common_ancestors(tails, heads), (tails, heads)), (size, size)
+    )
+    joins = np.bincount(minimum_spanning_tree(meetings).data.astype(np.int64))
+    return full.sum_up(1.0 * joins) < full.sizes - 1
+
+
+def _keeps_members(tree: CommunityTree, selection: Selection) -> BoolArray:
+    """Mark the tree nodes that no leaf enters or leaves. What is hung on one lies outside it."""
+    full, homes = tree.full, selection.homes
+    crossings = np.zeros(full.root + 1)
+    if homes is not None:
+        moved = np.flatnonzero(homes != np.arange(len(homes)))
+        ends = moved, full.parents[homes[moved]]
+        for nodes, count in ((ends[0], 1), (ends[1], 1), (full.common_ancestors(*ends), -2)):
+            np.add.at(crossings, nodes, count)
+    return full.sum_up(crossings) == 0
+
+
+def _described(
+    old: CommunityTree,
+    tree: CommunityTree,
+    growth: Regrowth,
+    is_intact: BoolArray,
+    is_new: BoolArray,
+) -> CommunityTree:
+    """Give the new communities their key members and scores, from the edges if there are any."""
+    full, communities, size = tree.full, tree.communities, len(tree.nodes)
+    conductance, evidence = tree.conductance, tree.evidence
+    if tree.edges is None:
+        keys = highest_scoring(full, communities, -tree.outlier)
+    else:
+        # From left to right, so that ties and sums do not depend on the order of the nodes.
+        ordered = full.renamed(full.starts[:size])
+        adjacency = tree.edges.renamed(full.starts).adjacency(size)
+        edges = place_edges(ordered, adjacency)
+        keys = np.append(full.leaf_order, -1)[best_connected(ordered, communities, edges)]
+        is_altered = ~is_intact[growth.origins] | (
+            growth.cores[growth.origins] != np.arange(len(is_new))
+        )
+        is_altered[:size] = False
+        shares = edge_shares(ordered, edges, adjacency.diagonal())
+        conductance = np.where(is_altered, shares.conductance(), conductance)
+        if evidence is not None:
+            evidence = np.where(
+                is_new, evidence_as_it_stands(ordered, edges, tree.is_community), evidence
+            )
+    stayed: IntArray = old.communities[is_intact[old.communities]]
+    keys[tree.rows[growth.cores[stayed]]] = old.key_table[old.rows[stayed]]
+    return replace(tree, keys=keys.astype(np.int32), conductance=conductance, evidence=evidence)
