@@ -19,7 +19,7 @@ from rmnl_graph.readers import describe_reading, read_arrays
 from rmnl_graph.readers.base import NoSuchChoiceError, Reading, counted
 from rmnl_graph.readers.build import SettledNetwork
 from rmnl_graph.readers.dispatch import HDF5, read_series
-from rmnl_graph.readers.node_table import read_node_table
+from rmnl_graph.readers.side_files import read_node_table
 from rmnl_graph.readers.tables.matrix import LIKE_DISTANCES
 from rmnl_graph.readers.unpack import unpack
 from rmnl_graph.result import tree_of

@@ -10,7 +10,7 @@ from rmnl_graph.inputs.groups import Finder, KnownSets, NamedSet, named_sets
 from rmnl_graph.inputs.kinds import is_frame
 from rmnl_graph.inputs.set_tables import sets_of_frame
 from rmnl_graph.readers.base import Reading
-from rmnl_graph.readers.gene_sets import read_sets
+from rmnl_graph.readers.side_files import read_sets
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import tree_node_names
 

@@ -1,4 +1,4 @@
-"""From a file's list of edges to the network: direction, repeats and mirror images."""
+"""From a file's list of edges to the network, and to a report of what was understood."""
 
 import math
 from collections.abc import Iterator
@@ -9,13 +9,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import Scalar
-from rmnl_graph.readers.base import FileError, Listing, Reading, counted, shown
-from rmnl_graph.readers.naming import note_look_alikes, two_mode_names
+from rmnl_graph.readers.base import (
+    FileError,
+    Listing,
+    Reading,
+    counted,
+    note_look_alikes,
+    shown,
+    two_mode_names,
+)
 
 # The words for the first side, and for the second.
 MATRIX_SIDES, END_SIDES = ("rows", "columns"), ("source", "target")
 # In other formats, an undirected edge may be written either way round.
 _ORDERED_ENDS = ("edgelist", "adjlist", "sif")
+
+_FORMAT_NAMES = {
+    "edgelist": "edge list",
+    "matrix": "adjacency matrix",
+    "adjlist": "adjacency list",
+    "graphml": "GraphML",
+    "pajek": "Pajek",
+    "mtx": "Matrix Market",
+    "json": "node-link JSON",
+    "cyjs": "Cytoscape JSON",
+    "mat": "MATLAB",
+}
 
 
 class _Edges(NamedTuple):
@@ -191,3 +210,40 @@ def mark_side(listing: Listing, reading: Reading) -> None:
         separate_modes(listing, reading)
     listing.directed = False
     reading.facts["side"] = reading.mode
+
+
+def describe_reading(network: SettledNetwork) -> list[str]:
+    """Put the record of a reading into a few lines, doubts included."""
+    facts, nodes, edges = network.facts, len(network.names), len(network.sources)
+    size = f"{counted(nodes, 'node')} and {counted(edges, 'edge')}"
+    form = [_FORMAT_NAMES.get(facts["format"], facts["format"].upper())]
+    form += [facts[key] for key in ("compression", "encoding") if key in facts]
+    if "sheet" in facts:
+        form.append(f"sheet {facts['sheet']!r}")
+    if "delimiter" in facts:
+        form.append(f"{facts['delimiter']}-separated")
+    columns = [f"{key}: {facts[key]}" for key in ("source", "target", "weight") if key in facts]
+    if "weight" not in facts:
+        columns.append("no weights")
+    details = ["; ".join(columns), facts["direction"], _tally(facts)]
+    details += facts.get("notes", "").splitlines()
+    details += [f"in doubt: {doubt}" for doubt in facts.get("doubts", "").splitlines()]
+    return [f"Read {size} from {facts['file']} ({', '.join(form)})"] + [f"  {d}" for d in details]
+
+
+def _tally(facts: dict[str, Any]) -> str:
+    summed = (
+        ", their weights added"
+        if "weight" in facts
+        else ", counting once (`weight` count adds them up)"
+    )
+    parts = [f"{counted(facts['rows'], 'edge')} listed"]
+    for key, noun, fate in [
+        ("mirrors_merged", "mirror image", "merged"),
+        ("repeats_merged", "repeat", "merged" + summed),
+        ("self_loops", "self-loop", "kept"),
+        ("skipped_lines", "comment or title line", "skipped"),
+    ]:
+        if facts[key]:
+            parts.append(f"{counted(facts[key], noun)} {fate}")
+    return "; ".join(parts)

@@ -4,8 +4,8 @@ import re
 from pathlib import PurePath
 
 from rmnl_graph.readers.base import FileError, Reading, shown
-from rmnl_graph.readers.formats.matrix_market import has_size_line
 from rmnl_graph.readers.formats.neighbor_lists import looks_like_metis, looks_like_sif
+from rmnl_graph.readers.formats.sparse_matrices import has_size_line
 
 _HEAD = 2**18
 _XML_ROOT = re.compile(

@@ -28,20 +28,15 @@ from rmnl_graph.readers.build import (
     settle,
 )
 from rmnl_graph.readers.detect import detect_format
-from rmnl_graph.readers.formats.binary_matrices import read_binary_matrix
-from rmnl_graph.readers.formats.gdf import read_gdf
-from rmnl_graph.readers.formats.gml import read_gml
 from rmnl_graph.readers.formats.json_graphs import read_json
-from rmnl_graph.readers.formats.matrix_market import read_matrix_market
-from rmnl_graph.readers.formats.neighbor_lists import read_lgl, read_metis, read_sif
-from rmnl_graph.readers.formats.pajek import read_pajek
-from rmnl_graph.readers.formats.ucinet import read_ucinet
+from rmnl_graph.readers.formats.neighbor_lists import read_adjacency, read_lgl, read_metis, read_sif
+from rmnl_graph.readers.formats.pajek_ucinet import read_pajek, read_ucinet
+from rmnl_graph.readers.formats.sparse_matrices import read_binary_matrix, read_matrix_market
+from rmnl_graph.readers.formats.text_graphs import read_gdf, read_gml
 from rmnl_graph.readers.formats.xml_graphs import read_gexf, read_graphml_network, read_xgmml
 from rmnl_graph.readers.series import split_steps
-from rmnl_graph.readers.tables import parquet
-from rmnl_graph.readers.tables.adjacency import read_adjacency
+from rmnl_graph.readers.tables.binary import PARQUET_MARK, open_parquet, open_sheet
 from rmnl_graph.readers.tables.edge_list import read_edge_list
-from rmnl_graph.readers.tables.excel import open_sheet
 from rmnl_graph.readers.tables.matrix import find_matrix, read_matrix
 from rmnl_graph.readers.tables.table import DELIMITERS, Table, open_text
 from rmnl_graph.readers.unpack import decode, unpack
@@ -66,13 +61,6 @@ _READERS = {
 # These formats may well be written on one line.
 _FREE_FORM = (read_graphml_network, read_gexf, read_gml, read_json, read_xgmml)
 FORMATS = ("edgelist", "matrix", "excel", "adjlist", *_READERS, "npz", "mat")
-_ALIASES = {
-    "csv": "edgelist",
-    "tsv": "edgelist",
-    "abc": "edgelist",
-    "xlsx": "excel",
-    "net": "pajek",
-}
 
 
 def read_network(
@@ -226,8 +214,8 @@ def _read_any_format(
             "this is an HDF5 file: if it holds an AnnData, give its path to the command, or call "
             "hierarchy(anndata.read_h5ad(path))"
         )
-    if data.startswith(parquet.MARK) and b"\0" in data[-4096:] and format_ not in _READERS:
-        listing = _read_table(parquet.open_parquet(data, reading), name, format_, reading)
+    if data.startswith(PARQUET_MARK) and b"\0" in data[-4096:] and format_ not in _READERS:
+        listing = _read_table(open_parquet(data, reading), name, format_, reading)
         reading.facts["compression"] = "Parquet"
         return listing
     if data.startswith(b"MATLAB ") and b"\0" in data[:132]:
@@ -317,7 +305,6 @@ def _checked_format(format_: str | None) -> str | None:
     if format_ is None:
         return None
     name = str(format_).lower().lstrip(".")
-    name = _ALIASES.get(name, name)
     if name not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format_!r}")
     return name

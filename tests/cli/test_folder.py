@@ -11,7 +11,7 @@ import pytest
 import rmnl_graph as rg
 from examples.place_parquet import connect
 from rmnl_graph.cli import folders, members
-from rmnl_graph.readers.folders import open_folder, parquet, text
+from rmnl_graph.readers.folders import open_folder
 
 GRAPH = nx.planted_partition_graph(3, 60, 0.2, 0.005, seed=0)
 EDGES = nx.to_pandas_edgelist(GRAPH, "u", "v").assign(weight=lambda e: 1 + e["u"] % 3 / 2)
@@ -157,7 +157,7 @@ def read_all(**options):
 @pytest.mark.parametrize("size", [137, 160, 4096])
 @pytest.mark.parametrize("header", [True, False])
 def test_text_is_cut_between_lines_with_no_row_lost_or_doubled(size, header, monkeypatch):
-    monkeypatch.setattr(text, "PIECE_BYTES", size)
+    monkeypatch.setattr("rmnl_graph.readers.folders.PIECE_BYTES", size)
     write_folder("csv", header=header, lineterminator="\r\n")
     first = Path("edges/a.csv")
     first.write_bytes(b"Exported on a Monday\n# a long remark\n" * 3 + first.read_bytes().rstrip())
@@ -165,7 +165,7 @@ def test_text_is_cut_between_lines_with_no_row_lost_or_doubled(size, header, mon
 
 
 def test_columns_are_found_by_name_in_each_file(monkeypatch):
-    monkeypatch.setattr(parquet, "PIECE_ROWS", 100)
+    monkeypatch.setattr("rmnl_graph.readers.folders.PIECE_ROWS", 100)
     write_folder("parquet", row_group_size=60)
     EDGES.iloc[400:, ::-1].to_parquet("edges/c.parquet")
     assert len(open_folder("edges").pieces) == 5

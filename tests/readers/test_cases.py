@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from rmnl_graph.readers import describe_reading, read_arrays
+from rmnl_graph.readers import read_arrays
 from tests.readers.checks import edges, read, read_anyway, stream
 
 FOLDER = Path(__file__).parent / "cases"
@@ -87,7 +87,7 @@ def test_the_content_is_enough(name):
 def test_the_arrays_hold_what_the_graph_does(name):
     graph, network = read_anyway(case(name), name), read_arrays(stream(case(name), name))
     assert (network.names, network.directed) == (list(graph), graph.is_directed())
-    assert describe_reading(network) == describe_reading(graph)
+    assert network.facts.items() <= graph.graph.items()
     for i, ends in enumerate(zip(network.sources, network.targets, strict=True)):
         data = graph.edges[tuple(network.names[end] for end in ends)]
         assert data.get("count", 1) == network.counts[i]

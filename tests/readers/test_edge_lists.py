@@ -7,7 +7,7 @@ import zipfile
 import networkx as nx
 import pytest
 
-from rmnl_graph.readers import describe_reading, read_network
+from rmnl_graph.readers import describe_reading, read_arrays, read_network
 from tests.readers.checks import edges, read, read_anyway
 
 CLEAN = "source,target,weight\nAnn,Bob,1.5\nBob,Cy,2\nCy,Ann,0.25\n"
@@ -309,7 +309,7 @@ def test_the_record_survives_graphml_and_reads_as_a_few_lines(tmp_path):
     graph = read_network(path)
     nx.write_graphml(graph, tmp_path / "copy.graphml")
     assert graph.graph.items() <= nx.read_graphml(tmp_path / "copy.graphml").graph.items()
-    assert describe_reading(graph) == [
+    assert describe_reading(read_arrays(path)) == [
         "Read 3 nodes and 3 edges from calls.csv.gz (edge list, gzip, utf-8, comma-separated)",
         "  source: source; target: target; weight: weight",
         "  undirected: no pair is listed both ways",

@@ -14,7 +14,7 @@ import scipy.io
 import rmnl_graph as rg
 from rmnl_graph.cli import main
 from rmnl_graph.readers import base, unpack
-from rmnl_graph.readers.folders.parquet import parquet_folder
+from rmnl_graph.readers.folders import parquet_folder
 from rmnl_graph.readers.tables import table
 from tests.readers.checks import edges, read
 

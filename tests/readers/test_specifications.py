@@ -7,7 +7,7 @@ import pytest
 
 import rmnl_graph as rg
 from rmnl_graph.readers.base import Reading
-from rmnl_graph.readers.node_table import read_node_table
+from rmnl_graph.readers.side_files import read_node_table
 from tests.checks import as_sets
 from tests.readers.checks import edges, read
 from tests.readers.test_cases import FOLDER, case

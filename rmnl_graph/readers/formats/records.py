@@ -17,9 +17,9 @@ from rmnl_graph.readers.base import (
     Reading,
     counted,
     listed,
+    name_nodes,
     shown,
 )
-from rmnl_graph.readers.naming import name_nodes
 from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, mostly_numbers, parse_weights
 from rmnl_graph.readers.vocabulary import never_weight, plain, weight_names
 

@@ -9,8 +9,7 @@ import numpy as np
 from rmnl_graph.readers import vocabulary
 from rmnl_graph.readers.base import FileError, Reading
 from rmnl_graph.readers.numbers import NO_VALUE, is_number
-from rmnl_graph.readers.tables.sample import Sample, numbers_among
-from rmnl_graph.readers.tables.weights import guessed_weight, named_weight
+from rmnl_graph.readers.tables.sample import Sample, guessed_weight, named_weight, numbers_among
 
 # Cytoscape names an edge "A (interaction) B".
 EDGE_NAME = re.compile(r"(.+?) \(([^()]*)\) (?!\()(.+)", re.DOTALL)

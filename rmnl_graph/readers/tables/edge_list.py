@@ -19,18 +19,16 @@ from rmnl_graph.readers.base import (
     Reading,
     counted,
     listed,
+    name_nodes,
     shown,
 )
 from rmnl_graph.readers.build import separate_modes
-from rmnl_graph.readers.naming import name_nodes
 from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, parse_weights
-from rmnl_graph.readers.tables.body import Body
 from rmnl_graph.readers.tables.columns import EDGE_NAME, SIGNS, Columns, choose_columns
 from rmnl_graph.readers.tables.ends import mend_ends
-from rmnl_graph.readers.tables.header import EdgeListLayout, find_layout
-from rmnl_graph.readers.tables.sample import Sample, numbers_among
+from rmnl_graph.readers.tables.layout import Body, EdgeListLayout, find_layout
+from rmnl_graph.readers.tables.sample import Sample, numbers_among, other_nature
 from rmnl_graph.readers.tables.table import Table
-from rmnl_graph.readers.tables.weights import other_nature
 from rmnl_graph.readers.vocabulary import are_two_kinds, end_columns, is_heading
 
 _KONECT_KIND = re.compile(r"% ?(sym|asym|bip)\b")

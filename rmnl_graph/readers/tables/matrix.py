@@ -9,8 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmnl_graph.readers.base import FileError, Listing, Reading, counted, listed, shown
-from rmnl_graph.readers.naming import name_nodes, two_mode_names
+from rmnl_graph.readers.base import (
+    FileError,
+    Listing,
+    Reading,
+    counted,
+    listed,
+    name_nodes,
+    shown,
+    two_mode_names,
+)
 from rmnl_graph.readers.numbers import NO_VALUE, is_number, mostly_numbers, parse_weights
 from rmnl_graph.readers.tables.table import Row, Table, column, trimmed, usual
 from rmnl_graph.readers.vocabulary import end_columns, is_heading, weight_names, words

@@ -1,4 +1,4 @@
-"""GML: nested lists of keys and values."""
+"""Graphs with attributes in plain text: GML, and the GDF of GUESS and Gephi."""
 
 import html
 import re
@@ -8,7 +8,7 @@ from typing import Any
 
 from rmnl_graph.common.arrays import Scalar
 from rmnl_graph.readers.base import MAX_NESTING, FileError, Listing, Reading, shown
-from rmnl_graph.readers.formats.records import Records
+from rmnl_graph.readers.formats.records import Records, typed
 
 _TOKEN = re.compile(
     r'"(?:[^"\\]|\\"(?![ \t]*[\n\]]|\s+\w+\s+["\d\[-])|\\)*+"|#.*|[\[\]\n"]|[^\s\[\]"]+'
@@ -17,6 +17,11 @@ _ENTITY = re.compile(r"&#?\w{1,10};")
 _INTEGER = re.compile(r"[+-]?(0|[1-9]\d{0,17})")
 _REAL = re.compile(r"[+-]?((\d+\.\d*|\.\d+)(e[+-]?\d+)?|\d+e[+-]?\d+|inf|nan)", re.IGNORECASE)
 _NAMES = ("id", "source", "target", "label", "name")
+
+_HEADING = re.compile(r"(node|edge)def\s*>(.*)", re.IGNORECASE)
+# Gephi puts labels in double quotes and colors in single ones, so the csv module will not do.
+_CELL = re.compile(r"""\s*+(?:"((?:[^"\\]|\\.|"")*+)"\s*+|'([^']*+)'\s*+|([^,]*+)),""")
+_COLUMN = re.compile(r"(.*?)(?: ([a-z]+)(?:\(\d+\))?(?: default (.*))?)?", re.IGNORECASE)
 
 
 def read_gml(text: str, reading: Reading) -> Listing:
@@ -94,3 +99,35 @@ def _value(key: str, token: str) -> Scalar:
     if key not in _NAMES and _INTEGER.fullmatch(token):
         return int(token)
     return float(token) if key not in _NAMES and _REAL.fullmatch(token) else token
+
+
+def read_gdf(text: str, reading: Reading) -> Listing:
+    """Read both tables. A node's first cell is its id, and an edge's first two are its ends."""
+    records, kind, columns = Records(reading), "", []
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if heading := _HEADING.match(line):
+            kind, names = heading[1].lower(), [" ".join(c.split()) for c in _cells(heading[2])]
+            columns = [m.groups("") for m in map(_COLUMN.fullmatch, names) if m]
+        elif line.startswith("#") and not (kind and line[1:2].isalnum()):
+            reading.skip(1)
+        elif any(cells := _cells(line)):
+            ids = 1 + (kind == "edge")
+            if len(cells) < ids or not all(cells[:ids]) or any(cells[len(columns) :]):
+                raise FileError("the row does not fit the nodedef> or edgedef> above it", number)
+            values = {name: typed(default, type_) for name, type_, default in columns if default}
+            given = list(zip(columns, cells, strict=False))[ids:]
+            values |= {name: typed(cell, type_) for (name, type_, _), cell in given if cell}
+            if kind == "node":
+                records.add_node(cells[0], values, number)
+            else:
+                stated = str(values.pop("directed", "")).lower()
+                directed = stated in ("true", "1") if stated else None
+                records.add_edge((cells[0], cells[1]), values, directed, number)
+    return records.listing()
+
+
+def _cells(line: str) -> list[str]:
+    return [
+        (double.replace('\\"', '"').replace('""', '"') or single or bare).strip()
+        for double, single, bare in _CELL.findall(line + ",")
+    ]

@@ -1,22 +1,44 @@
-"""Matrix Market, also with the loose banners and size lines of Network Repository."""
+"""One matrix in Matrix Market, SciPy's .npz or MATLAB's .mat. Nothing is unpickled.
 
+The loose banners and size lines of Network Repository are read too.
+"""
+
+import io
 import re
+import struct
+import zlib
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from rmnl_graph.readers.base import FileError, Listing, Reading, check_node_count
-from rmnl_graph.readers.naming import two_mode_names
+from rmnl_graph.readers.base import (
+    MAX_NESTING,
+    FileError,
+    Listing,
+    Reading,
+    check_node_count,
+    listed,
+    shown,
+    two_mode_names,
+)
 from rmnl_graph.readers.numbers import OR_NO_WEIGHTS, parse_weights, whole_numbers
-from rmnl_graph.readers.tables.body import Body
-from rmnl_graph.readers.tables.header import EdgeListLayout
+from rmnl_graph.readers.tables.layout import Body, EdgeListLayout
 from rmnl_graph.readers.tables.table import Row, TextTable, usual_width
+from rmnl_graph.readers.unpack import ITEM_BYTES, check_size
 
 _BANNER = re.compile(r"\s*%+ ?MatrixMarket(.*)", re.IGNORECASE)
 _SIZE_LINE = re.compile(r"(?:\s|%.*)*+(\d+)[ \t]+\1[ \t]+\d+[ \t]*\n")
 _COMMENTED_SIZE = re.compile(r"%+ ?(\d+ \d+ \d+)")
+
+# MATLAB's codes for the types of elements, and for the classes of arrays.
+_NUMBERS = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
+_ARRAY, _PACKED = 14, 15
+_SPARSE, _LAST_NUMERIC, _LOGICAL, _COMPLEX = 5, 15, 0x200, 0x800
 
 
 def has_size_line(text: str) -> bool:
@@ -147,3 +169,94 @@ def _name_nodes(listing: Listing, size: list[int], text: str, reading: Reading) 
         listing.set_two_modes(two_mode_names(rows, columns, reading), height)
     else:
         listing.names = [str(i + base) for i in range(max(*used, *size[:1]))]
+
+
+def read_binary_matrix(data: bytes, reading: Reading) -> Listing:
+    """Read the matrix. Nodes are named by number: from 0 in .npz, and from 1 in .mat."""
+    is_mat = reading.facts["format"] == "mat"
+    if is_mat and data[124:128] not in (b"\0\1IM", b"\1\0MI"):
+        raise FileError("this MATLAB file is not of version 5 to 7: save it with the option -v7")
+    try:
+        arrays = _mat_arrays(data, reading.size_limit) if is_mat else _npz_arrays(data)
+        square = [(k, a) for k, a in arrays if a.ndim == 2 and a.shape[0] == a.shape[1] > 1]
+        if len(square) != 1:
+            found = listed([name for name, _ in square]) or "none"
+            raise FileError(f"the file must hold one square matrix, and has {found}: save it alone")
+        entries = _entries(square[0][1], data, reading.size_limit)
+    except FileError:
+        raise
+    except (
+        Exception
+    ) as error:  # NumPy and SciPy pass on whatever their zip and header readers raise
+        raise FileError(f"the file is damaged, or holds no plain arrays ({shown(error)})") from None
+    names = [str(i + is_mat) for i in range(entries.shape[0])]
+    listing = Listing(names, entries.row, entries.col, entries.data.astype(float))
+    listing.keep_edges(entries.data != 0)
+    listing.direct_as_matrix()
+    reading.facts["weight"] = square[0][0] or "the entries"
+    return listing
+
+
+def _entries(matrix: Any, data: bytes, limit: int) -> sp.coo_array:
+    check_node_count(matrix.shape[0], data)
+    count = matrix.data.size if sp.issparse(matrix) else np.count_nonzero(matrix)
+    check_size(ITEM_BYTES * int(count), limit)
+    if hasattr(matrix, "check_format"):  # SciPy's compiled loops trust the indices
+        matrix.check_format(full_check=True)
+        if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
+            raise ValueError("the index pointers fall")
+    if (
+        matrix.dtype.kind not in "biuf"
+        or not np.isfinite((entries := sp.coo_array(matrix.astype(float))).data).all()
+    ):
+        raise FileError("the matrix holds NaN or other values that are no weights: set them to 0")
+    return entries
+
+
+def _npz_arrays(data: bytes) -> list[tuple[str, Any]]:
+    with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+        if "format" in archive:
+            return [("", sp.load_npz(io.BytesIO(data)))]
+        return list(archive.items())
+
+
+def _mat_arrays(data: bytes, limit: int) -> Iterator[tuple[str, Any]]:
+    """Yield the arrays of numbers, also from structs. SciPy's loadmat crashes on damaged files."""
+    order, size = "<" if data[126:128] == b"IM" else ">", 0
+    waiting = [(*element, 0) for element in _elements(memoryview(data)[128:], order)]
+    while waiting:
+        kind, content, depth = waiting.pop()
+        if depth > MAX_NESTING:
+            raise FileError(f"the arrays are nested more than {MAX_NESTING} deep, the limit")
+        if kind == _PACKED:
+            content = memoryview(zlib.decompressobj().decompress(content, limit - size + 1))
+            check_size(size := size + len(content), limit)
+        found = _elements(content, order) if kind in (_ARRAY, _PACKED) else ()
+        parts = list(islice(found, (limit - size) // ITEM_BYTES + 1))
+        check_size(size := size + ITEM_BYTES * len(parts), limit)
+        waiting += [(*part, depth + 1) for part in parts if part[0] == _ARRAY]
+        flags = struct.unpack_from(order + "I", parts[0][1])[0] if parts and kind == _ARRAY else 0
+        if _SPARSE <= flags & 0xFF <= _LAST_NUMERIC and not flags & _COMPLEX:
+            if flags & 0xFF == _SPARSE and flags & _LOGICAL:  # MATLAB misstates the values' type
+                parts[5] = 2, memoryview(b"\1" * len(parts[3][1]))
+            name = bytes(parts.pop(2)[1]).decode("latin-1")
+            _, shape, *rest = (np.frombuffer(part, order + _NUMBERS[k]) for k, part in parts)
+            if flags & 0xFF == _SPARSE:
+                rows, starts, values = (part.astype(part.dtype.char) for part in rest)
+                yield (
+                    name,
+                    sp.csc_array((values[: starts[-1]], rows[: starts[-1]], starts), tuple(shape)),
+                )
+            else:
+                yield name, rest[0].reshape(shape, order="F")
+
+
+def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    while len(data) >= 8:
+        kind, size = struct.unpack_from(order + "II", data)
+        # An element of up to 4 bytes may share the 8 bytes of its tag.
+        kind, size, start = (kind & 0xFFFF, kind >> 16, 4) if kind >> 16 else (kind, size, 8)
+        if not kind or (end := start + size) > len(data):
+            raise FileError("the MATLAB file is cut short or damaged")
+        yield kind, data[start:end]
+        data = data[end if kind == _PACKED else end + -end % 8 :]
