@@ -29,9 +29,8 @@ if TYPE_CHECKING:
     from rmnl_graph.inductive.api import inductive_hierarchy, inductive_sample_size, load_model
     from rmnl_graph.inductive.model import InductiveModel
     from rmnl_graph.louvain_shape import rmnl_communities, rmnl_partitions
-    from rmnl_graph.methods.community import Community
     from rmnl_graph.readers import read_network
-    from rmnl_graph.result import Hierarchy
+    from rmnl_graph.result import Community, Hierarchy
     from rmnl_graph.rmnl.inspection import Step
 
 __all__ = [
@@ -62,7 +61,7 @@ __all__ = [
 # Each name loads on first use, so that reading a file or asking for help does not wait for Numba.
 _SUBPACKAGES = ("datasets", "evaluation")
 _MODULES = {
-    "Community": "methods.community",
+    "Community": "result",
     "DaskHierarchy": "distributed.whole.result",
     "Explanation": "analysis.explanation",
     "Hierarchy": "result",

@@ -1,5 +1,6 @@
 """Finding known groups in the network, and the background in which chance is reckoned."""
 
+import os
 import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -7,10 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, IntArray
-from rmnl_graph.common.notices import warn
-from rmnl_graph.inputs.groups import Finder, KnownSets, as_text
+from rmnl_graph.common.notices import require, warn
+from rmnl_graph.inputs.attributes import attribute_of
+from rmnl_graph.inputs.groups import Finder, KnownSets, NamedSet, as_text, named_sets, sets_by_label
 from rmnl_graph.inputs.kinds import is_frame
 from rmnl_graph.inputs.labels import is_missing
+from rmnl_graph.inputs.options import check_integer
+from rmnl_graph.inputs.set_tables import sets_of_frame
+from rmnl_graph.readers.base import Reading
+from rmnl_graph.readers.side_files import read_sets
+from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.titles import tree_node_names
 
 # The background that has all nodes, whether a group lists them or not.
 NETWORK = "network"
@@ -58,8 +66,9 @@ class KnownGroups(NamedTuple):
 
     def within(self, least: int | None, most: int | None) -> "KnownGroups":
         """Keep the groups of some sizes, with the same background."""
-        sizes = range(least or 0, (most or len(self.identifiers)) + 1)
-        kept = [group for group in self.groups if len(group.members) in sizes]
+        least = 0 if least is None else check_integer(least, "min_size", 1)
+        most = len(self.identifiers) if most is None else check_integer(most, "max_size", 1)
+        kept = [group for group in self.groups if least <= len(group.members) <= most]
         if not kept:
             found = [len(group.members) for group in self.groups]
             raise ValueError(
@@ -69,6 +78,41 @@ class KnownGroups(NamedTuple):
         dropped = len(self.groups) - len(kept)
         note = f" The limits of size leave {len(kept):,} of the groups." * bool(dropped)
         return self._replace(groups=kept, report=self.report + note)
+
+
+def known_groups(
+    tree: CommunityTree, groups: Any, graph: Any, by: Hashable | None, background: Any
+) -> KnownGroups:
+    """Read all that `match` and `enrich` take, and find it among the tree's nodes."""
+    require("pandas", extra="pandas")
+    keys = tree.nodes if by is None else attribute_of(tree, by, graph)
+    # An attribute that is carried wins over a file of its name.
+    if isinstance(groups, str) and (groups in tree.attributes or not is_file_name(groups)):
+        labelled = zip(keys, attribute_of(tree, groups, graph), strict=True)
+        sets = sets_by_label(labelled, f"the values of {groups!r}")
+    else:
+        sets = known_sets(groups, keys)
+    return located(sets, keys, background, tree.attributes)
+
+
+def known_sets(groups: Any, keys: Sequence[Any]) -> KnownSets:
+    """Read another tree's communities, a file, or groups in memory, for nodes with these keys."""
+    if isinstance(groups, CommunityTree):
+        members = map(groups.members, groups.communities.tolist())
+        return KnownSets(list(map(NamedSet, tree_node_names(groups, groups.communities), members)))
+    if is_frame(groups):
+        return sets_of_frame(groups, Finder(keys))
+    if not isinstance(groups, str | os.PathLike):
+        return named_sets(groups)
+    sets = read_sets(groups, Finder(keys), reading := Reading())
+    for doubt in reading.doubts:
+        warn(doubt)
+    return sets
+
+
+def is_file_name(text: str) -> bool:
+    """Tell a file of groups from a node attribute."""
+    return os.path.isfile(text) or bool(re.search(r"\.(gmt|gaf|[ct]sv|txt|zip)\b", text.lower()))
 
 
 def located(

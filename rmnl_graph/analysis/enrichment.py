@@ -1,33 +1,21 @@
 """Known groups against communities: each group's best match, and each community's terms."""
 
-import re
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.special import betaln
 
 from rmnl_graph.analysis.background import Group, KnownGroups
-from rmnl_graph.analysis.significance import SIGNIFICANT, corrected
+from rmnl_graph.analysis.significance import corrected
 from rmnl_graph.common.arrays import FloatArray, IntArray, batches, entry_rows, offsets, runs
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.matching import best_marked
-from rmnl_graph.tree.titles import find_community, titled, titles_of, tree_node_names
+from rmnl_graph.tree.titles import titles_of, tree_node_names
 
 OVERLAPS_PER_BATCH = 1 << 22
-
-# A group says something about a community if it is this many times as common there as by chance.
-# A community that holds most of the network cannot reach that, and needs this agreement instead.
-LEAST_FOLD, LEAST_AGREEMENT = 2, 0.5
-# Below this agreement it is only a small part of the community, as three genes among hundreds are.
-FAINTEST = 0.1
-# A group must fit its community this many times better than it fits any sibling.
-LEAD = 1.5
-_IDENTIFIER = re.compile(r"[\w:.-]*\d")
-_NO_WORDS = re.compile(r"\W*(https?://.*|na|n/a|nan|none|null|[\d.]*)\W*", re.IGNORECASE)
 
 
 def match_columns(tree: CommunityTree, known: KnownGroups) -> dict[str, list[Any]]:
@@ -194,53 +182,3 @@ def _tails(overlap: IntArray, total: int, first: IntArray, second: IntArray) -> 
 
     cases, place = np.unique(np.array([overlap, first, second]), axis=1, return_inverse=True)
     return hypergeom.sf(cases[0] - 1, total, cases[1], cases[2])[place.ravel()]
-
-
-class _Fit(NamedTuple):
-    # F1 corrected for chance, which is Cohen's kappa.
-    agreement: float
-    fold: float
-    community: str
-    tree_node: int
-
-
-def titled_by_matches(tree: CommunityTree, matches: Mapping[str, Sequence[Any]]) -> CommunityTree:
-    """Offer each group to the community that it fits best, which takes the best offer."""
-    for column in ("group", "community", "f1", "q_value"):
-        if column not in matches:
-            raise ValueError(f"a table of matches needs the column {column!r}, as enrich gives it")
-    folds = matches.get("fold_enrichment", np.full(len(matches["group"]), np.inf))
-    words, fits, tree_nodes = _words_for_groups(matches), defaultdict(list), {}
-    columns = (matches[key] for key in ("group", "community", "f1", "q_value"))
-    for group, community, f1, q_value, fold in zip(*columns, folds, strict=True):
-        if q_value <= SIGNIFICANT and fold > 1:
-            if community not in tree_nodes:
-                tree_nodes[community] = find_community(tree, community)
-            agreement = (f1 - f1 / fold) / (1 - f1 / fold)
-            fits[words[group]].append(_Fit(agreement, fold, community, tree_nodes[community]))
-
-    parents, offers = tree.homes[tree.full.parents], []
-    for title, own in fits.items():
-        best, *others = sorted(own, key=lambda fit: (-fit.agreement, fit.tree_node))
-        siblings = (fit for fit in others if parents[fit.tree_node] == parents[best.tree_node])
-        rival = next((fit.agreement for fit in siblings if fit.tree_node != best.tree_node), 0)
-        is_telling = best.fold >= LEAST_FOLD or best.agreement >= LEAST_AGREEMENT
-        if is_telling and best.agreement >= max(LEAD * rival, FAINTEST):
-            offers.append((best.agreement, best.community, title))
-    titles: dict[str, str] = {}
-    for _, community, title in sorted(offers, key=lambda offer: -offer[0]):
-        titles.setdefault(community, title)
-    return titled(tree, titles)
-
-
-def _words_for_groups(matches: Mapping[str, Sequence[Any]]) -> dict[Hashable, str]:
-    """Call a group by its name or, if that is a code such as GO:0005840, by its own description."""
-    words = {group: str(group) for group in matches["group"]}
-    owners = defaultdict(set)
-    for group, description in zip(matches["group"], matches.get("description", ()), strict=False):
-        if isinstance(description, str) and not _NO_WORDS.fullmatch(description):
-            owners[description].add(group)
-    for description, (group, *others) in owners.items():
-        if not others and _IDENTIFIER.fullmatch(str(group)):
-            words[group] = description
-    return words

@@ -11,14 +11,13 @@ from scipy.special import gammaln, ndtr
 
 from rmnl_graph.analysis.significance import corrected
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node, runs, sum_by
-from rmnl_graph.common.notices import warn
+from rmnl_graph.common.notices import require, warn
 from rmnl_graph.inputs.attributes import values_by_node
 from rmnl_graph.inputs.groups import Finder
 from rmnl_graph.inputs.kinds import is_anndata, is_frame, is_series
 from rmnl_graph.inputs.labels import is_missing
 from rmnl_graph.inputs.nodes import require_distinct
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.titles import titles_of, tree_node_names
 
 
@@ -129,17 +128,20 @@ def eigengene(members: FloatArray) -> FloatArray:
 SUMMARIES = {"mean": mean_profile, "eigengene": eigengene}
 
 
-def community_profiles(
-    tree: Dendrogram, communities: IntArray, table: FloatArray, columns: IntArray, how: str
-) -> FloatArray:
-    """Return a column for each community. Leaf i has column `columns[i]`, or none if that is -1."""
+def community_profiles(tree: CommunityTree, data: Any, level: int | None, how: str) -> Any:
+    """Return a DataFrame with a row for each sample and a column for each community of a level."""
+    pandas = require("pandas", extra="pandas")
+    if not isinstance(how, str) or how not in SUMMARIES:
+        raise ValueError(f'how must be "mean" or "eigengene", not {how!r:.80}')
+    communities = tree.communities_at(tree.level_number(level))
+    table, samples, columns = read_samples(data, tree.nodes)
     profiles = np.empty((table.shape[0], len(communities)))
     for place, community in enumerate(communities.tolist()):
-        own = columns[np.sort(tree.leaves(community))]
+        own = columns[np.sort(tree.full.leaves(community))]
         members = table[:, own[own >= 0]]
         members = members.toarray() if sp.issparse(members) else members  # type: ignore[attr-defined]
         profiles[:, place] = SUMMARIES[how](members.astype(float))
-    return profiles
+    return pandas.DataFrame(profiles, index=samples, columns=tree_node_names(tree, communities))
 
 
 class SampleTable(NamedTuple):

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from rmnl_graph.analysis.background import NETWORK, KnownGroups, located
-from rmnl_graph.analysis.enrichment import enrichment_columns, match_columns, titled_by_matches
+from rmnl_graph.analysis.background import NETWORK, KnownGroups, is_file_name, known_sets, located
+from rmnl_graph.analysis.enrichment import enrichment_columns, match_columns
 from rmnl_graph.analysis.measurements import comparison_columns, numbers_by_node
 from rmnl_graph.analysis.significance import SIGNIFICANT
+from rmnl_graph.analysis.titles import titled_by_matches
 from rmnl_graph.cli.arguments import asked_for
 from rmnl_graph.cli.outcome import Outcome
 from rmnl_graph.cli.source import saved_tree
 from rmnl_graph.common.arrays import FloatArray, Node, Scalar
 from rmnl_graph.inputs.groups import sets_by_label
-from rmnl_graph.methods.known_groups import is_file_name, known_sets
 from rmnl_graph.readers.base import Reading
 from rmnl_graph.readers.build import SettledNetwork
 from rmnl_graph.readers.side_files import read_identifiers, read_node_table

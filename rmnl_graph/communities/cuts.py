@@ -1,5 +1,6 @@
 """The one way from what a user asks for to a partition: a level, a resolution, a count or sizes."""
 
+from collections import defaultdict
 from dataclasses import replace
 from numbers import Real
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from rmnl_graph.common.arrays import BoolArray, IntArray
+from rmnl_graph.common.arrays import BoolArray, IntArray, Node
 from rmnl_graph.common.notices import warn
 from rmnl_graph.communities.levels import levels_around
 from rmnl_graph.communities.search import evidence_as_it_stands
@@ -50,6 +51,20 @@ class Selection(NamedTuple):
         growth = regrown(tree.full, np.arange(len(self.homes)), self.homes)
         sets = growth.images[self.pruning]
         return growth, growth.full.largest_first(sets[sets >= 0])
+
+
+def node_sets(tree: CommunityTree, request: CutRequest) -> list[set[Node]]:
+    """Return the sets that `recut` would make the best level, without naming and scoring them."""
+    selection = select(tree, request)
+    if selection.level is not None:
+        numbers, found = tree.set_numbers(selection.level).tolist(), defaultdict(set)
+        for number, node in zip(numbers, tree.nodes, strict=False):
+            found[number].add(node)
+        return [found[number] for number in range(len(found))]
+    full, sets = tree.full, selection.pruning
+    if selection.homes is not None:
+        (full, *_), sets = selection.grown(tree)
+    return [{tree.nodes[leaf] for leaf in full.leaves(node).tolist()} for node in sets.tolist()]
 
 
 def select(tree: CommunityTree, request: CutRequest) -> Selection:

@@ -16,14 +16,15 @@ from rmnl_graph.inputs.kinds import is_igraph
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.scores import edge_shares, place_edges
-from rmnl_graph.tree.view import View
+from rmnl_graph.tree.view import make_view
 
 if TYPE_CHECKING:
     import igraph as ig
 
 
-def to_networkx(view: View) -> nx.DiGraph:
+def to_networkx(tree: CommunityTree, *, full: bool) -> nx.DiGraph:
     """Return a digraph whose nodes are the numbers of the tree nodes."""
+    view = make_view(tree, full=full)
     graph = nx.DiGraph(root=int(view.tree_nodes[0]))
     graph.add_nodes_from(
         (node, view.attributes(row)) for row, node in enumerate(view.tree_nodes.tolist())
@@ -32,8 +33,9 @@ def to_networkx(view: View) -> nx.DiGraph:
     return graph
 
 
-def to_igraph(view: View) -> ig.Graph:
+def to_igraph(tree: CommunityTree, *, full: bool) -> ig.Graph:
     """Return a digraph whose vertices are the tree nodes in rising order, so the leaves first."""
+    view = make_view(tree, full=full)
     rows = view.tree_nodes.argsort()
     vertex_of_row = rows.argsort()
     edges = zip(

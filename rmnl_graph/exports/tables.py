@@ -12,7 +12,13 @@ from rmnl_graph.common.files import PathLike
 from rmnl_graph.common.notices import require
 from rmnl_graph.exports.plain_text import distinct_names, one_line
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.titles import community_names, titles_of, tree_node_names, typical_text
+from rmnl_graph.tree.titles import (
+    community_names,
+    names_of_leaves,
+    titles_of,
+    tree_node_names,
+    typical_text,
+)
 from rmnl_graph.tree.view import Column, free_heading, known, statuses
 
 if TYPE_CHECKING:
@@ -46,7 +52,7 @@ def name_columns(tree: CommunityTree) -> dict[str, Column]:
     """Name each node's communities, with None where it is alone."""
     best = tree.full.labels(tree.levels[tree.best_level]).tolist()
     titles = dict(enumerate(titles_of(tree, tree.communities_at(tree.best_level))))
-    levels = [community_names(tree, level[tree.full.labels(level)]) for level in tree.levels]
+    levels = [names_of_leaves(tree, level) for level in range(len(tree.levels))]
     return {
         "community_name": levels[tree.best_level],
         "community_title": [titles.get(place) for place in best],

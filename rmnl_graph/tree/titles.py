@@ -43,6 +43,12 @@ def community_names(tree: CommunityTree, tree_nodes: IntArray) -> list[str | Non
     return np.where(distinct < tree.full.leaf_count, np.array(None), names)[place].tolist()
 
 
+def names_of_leaves(tree: CommunityTree, level: int) -> list[str | None]:
+    """Name each leaf's community in a level."""
+    sets = tree.levels[level]
+    return community_names(tree, sets[tree.full.labels(sets)])
+
+
 def is_name(text: Any) -> bool:
     """Say whether something has the form of a community's name."""
     return isinstance(text, str) and _NAME.fullmatch(text) is not None
