@@ -8,7 +8,6 @@ from typing import Any, BinaryIO
 from rmnl_graph.analysis.resampling import with_resamples
 from rmnl_graph.change.update import check_update, updated
 from rmnl_graph.common.arrays import Node
-from rmnl_graph.common.compiled import compiling_ahead
 from rmnl_graph.common.files import PathLike
 from rmnl_graph.inputs.kinds import is_matrix
 from rmnl_graph.inputs.nodes import named_rows
@@ -263,8 +262,7 @@ def _tree(
     build: Callable[[Options], CommunityTree] | None = None,
 ) -> CommunityTree:
     resamples, seed = check_integer(resamples, "resamples", 0), check_integer(seed, "seed", 0)
-    with compiling_ahead(options.threads):
-        tree = replace((build or data.tree)(options), kind=kind, input_size=len(data.nodes))
+    tree = replace((build or data.tree)(options), kind=kind, input_size=len(data.nodes))
     tree = replace(tree, note=data.note if isinstance(data, Edges) else None)
     return (
         with_resamples(tree, data, options, resamples=resamples, seed=seed) if resamples else tree
