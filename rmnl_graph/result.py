@@ -348,7 +348,7 @@ class Hierarchy:
         'Mr. Hi'
         """
         from rmnl_graph.inputs.attributes import node_attributes
-        from rmnl_graph.tree.attributes import scalar_columns
+        from rmnl_graph.tree.columns import scalar_columns
 
         rows = node_attributes(G, self._tree.nodes)
         columns = scalar_columns(rows, [names] if isinstance(names, str) else names)
@@ -921,7 +921,7 @@ class Hierarchy:
         >>> "'Ann O''Neil'" in rg.hierarchy(nx.Graph([("Ann O'Neil", "Bob")])).to_newick()
         True
         """
-        from rmnl_graph.exports.plain_text import to_newick
+        from rmnl_graph.exports.graph_objects import to_newick
 
         return to_newick(self._tree, full=full, titles=titles)
 
@@ -1053,7 +1053,7 @@ class Hierarchy:
         --------
         >>> rg.hierarchy(nx.karate_club_graph()).write_gmt("karate.gmt")
         """
-        from rmnl_graph.exports.plain_text import write_gmt
+        from rmnl_graph.exports.tables import write_gmt
 
         check_ending(path, ".gmt")
         with atomic_text(path) as stream:

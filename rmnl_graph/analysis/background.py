@@ -10,9 +10,16 @@ import numpy as np
 from rmnl_graph.common.arrays import BoolArray, IntArray
 from rmnl_graph.common.notices import require, warn
 from rmnl_graph.inputs.attributes import attribute_of
-from rmnl_graph.inputs.groups import Finder, KnownSets, NamedSet, as_text, named_sets, sets_by_label
+from rmnl_graph.inputs.groups import (
+    Finder,
+    KnownSets,
+    NamedSet,
+    as_text,
+    is_missing,
+    named_sets,
+    sets_by_label,
+)
 from rmnl_graph.inputs.kinds import is_frame
-from rmnl_graph.inputs.labels import is_missing
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.inputs.set_tables import sets_of_frame
 from rmnl_graph.readers.base import Reading

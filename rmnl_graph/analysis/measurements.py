@@ -13,9 +13,8 @@ from rmnl_graph.analysis.significance import corrected
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node, runs, sum_by
 from rmnl_graph.common.notices import require, warn
 from rmnl_graph.inputs.attributes import values_by_node
-from rmnl_graph.inputs.groups import Finder
+from rmnl_graph.inputs.groups import Finder, is_missing
 from rmnl_graph.inputs.kinds import is_anndata, is_frame, is_series
-from rmnl_graph.inputs.labels import is_missing
 from rmnl_graph.inputs.nodes import require_distinct
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import titles_of, tree_node_names

@@ -13,7 +13,6 @@ from rmnl_graph.common.arrays import FloatArray, IntArray, Node, entry_rows, sum
 from rmnl_graph.common.graphs import edges_within
 from rmnl_graph.common.notices import warn
 from rmnl_graph.communities.selection import condense
-from rmnl_graph.communities.succession import succeeding
 from rmnl_graph.inputs.options import Options
 from rmnl_graph.pipeline import full_tree, walk_problem
 from rmnl_graph.similarity.weights import winsorized
@@ -21,6 +20,7 @@ from rmnl_graph.sources import Edges, TwoModes
 from rmnl_graph.tree.community_tree import POINTS, SIMILARITY, UNCHANGED, CommunityTree
 from rmnl_graph.tree.derivation import renamed
 from rmnl_graph.tree.kept_edges import KeptEdges
+from rmnl_graph.tree.matching import succeeding
 
 # Two networks are unrelated if the smaller has less than this share of its nodes in the other. So
 # they are if the earlier communities have less modularity than this, and most edges are new.

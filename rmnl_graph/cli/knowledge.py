@@ -21,7 +21,7 @@ from rmnl_graph.inputs.groups import sets_by_label
 from rmnl_graph.readers.base import Reading
 from rmnl_graph.readers.build import SettledNetwork
 from rmnl_graph.readers.side_files import read_identifiers, read_node_table
-from rmnl_graph.tree.attributes import attribute_values, scalar_columns
+from rmnl_graph.tree.columns import attribute_values, scalar_columns
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import (
     TYPICAL,

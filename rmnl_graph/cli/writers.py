@@ -20,11 +20,17 @@ from rmnl_graph.cli.terminal import printable
 from rmnl_graph.common.files import atomic_bytes, atomic_text
 from rmnl_graph.exports import hcx
 from rmnl_graph.exports.annotated import annotated_network, write_annotated
-from rmnl_graph.exports.plain_text import to_newick, write_gmt
-from rmnl_graph.exports.tables import DELIMITERS, table_columns, with_lists_as_text, write_columns
+from rmnl_graph.exports.graph_objects import to_newick
+from rmnl_graph.exports.tables import (
+    DELIMITERS,
+    table_columns,
+    with_lists_as_text,
+    write_columns,
+    write_gmt,
+)
 from rmnl_graph.result import Hierarchy
 from rmnl_graph.stored.graphml_writer import write_tree
-from rmnl_graph.tree.view import Column
+from rmnl_graph.tree.columns import Column
 from rmnl_graph.viz.page import write_page
 
 

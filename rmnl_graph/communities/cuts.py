@@ -13,16 +13,14 @@ from rmnl_graph.common.arrays import BoolArray, IntArray, Node
 from rmnl_graph.common.notices import warn
 from rmnl_graph.communities.levels import levels_around
 from rmnl_graph.communities.search import evidence_as_it_stands
-from rmnl_graph.communities.succession import with_names_of
 from rmnl_graph.inputs.options import check_integer, check_resolution
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.derivation import derived, with_levels
+from rmnl_graph.tree.derivation import NOWHERE, Regrowth, derived, regrown, with_levels
 from rmnl_graph.tree.kept_edges import KeptEdges
-from rmnl_graph.tree.key_members import best_connected, highest_scoring
+from rmnl_graph.tree.matching import with_names_of
 from rmnl_graph.tree.prunings import highest, pruning_at
-from rmnl_graph.tree.regrowth import NOWHERE, Regrowth, regrown
-from rmnl_graph.tree.scores import edge_shares, place_edges
+from rmnl_graph.tree.scores import best_connected, edge_shares, highest_scoring, place_edges
 
 
 class CutRequest(NamedTuple):

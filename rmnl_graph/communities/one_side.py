@@ -9,10 +9,9 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import IntArray, Node, batches, entry_rows
 from rmnl_graph.common.graphs import largest_entries, with_entries, with_values
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.derivation import derived, named_by_size, with_levels
+from rmnl_graph.tree.derivation import derived, named_by_size, regrown, with_levels
 from rmnl_graph.tree.kept_edges import KeptEdges
-from rmnl_graph.tree.key_members import KEY_COUNT, highest_scoring
-from rmnl_graph.tree.regrowth import regrown
+from rmnl_graph.tree.scores import KEY_COUNT, highest_scoring
 
 EDGES_PER_BATCH = 1 << 22
 

@@ -12,9 +12,8 @@ from rmnl_graph.common.arrays import BoolArray, IntArray, sum_by
 from rmnl_graph.communities.levels import nested_around
 from rmnl_graph.inputs.options import check_integer, check_share
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.derivation import derived, with_levels
+from rmnl_graph.tree.derivation import Regrowth, derived, with_levels
 from rmnl_graph.tree.prunings import best_pruning_below, highest
-from rmnl_graph.tree.regrowth import Regrowth
 
 
 class PruneRequest(NamedTuple):

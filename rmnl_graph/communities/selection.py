@@ -19,9 +19,8 @@ from rmnl_graph.communities.search import Start, find_evidence
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.kept_edges import KeptEdges
-from rmnl_graph.tree.key_members import best_connected
 from rmnl_graph.tree.prunings import pruning_at, split_resolutions
-from rmnl_graph.tree.scores import edge_shares, outlier_scores, place_edges
+from rmnl_graph.tree.scores import best_connected, edge_shares, outlier_scores, place_edges
 
 
 def condense(

@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from rmnl_graph.common.arrays import IntArray, Node
 from rmnl_graph.common.compiled import kernel
+from rmnl_graph.inputs.groups import Labels, encode, normalized, warn_if_reordered
 from rmnl_graph.inputs.kinds import is_series
-from rmnl_graph.inputs.labels import Labels, encode, normalized, warn_if_reordered
 from rmnl_graph.tree.dendrogram import Dendrogram
 
 MAX_CLUSTERS = 12  # The table of the exact pruning can reach 4**k entries.

@@ -9,7 +9,7 @@ import numpy as np
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.evaluation.separation import TargetClustering
-from rmnl_graph.inputs.labels import Labels
+from rmnl_graph.inputs.groups import Labels
 
 THEOREM_BETA = 7 / 8
 

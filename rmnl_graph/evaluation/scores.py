@@ -9,8 +9,8 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.evaluation.errors import Tree, read_linkage
 from rmnl_graph.inputs.graphs import Network, igraph_name_attribute, read_graph, refuse_weight_name
+from rmnl_graph.inputs.groups import Positions
 from rmnl_graph.inputs.kinds import is_frame, is_graph, is_igraph
-from rmnl_graph.inputs.labels import Positions
 from rmnl_graph.inputs.matrices import read_similarity
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.matching import best_jaccard

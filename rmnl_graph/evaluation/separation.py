@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.compiled import expect_nodes, kernel
-from rmnl_graph.inputs.labels import Labels, Positions, encode
+from rmnl_graph.inputs.groups import Labels, Positions, encode
 from rmnl_graph.inputs.matrices import read_similarity
 from rmnl_graph.similarity.matrices import SparseSimilarity
 

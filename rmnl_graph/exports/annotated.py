@@ -15,17 +15,15 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import IntArray, Node, sum_by
 from rmnl_graph.common.notices import require
 from rmnl_graph.communities.levels import MOST_LEVELS
-from rmnl_graph.exports.plain_text import distinct_names
-from rmnl_graph.exports.tables import name_columns
+from rmnl_graph.exports.tables import distinct_names, name_columns
 from rmnl_graph.inputs.attributes import attribute_holders, node_attributes
 from rmnl_graph.inputs.cells import rows_of_cells
 from rmnl_graph.inputs.graphs import igraph_nodes
 from rmnl_graph.inputs.kinds import is_anndata, is_graph, is_igraph
 from rmnl_graph.stored.graphml_writer import write_graph
-from rmnl_graph.tree.attributes import scalar_columns
+from rmnl_graph.tree.columns import Column, known, scalar_columns
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import tree_node_names
-from rmnl_graph.tree.view import Column, known
 from rmnl_graph.viz.colors import ALONE, COLORS, level_colors
 
 if TYPE_CHECKING:

@@ -16,9 +16,8 @@ import numpy as np
 
 from rmnl_graph.common.files import PathLike, atomic_text
 from rmnl_graph.exports.annotated import AnnotatedNetwork
-from rmnl_graph.exports.plain_text import distinct_names
-from rmnl_graph.exports.tables import community_columns, key_member_lists
-from rmnl_graph.tree.attributes import is_long
+from rmnl_graph.exports.tables import community_columns, distinct_names, key_member_lists
+from rmnl_graph.tree.columns import is_long
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.viz.colors import tinted
 from rmnl_graph.viz.radial import LABEL_WIDTH, RadialTree, font_sizes, radial_tree

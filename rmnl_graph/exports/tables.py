@@ -1,16 +1,17 @@
-"""The table of the nodes and the table of the communities, as a DataFrame, CSV or TSV."""
+"""The tables of the nodes and of the communities, as a DataFrame, CSV, TSV or GMT."""
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TextIO, cast
 
 import numpy as np
 
-from rmnl_graph.common.arrays import Scalar
+from rmnl_graph.common.arrays import Node, Scalar
 from rmnl_graph.common.files import PathLike
 from rmnl_graph.common.notices import require
-from rmnl_graph.exports.plain_text import distinct_names, one_line
+from rmnl_graph.tree.columns import Column, free_heading, known, statuses
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import (
     community_names,
@@ -19,10 +20,10 @@ from rmnl_graph.tree.titles import (
     tree_node_names,
     typical_text,
 )
-from rmnl_graph.tree.view import Column, free_heading, known, statuses
 
 if TYPE_CHECKING:
     import pandas as pd
+
 
 DELIMITERS = {".csv": ",", ".tsv": "\t", ".tab": "\t", ".txt": "\t"}
 # With the full-width signs, which some locales take for the plain ones. Apostrophes in front
@@ -34,6 +35,10 @@ _NEEDS_QUOTES = re.compile(r'[",;]|^\s|\s$')
 _HARMLESS = re.compile(r"[0-9A-Za-z.:]*")
 ROWS_AT_ONCE = 1 << 16
 _NULLABLE_TYPES = {bool: "boolean", int: "Int64"}
+
+
+# Control characters, line breaks, lone surrogates, and an underscore that would start an escape.
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]|_(?=x[0-9A-F]{4})")
 
 
 def node_columns(tree: CommunityTree) -> dict[str, Column]:
@@ -206,3 +211,42 @@ def _type_of(values: Column) -> str | None:
     if None not in values:
         return None
     return _NULLABLE_TYPES.get(next((type(v) for v in values if v is not None), str))
+
+
+def write_gmt(
+    tree: CommunityTree, stream: TextIO, *, only_best: bool = False, numbered: bool = False
+) -> None:
+    """Write a line of name, description and members for each community, or those of the best level.
+
+    If `numbered`, the sets of that level are called cut_0, cut_1, ..., and lone nodes are sets too.
+    """
+    # The root holds every node, so no list is enriched in it.
+    sets = tree.communities[1:] if len(tree.communities) > 1 else tree.communities
+    if only_best:
+        sets = tree.levels[tree.best_level] if numbered else tree.communities_at(tree.best_level)
+    keys = [f"cut_{at}" for at in range(len(sets))] if numbered else tree_node_names(tree, sets)
+    names = [one_line(name) for name in distinct_names(tree.nodes)]
+    for key, title, node in zip(keys, titles_of(tree, sets), sets.tolist(), strict=True):
+        members = [names[leaf] for leaf in tree.full.leaves(node).tolist()]
+        scores = f"n_members={len(members)} conductance={tree.conductance[node]:.3f}"
+        # A reader that minds quotes would take a leading one for the start of a long cell.
+        description = f"{scores} title={one_line(title)}" if title else scores
+        stream.write("\t".join([key, description, *members]) + "\n")
+
+
+def one_line(text: str) -> str:
+    """Write a tab as `_x0009_`, and so on, as the GraphML does; `xml_text.unescape` undoes it."""
+    return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
+def distinct_names(nodes: Sequence[Node]) -> list[str]:
+    """Return each node's text, with its number added where two would read alike, as 1 and "1"."""
+    names = [str(node) for node in nodes]
+    uses = Counter(names)
+    taken = set(names)
+    for leaf, node in enumerate(nodes):
+        if uses[names[leaf]] > 1 and not isinstance(node, str):
+            while names[leaf] in taken:
+                names[leaf] += f" #{leaf}"
+            taken.add(names[leaf])
+    return names

@@ -19,9 +19,8 @@ from rmnl_graph.inputs.kinds import is_dask, is_frame
 from rmnl_graph.inputs.options import check_integer, check_threads
 from rmnl_graph.result import Hierarchy
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.derivation import derived, named_by_size, with_levels
-from rmnl_graph.tree.key_members import KEY_COUNT, NO_LEAF, highest_scoring
-from rmnl_graph.tree.regrowth import regrown
+from rmnl_graph.tree.derivation import derived, named_by_size, regrown, with_levels
+from rmnl_graph.tree.scores import KEY_COUNT, NO_LEAF, highest_scoring
 
 
 class InductiveModel:

@@ -10,7 +10,7 @@ from rmnl_graph.inputs.graphs import igraph_nodes
 from rmnl_graph.inputs.groups import Finder
 from rmnl_graph.inputs.kinds import is_anndata, is_frame, is_igraph
 from rmnl_graph.inputs.nodes import require_distinct
-from rmnl_graph.tree.attributes import attribute_values
+from rmnl_graph.tree.columns import attribute_values
 from rmnl_graph.tree.community_tree import CommunityTree
 
 

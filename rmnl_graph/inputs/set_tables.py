@@ -8,8 +8,15 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from rmnl_graph.inputs.groups import Finder, KnownSets, NamedSet, as_text, check_labels, told_apart
-from rmnl_graph.inputs.labels import is_missing
+from rmnl_graph.inputs.groups import (
+    Finder,
+    KnownSets,
+    NamedSet,
+    as_text,
+    check_labels,
+    is_missing,
+    told_apart,
+)
 
 Cells = Sequence[Any]
 _SET = r"(complex|term|pathway|set|signature|module|group|cluster|community|\bgs|\bgo)"

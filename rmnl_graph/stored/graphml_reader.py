@@ -32,11 +32,11 @@ from rmnl_graph.stored.container import RefusalError, open_gzip
 from rmnl_graph.stored.graphml_document import TreeDocument, parse_document
 from rmnl_graph.stored.graphml_writer import file_headings
 from rmnl_graph.stored.validation import check_community_tree, check_dendrogram, check_tree
+from rmnl_graph.tree.columns import free_heading, shown_nodes
 from rmnl_graph.tree.community_tree import STATUSES, CommunityTree, Earlier
 from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.key_members import KEY_COUNT, NO_LEAF
 from rmnl_graph.tree.prunings import highest
-from rmnl_graph.tree.view import free_heading, shown_nodes
+from rmnl_graph.tree.scores import KEY_COUNT, NO_LEAF
 
 
 def read_tree(source: PathLike | BinaryIO) -> CommunityTree:

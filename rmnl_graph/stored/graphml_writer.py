@@ -9,7 +9,7 @@ from typing import TextIO
 import numpy as np
 
 from rmnl_graph.common.arrays import Scalar
-from rmnl_graph.exports.plain_text import distinct_names
+from rmnl_graph.exports.tables import distinct_names
 from rmnl_graph.stored.codecs import (
     NO_LEAVES,
     encode_ended,
@@ -19,10 +19,9 @@ from rmnl_graph.stored.codecs import (
     in_pieces,
     members_heading,
 )
-from rmnl_graph.tree.attributes import is_long
+from rmnl_graph.tree.columns import Column, View, is_long, make_view
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import titles_of
-from rmnl_graph.tree.view import Column, View, make_view
 from rmnl_graph.viz.radial import radial_tree
 
 FORMAT_VERSION = 6

@@ -9,7 +9,7 @@ from rmnl_graph.common.arrays import IntArray, offsets
 from rmnl_graph.inputs.options import check_negative
 from rmnl_graph.tree.community_tree import FIELDS, KINDS, STATUSES, CommunityTree, Per
 from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.key_members import KEY_COUNT, NO_LEAF
+from rmnl_graph.tree.scores import KEY_COUNT, NO_LEAF
 
 
 def check_tree(tree: CommunityTree) -> None:

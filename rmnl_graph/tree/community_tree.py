@@ -12,8 +12,7 @@ from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, Node, Scal
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.kept_edges import KeptEdges
-from rmnl_graph.tree.key_members import NO_LEAF, highest_scoring
-from rmnl_graph.tree.scores import find_near_copies, lifetimes
+from rmnl_graph.tree.scores import NO_LEAF, find_near_copies, highest_scoring, lifetimes
 
 # The fields of the scores that not every tree has, with their headings.
 OPTIONAL_SCORES = {"support": "support", "q_values": "q_value", "evidence": "evidence"}

@@ -1,14 +1,20 @@
-"""The node of a tree that best matches a given group of its leaves."""
+"""Which tree nodes best match given groups of leaves, and which inherit earlier names."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, batches
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, batches
+from rmnl_graph.tree.community_tree import CHANGED, NEW, UNCHANGED, CommunityTree, Earlier
 from rmnl_graph.tree.dendrogram import Dendrogram
+from rmnl_graph.tree.titles import titles_of
 
 # Groups are matched in batches of about this many members: nested ones can hold far more than n.
 MEMBERS_PER_BATCH = 1 << 20
+
+# A community goes on in one with which it has at least this Jaccard index.
+SAME_NAME = 0.5
 
 
 def adjusted_rand(first: IntArray, second: IntArray) -> float:
@@ -70,3 +76,86 @@ def _best_in_batch(
     tied = tied[np.lexsort((first[tied], tree.sizes[tried[tied]], group_of[tied]))]
     chosen = tied[np.searchsorted(group_of[tied], np.arange(len(groups)))]
     return tried[chosen], shared[chosen]
+
+
+def succeeding(tree: CommunityTree, earlier: CommunityTree, leaf_of: IntArray) -> CommunityTree:
+    """Name communities after earlier ones. Earlier leaf i is now `leaf_of[i]` or, for -1, gone."""
+    full, size = tree.full, len(tree.nodes)
+    if size == 1:
+        return replace(tree, used_numbers=earlier.next_number)
+    # Most communities are as they were, and sums of random numbers tell those quickly.
+    lots = np.random.default_rng(0).integers(1, 2**52 // (size + len(leaf_of)), (2, size + 1))
+    lots = lots * np.append(np.ones(size), -1)  # The last one is for the leaves that are gone.
+    old_sums = earlier.full.sum_up(lots[0, leaf_of]) + 1j * earlier.full.sum_up(lots[1, leaf_of])
+    new_sums = full.sum_up(lots[0, :-1]) + 1j * full.sum_up(lots[1, :-1])
+    _, old_rows, rows = np.intersect1d(
+        old_sums[earlier.communities[1:]], new_sums[tree.communities[1:]], return_indices=True
+    )
+    old_rows, rows = np.append(0, old_rows + 1), np.append(0, rows + 1)
+    old_nodes, nodes = (
+        np.append(earlier.full.root, earlier.communities[old_rows[1:]]),
+        tree.communities[rows],
+    )
+
+    numbers, changes = np.full(len(tree.communities), -1), np.full(full.root + 1, -1, np.int8)
+    numbers[rows[1:]], numbers[0] = earlier.community_numbers[old_rows[1:]], 0
+    changes[nodes], changes[-1] = UNCHANGED, UNCHANGED if old_sums[-1] == new_sums[-1] else CHANGED
+    given, pairs = earlier.titles or {}, zip(old_nodes.tolist(), nodes.tolist(), strict=True)
+    titles = {node: given[old] for old, node in pairs if old in given}
+    aliases: list[str | None] = [None] * (size + 1)
+    for leaf, alias in zip(leaf_of.tolist(), earlier.aliases or (), strict=False):
+        aliases[leaf] = alias
+    aliased = aliases[:-1] if any(aliases[:-1]) else None
+    tree = replace(tree, numbers=numbers, changes=changes, titles=titles, aliases=aliased)
+
+    others = np.delete(earlier.communities[1:], old_rows[1:] - 1)
+    tree = with_names_of(tree, _listed(earlier, others, leaf_of), changes < 0)
+    numbers = tree.community_numbers
+    count = int(np.sum(numbers < 0))
+    numbers[numbers < 0] = earlier.next_number + np.arange(count)
+    return replace(tree, used_numbers=earlier.next_number + count)
+
+
+def _listed(tree: CommunityTree, nodes: IntArray, leaf_of: IntArray) -> list[Earlier]:
+    numbers, given = tree.community_numbers[tree.rows[nodes]].tolist(), tree.titles or ()
+    return [
+        Earlier(number, title, node in given, len(own := tree.full.leaves(node)), own).renamed(
+            leaf_of
+        )
+        for node, number, title in zip(nodes.tolist(), numbers, titles_of(tree, nodes), strict=True)
+    ]
+
+
+def with_names_of(
+    tree: CommunityTree, earlier: Sequence[Earlier], is_free: BoolArray
+) -> CommunityTree:
+    """Pass names and given titles to the free communities, the closest matches first.
+
+    The free ones that get none are new, and the earlier ones whose names are left have ended.
+    """
+    full, numbers, titles = tree.full, tree.community_numbers.copy(), dict(tree.titles or {})
+    changes = np.full(full.root + 1, -1, np.int8) if tree.changes is None else tree.changes.copy()
+    is_free = is_free & tree.is_community
+    changes[is_free] = NEW
+    waiting = [place for place, community in enumerate(earlier) if len(community.leaves) > 1]
+    heirs = set()
+    # Two nested communities may both fit one best, so the loser tries again among the rest.
+    while waiting and is_free.any():
+        holders = full.nearest_marked(is_free) % (full.root + 1)
+        nodes, shared = best_marked([earlier[place].leaves for place in waiting], full, holders)
+        sizes = np.array([earlier[place].size for place in waiting])
+        jaccard = shared / (sizes + full.sizes[nodes] - shared) * is_free[nodes]
+        losers = []
+        for row in np.argsort(-jaccard, kind="stable")[: np.sum(jaccard >= SAME_NAME)].tolist():
+            node, community = int(nodes[row]), earlier[waiting[row]]
+            if not is_free[node]:
+                losers.append(waiting[row])
+                continue
+            is_free[node], numbers[tree.rows[node]] = False, community.number
+            changes[node] = UNCHANGED if jaccard[row] == 1 else CHANGED
+            heirs.add(waiting[row])
+            if community.has_given_title:
+                titles[node] = community.title
+        waiting = losers
+    ended = tuple(community for place, community in enumerate(earlier) if place not in heirs)
+    return replace(tree, numbers=numbers, titles=titles or None, changes=changes, ended=ended)

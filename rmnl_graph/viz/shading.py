@@ -10,7 +10,7 @@ import numpy as np
 from rmnl_graph.common.arrays import IntArray, Scalar
 from rmnl_graph.inputs.attributes import node_attributes, values_by_node
 from rmnl_graph.inputs.kinds import is_anndata, is_graph, is_series
-from rmnl_graph.tree.attributes import attribute_values
+from rmnl_graph.tree.columns import attribute_values
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import find_community, is_name
 from rmnl_graph.viz.canvas import Scheme

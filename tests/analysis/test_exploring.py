@@ -11,8 +11,7 @@ import scipy.sparse as sp
 
 import rmnl_graph as rg
 from rmnl_graph.result import tree_of
-from rmnl_graph.tree.key_members import best_connected
-from rmnl_graph.tree.scores import place_edges
+from rmnl_graph.tree.scores import best_connected, place_edges
 from tests.exports.samples import clusters
 from tests.viz.trees import ANIMALS, animals, deep
 

@@ -9,10 +9,9 @@ import numpy as np
 from rmnl_graph.common.arrays import IntArray, offsets
 from rmnl_graph.tree.community_tree import GRAPH, CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.derivation import derived, renamed
-from rmnl_graph.tree.key_members import KEY_COUNT, NO_LEAF, highest_scoring
+from rmnl_graph.tree.derivation import derived, regrown, renamed
 from rmnl_graph.tree.prunings import distinct_levels
-from rmnl_graph.tree.regrowth import regrown
+from rmnl_graph.tree.scores import KEY_COUNT, NO_LEAF, highest_scoring
 from rmnl_graph.tree.titles import titles_of
 
 
