@@ -1348,7 +1348,7 @@ class Hierarchy:
         >>> tree, points = rg.hierarchy_from_points(X).plot_embedding(X)
         """
         from rmnl_graph.viz.coloring import choose_coloring
-        from rmnl_graph.viz.embedding import plot_embedding
+        from rmnl_graph.viz.network import plot_embedding
 
         coloring = choose_coloring(self._tree, level, highlight, color, data, palette, cmap)
         return plot_embedding(self._tree, data, basis, coloring, axes)
@@ -1552,7 +1552,7 @@ class Community:
         return self._node
 
     def __repr__(self) -> str:
-        from rmnl_graph.viz.wording import counted
+        from rmnl_graph.common.notices import counted
 
         return f"<Community {self.name} of {counted(len(self), 'node')}: {self.title}>"
 

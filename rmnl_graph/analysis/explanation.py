@@ -9,10 +9,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import Node, sum_by
+from rmnl_graph.common.notices import counted, shortened
 from rmnl_graph.exports.tables import plain_frame
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import shown_names, titles_of, tree_node_names
-from rmnl_graph.viz.wording import counted, shortened
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from rmnl_graph.change.lineage import Stage, is_beyond_noise, stages_of
 from rmnl_graph.common.arrays import BoolArray, Node
-from rmnl_graph.common.notices import warn
+from rmnl_graph.common.notices import counted, warn
 from rmnl_graph.exports.tables import plain_frame
 from rmnl_graph.result import Hierarchy, tree_of
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import titles_of, tree_node_names
 from rmnl_graph.viz.alluvial import plot_alluvial
-from rmnl_graph.viz.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,9 +12,8 @@ from rmnl_graph.cli.cluster import connected
 from rmnl_graph.cli.figures import prepare_drawing
 from rmnl_graph.cli.targets import FIGURE_FORMATS, Target
 from rmnl_graph.cli.terminal import complain, show, with_flags
-from rmnl_graph.common.notices import require
+from rmnl_graph.common.notices import counted, require
 from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
-from rmnl_graph.readers.base import counted
 from rmnl_graph.readers.folders import EdgeFolder, open_folder
 
 # These need the whole network, or all its nodes, in this process.

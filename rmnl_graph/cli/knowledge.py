@@ -28,7 +28,7 @@ from rmnl_graph.tree.titles import (
     titled_by_attribute,
     titled_by_typical,
 )
-from rmnl_graph.viz.shading import COMMUNITY_SCORES
+from rmnl_graph.viz.coloring import COMMUNITY_SCORES
 
 Values = Sequence[Scalar | None]
 

@@ -13,9 +13,9 @@ from rmnl_graph.cli.summary import summarize
 from rmnl_graph.cli.targets import Target
 from rmnl_graph.cli.terminal import UsageError
 from rmnl_graph.cli.writers import files_of, write
+from rmnl_graph.common.notices import counted
 from rmnl_graph.inductive.api import SAMPLE_SIZE, checked_sampler, model_of
 from rmnl_graph.inductive.edge_tables import fit_edge_table
-from rmnl_graph.readers.base import counted
 
 
 @contextmanager

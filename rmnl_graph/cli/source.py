@@ -15,8 +15,9 @@ from rmnl_graph.cli.arguments import READING_OPTIONS, asked_for, given, refuse
 from rmnl_graph.cli.cells import read_cells
 from rmnl_graph.cli.flags import EXAMPLES
 from rmnl_graph.cli.terminal import STANDARD_STREAM, with_flags
+from rmnl_graph.common.notices import counted
 from rmnl_graph.readers import describe_reading, read_arrays
-from rmnl_graph.readers.base import NoSuchChoiceError, Reading, counted
+from rmnl_graph.readers.base import NoSuchChoiceError, Reading
 from rmnl_graph.readers.build import SettledNetwork
 from rmnl_graph.readers.dispatch import HDF5, read_series
 from rmnl_graph.readers.side_files import read_node_table

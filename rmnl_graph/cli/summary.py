@@ -9,7 +9,7 @@ from rmnl_graph.analysis.significance import SIGNIFICANT
 from rmnl_graph.cli.outcome import Outcome
 from rmnl_graph.cli.terminal import printable, with_flags
 from rmnl_graph.common.arrays import IntArray
-from rmnl_graph.readers.base import counted
+from rmnl_graph.common.notices import counted
 from rmnl_graph.tree.community_tree import STATUSES, CommunityTree
 from rmnl_graph.tree.titles import shown_names, tree_node_names
 from rmnl_graph.viz.summary import lack_of_structure

@@ -20,7 +20,7 @@ from rmnl_graph.exports.tables import community_columns, distinct_names, key_mem
 from rmnl_graph.tree.columns import is_long
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.viz.colors import tinted
-from rmnl_graph.viz.radial import LABEL_WIDTH, RadialTree, font_sizes, radial_tree
+from rmnl_graph.viz.layout import LABEL_WIDTH, RadialTree, font_sizes, radial_tree
 
 _Columns = Mapping[str, Sequence[Any]]
 _TYPES = {bool: "boolean", int: "integer", float: "double", str: "string"}

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import Scalar
+from rmnl_graph.common.notices import counted
 
 ColumnChoice: TypeAlias = str | int
 
@@ -145,11 +146,6 @@ def shown(text: object) -> str:
 def listed(texts: list[str], most: int = 15) -> str:
     """Quote several pieces of the file in a message."""
     return ", ".join(map(shown, texts[:most])) + (", ..." if len(texts) > most else "")
-
-
-def counted(number: int, noun: str) -> str:
-    """Write a number with its noun, in the plural where due."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def name_nodes(ids: Sequence[str], labels: Sequence[str], reading: Reading) -> list[str]:

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import Scalar
+from rmnl_graph.common.notices import counted
 from rmnl_graph.readers.base import (
     FileError,
     Listing,
     Reading,
-    counted,
     note_look_alikes,
     shown,
     two_mode_names,

@@ -22,7 +22,7 @@ from rmnl_graph.stored.codecs import (
 from rmnl_graph.tree.columns import Column, View, is_long, make_view
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import titles_of
-from rmnl_graph.viz.radial import radial_tree
+from rmnl_graph.viz.layout import radial_tree
 
 FORMAT_VERSION = 6
 # Gephi scales a drawing so that no node is larger than this, but leaves the edges' widths alone.

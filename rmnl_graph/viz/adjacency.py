@@ -6,14 +6,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.common.notices import short_number
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.viz import canvas
-from rmnl_graph.viz.branches import discernible
 from rmnl_graph.viz.coloring import Coloring
 from rmnl_graph.viz.colors import SOFT_INK
+from rmnl_graph.viz.dendrogram import discernible
 from rmnl_graph.viz.margin import add_legend, draw_margin, margin_inches
-from rmnl_graph.viz.wording import short_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +38,7 @@ def plot_adjacency(
     row_height = canvas.size_in_points(ax)[1] / full.leaf_count
     _draw_cells(ax, adjacency, nodes_per_cell=int(np.ceil(SMALLEST_CELL / row_height)))
     if row_height >= SMALLEST_TILE:
-        _draw_grout(ax, full.leaf_count)
+        _draw_grid(ax, full.leaf_count)
 
     visible = np.flatnonzero(
         discernible(tree, SMALLEST_OUTLINE / row_height, wanted=coloring.communities)
@@ -65,7 +65,7 @@ def _blocks(full: Dendrogram, tree_nodes: IntArray) -> FloatArray:
     return canvas.rectangles(starts, starts, stops, stops)
 
 
-def _draw_grout(ax: "Axes", size: int) -> None:
+def _draw_grid(ax: "Axes", size: int) -> None:
     at = np.arange(1, size)
     for lines in (canvas.paths((at, 0), (at, size)), canvas.paths((0, at), (size, at))):
         canvas.add_lines(ax, lines, colors="white", linewidths=0.5, zorder=0.5)

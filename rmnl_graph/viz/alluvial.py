@@ -7,10 +7,10 @@ import numpy as np
 
 from rmnl_graph.change.lineage import Stage
 from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.common.notices import counted, printable, shortened
 from rmnl_graph.tree.titles import titles_of
 from rmnl_graph.viz import canvas
-from rmnl_graph.viz.colors import HUES, SOFT_INK
-from rmnl_graph.viz.wording import counted, printable, shortened
+from rmnl_graph.viz.colors import HUES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -70,7 +70,7 @@ def untangled(sizes: Sequence[IntArray], flows: Sequence[FloatArray]) -> list[In
         if (total := crossings(places, flows)) < fewest:
             best, fewest = list(places), total
     for step in [*range(len(best))] * SWEEPS:
-        best[step] = _sifted(best[step], _costs_above(best, flows, step))
+        best[step] = _reinserted(best[step], _costs_above(best, flows, step))
     return [np.argsort(own) for own in best]
 
 
@@ -83,14 +83,14 @@ def crossings(places: Sequence[FloatArray], flows: Sequence[FloatArray]) -> floa
 def _costs_above(
     places: Sequence[FloatArray], flows: Sequence[FloatArray], step: int
 ) -> FloatArray:
-    """Return the crossings that it causes to have block i of a step above block j."""
+    """Count in entry (i, j) the crossings that arise if block i of a step is above block j."""
     sides = [(flows[step - 1].T, places[step - 1])] if step else []
     sides += [(flows[step], places[step + 1])] if step < len(flows) else []
     none = np.zeros((len(places[step]),) * 2)
     return sum((flow @ (other[:, None] > other) @ flow.T for flow, other in sides), none)
 
 
-def _sifted(places: FloatArray, costs: FloatArray) -> FloatArray:
+def _reinserted(places: FloatArray, costs: FloatArray) -> FloatArray:
     """Move each block in turn to where it costs least among the others."""
     order = np.argsort(places).tolist()
     for block in range(len(order)):
@@ -109,7 +109,7 @@ def _stacked(sizes: IntArray, order: IntArray, gap: float) -> FloatArray:
 
 
 def _hues(stages: Sequence[Stage], orders: Sequence[IntArray]) -> list[IntArray]:
-    """Let a name keep its hue. A new one gets the least used that no block nearby has."""
+    """Keep one hue for each lineage. A new one gets the least used hue that none nearby has."""
     hue_of: dict[int, int] = {}
     for stage, order in zip(stages, orders, strict=True):
         column = [stage.numbers[place] for place in order]
@@ -173,5 +173,4 @@ def _write_caption(ax: "Axes", stages: Sequence[Stage]) -> None:
     text = f"Height by members; the largest step has {counted(most, 'node')}"
     if any(len(stage.sets) > MOST_BLOCKS for stage in stages):
         text += f". Only the {MOST_BLOCKS} largest communities of a step are shown"
-    style = {"xycoords": "axes fraction", "ha": "center", "color": SOFT_INK}
-    canvas.write(ax, text, (0.5, 0), (0, -8), **style)
+    canvas.write_below(ax, text)

@@ -8,7 +8,6 @@ import numpy as np
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.common.notices import require
-from rmnl_graph.viz import canvas
 from rmnl_graph.viz.colors import COLORS, HUES, INK, RAMP, SOFT_INK
 
 if TYPE_CHECKING:
@@ -56,14 +55,6 @@ def size_in_points(ax: "Axes") -> tuple[float, float]:
     return ax.bbox.width * scale, ax.bbox.height * scale
 
 
-def text_width(text: str, font_size: float, *, is_bold: bool = False) -> float:
-    """Return the width of a line of text, in points."""
-    weight = "bold" if is_bold else "normal"
-    font = matplotlib("font_manager").FontProperties(size=font_size, weight=weight)
-    measure = matplotlib("textpath").text_to_path.get_text_width_height_descent
-    return float(measure(text, font, ismath=False)[0])
-
-
 def rgba(color_numbers: IntArray, alpha: float = 1.0, colors: Sequence[str] = COLORS) -> FloatArray:
     """Look up color numbers of the scheme."""
     return matplotlib("colors").to_rgba_array(colors, alpha)[color_numbers]
@@ -75,6 +66,11 @@ def write(ax: "Axes", text: str, at: Any, offset: Any = (0, 0), **style: Any) ->
     return ax.annotate(
         text, at, offset, textcoords="offset points", parse_math=False, usetex=False, **style
     )
+
+
+def write_below(ax: "Axes", text: str) -> None:
+    """Write a caption under the axes."""
+    write(ax, text, (0.5, 0), (0, -8), xycoords="axes fraction", ha="center", color=SOFT_INK)
 
 
 def add_lines(ax: "Axes", segments: Any, **style: Any) -> None:
@@ -140,14 +136,14 @@ def choose_scheme(palette: Any, cmap: Any) -> Scheme:
 
 def _color_map(given: Any, what: str) -> Any:
     try:
-        return canvas.matplotlib("pyplot").get_cmap(given)
+        return matplotlib("pyplot").get_cmap(given)
     except (ValueError, TypeError):
         raise ValueError(f"{what} is {given!r:.80}, which is no color map of matplotlib") from None
 
 
 def _as_hex(colors: Any) -> list[str]:
     try:
-        found = [canvas.matplotlib("colors").to_hex(color) for color in colors]
+        found = [matplotlib("colors").to_hex(color) for color in colors]
     except (ValueError, TypeError) as error:
         raise ValueError(f"palette must be some colors, or a color map: {error}") from None
     if not found:

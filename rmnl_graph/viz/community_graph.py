@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from rmnl_graph.analysis.links import weights_between
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray
+from rmnl_graph.common.notices import counted, short_number, shortened
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.viz import canvas, marks
@@ -14,7 +15,6 @@ from rmnl_graph.viz.coloring import Coloring
 from rmnl_graph.viz.colors import FADED, SOFT_INK
 from rmnl_graph.viz.layout import keep_apart, lay_out
 from rmnl_graph.viz.margin import add_legend
-from rmnl_graph.viz.wording import counted, short_number, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +34,7 @@ def plot_community_graph(
     seed = check_integer(seed, "seed", 0)
     if not len(coloring.communities):
         raise ValueError(f"level {coloring.level} has no community, only nodes that are alone")
-    shown = np.sort(coloring.lit_first()[:MOST_DISCS])
+    shown = np.sort(coloring.highlighted_first()[:MOST_DISCS])
     sizes = tree.full.sizes[coloring.communities[shown]]
     weights = weights_between(tree, adjacency, coloring.level)[shown][:, shown].toarray()
     np.fill_diagonal(weights, 0)
@@ -48,7 +48,7 @@ def plot_community_graph(
     corners = np.vstack((places - reach, places + reach))
     scale = marks.frame(ax, corners, margin=0.08)
     lines, widths = _draw_links(ax, places, links, coloring.is_lit[coloring.communities[shown]])
-    # Texts keep off the lines too, which they see as rows of dots.
+    # Labels avoid the lines too, so each line is given to the labeller as a row of dots.
     along = np.linspace(lines[:, 0], lines[:, 1], 16).reshape(-1, 2)
     obstacles = np.append(2 * scale * radii, np.tile(1.2 * widths + 1, 16))
     labeller = marks.Labeller(ax, scale, np.vstack((places, along)), obstacles)
@@ -119,5 +119,4 @@ def _write_caption(
         parts.append(f"Line width by √weight, up to a weight of {short_number(weights.max())}")
     if links.nnz < np.count_nonzero(weights):
         parts[-1] += f"; the {LINKS_EACH} heaviest of each"
-    style = {"xycoords": "axes fraction", "ha": "center", "color": SOFT_INK}
-    canvas.write(ax, ". ".join(parts), (0.5, 0), (0, -8), **style)
+    canvas.write_below(ax, ". ".join(parts))

@@ -1,4 +1,11 @@
-"""A force-directed layout that is quick on large networks, and has its own random generator."""
+"""Layouts: by forces for a network, and radial for a tree that Cytoscape or Gephi opens.
+
+A viewer fits the whole drawing into its window, so whatever is to be seen at first is given as a
+share of the drawing's radius.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -7,6 +14,8 @@ from scipy.spatial import KDTree
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, group_members
 from rmnl_graph.common.compiled import kernel, uncompiled_form_of
+from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.viz.colors import ALONE, COLORS, level_colors, tinted
 
 ROUNDS = 300
 # In each round, this many nodes push the others away on behalf of all.
@@ -16,10 +25,24 @@ MOMENTUM = 0.7
 # An edge between two groups pulls this much, compared with one inside a group.
 PULL_BETWEEN_GROUPS = 0.3
 # Nodes end up at least about this share of the spacing apart that an even spread would give.
-ELBOW_ROOM = 0.6
+LEAST_SPACING = 0.6
 # A component is small if it has less than this share of the largest's nodes, and at most so many.
 SMALL_COMPONENT = 0.1
 MOST_IN_A_RING = 25
+
+# In the viewers' units: a leaf's size, the least radius, and the rim's length for each row.
+LEAF_SIZE, LEAST_RADIUS, ROOM = 10, 250, 24
+# A community's size is this share of the radius, times this power of its share of the nodes.
+ROOT_SIZE, SIZE_POWER = 0.06, 0.3
+# An end's angle grows as this power of its size, which leaves room for the smallest.
+ANGLE_POWER = 0.7
+# So many of the largest communities are moved apart, until each has so many times its radius.
+SET_APART, CLEARANCE = 60, 1.6
+# An edge is this share as wide as its child is large, and has this much of its color.
+EDGE_WIDTH, EDGE_TINT = 0.25, 0.45
+# The largest font as a share of the radius, which is 12 pixels in a window of 1,000, and how many
+# labels are fitted around each other. A label is wrapped at so many times its font's size.
+LARGEST_FONT, FITTED_LABELS, LABEL_WIDTH = 0.026, 400, 8
 
 
 def lay_out(adjacency: sp.coo_array, groups: IntArray, seed: int) -> FloatArray:
@@ -42,7 +65,7 @@ def lay_out(adjacency: sp.coo_array, groups: IntArray, seed: int) -> FloatArray:
         places += velocity
     # Nodes with the same neighbors can coincide, and then need a direction to part in.
     places = _fit_unit_disc(_turn_level(places + random.normal(scale=0.01, size=(size, 2))))
-    return _fit_unit_disc(_move_apart(places, ELBOW_ROOM * np.sqrt(np.pi / size)))
+    return _fit_unit_disc(_move_apart(places, LEAST_SPACING * np.sqrt(np.pi / size)))
 
 
 def lay_out_components(adjacency: sp.coo_array, groups: IntArray, seed: int) -> FloatArray:
@@ -58,7 +81,7 @@ def lay_out_components(adjacency: sp.coo_array, groups: IntArray, seed: int) -> 
     main = np.flatnonzero(~is_small[component])
     places = np.empty((len(groups), 2))
     places[main] = lay_out(sp.csr_array(adjacency)[main][:, main].tocoo(), groups[main], seed)
-    spacing = min(ELBOW_ROOM * np.sqrt(np.pi / len(main)), 0.2)
+    spacing = min(LEAST_SPACING * np.sqrt(np.pi / len(main)), 0.2)
     (_, bottom), (x, top) = places[main].min(axis=0), places[main].max(axis=0)
     radii = spacing * (np.sqrt(sizes) - 1) * 0.8
     widths = 2 * radii + 1.5 * spacing
@@ -156,3 +179,71 @@ def _move_apart(places: FloatArray, distance: float, rounds: int = 20) -> FloatA
         np.add.at(places, first, nudges)
         np.subtract.at(places, second, nudges)
     return places
+
+
+class RadialTree(NamedTuple):
+    """Columns for some tree nodes, and for the edge into each of them but the first."""
+
+    nodes: dict[str, list]
+    edges: dict[str, list]
+    radius: float
+
+
+def radial_tree(tree: CommunityTree, nodes: IntArray, parent_rows: IntArray) -> RadialTree:
+    """Lay out some tree nodes, parents first, with the root in the middle and the ends on a circle.
+
+    The colors are those of the best level in the plots and on the page.
+    """
+    full, parents = tree.full, parent_rows.tolist()
+    heights, depths = [0] * len(nodes), [0] * len(nodes)
+    for row in range(1, len(nodes)):
+        depths[row] = depths[parents[row]] + 1
+    for row in range(len(nodes) - 1, 0, -1):
+        heights[parents[row]] = max(heights[parents[row]], heights[row] + 1)
+    # Each end of a branch gets an angle by its size, and a parent stands in the middle of its ends.
+    ends = nodes[np.equal(heights, 0)]
+    ends = ends[np.argsort(full.starts[ends])]
+    borders = np.append(0, np.cumsum(full.sizes[ends] ** ANGLE_POWER))
+    runs = (full.starts[nodes], full.starts[nodes] + full.sizes[nodes])
+    angles = np.pi * borders[np.searchsorted(full.starts[ends], runs)].sum(axis=0) / borders[-1]
+    rim = max(LEAST_RADIUS, ROOM * len(nodes) / (2 * np.pi))
+    radii = rim * np.divide(depths, np.add(depths, heights).clip(1))
+    sizes = ROOT_SIZE * rim * (full.sizes[nodes] / full.leaf_count) ** SIZE_POWER
+    sizes = np.where(nodes < full.leaf_count, sizes.clip(max=LEAF_SIZE), sizes)
+    places = radii[:, None] * np.column_stack((np.cos(angles), np.sin(angles)))
+    largest = np.argsort(-full.sizes[nodes], kind="stable")[:SET_APART]
+    largest = largest[np.array(heights)[largest] > 0]
+    for _ in range(4):  # The root is pushed too, and is put back each time.
+        places[largest] = keep_apart(places[largest], CLEARANCE * sizes[largest], rounds=20)
+        places[0] = 0
+    hues = np.append(level_colors(tree)[tree.best_level], ALONE)
+    hues = hues[tree.places(tree.best_level)[nodes]].tolist()
+    pale = [tinted(color, EDGE_TINT) for color in COLORS]
+    drawn = {
+        "x": places[:, 0].round(1).tolist(),
+        "y": places[:, 1].round(1).tolist(),
+        "size": sizes.round(1).tolist(),
+        "color": [COLORS[hue] for hue in hues],
+    }
+    widths = (EDGE_WIDTH * sizes[1:]).round(2).tolist()
+    return RadialTree(drawn, {"weight": widths, "color": [pale[hue] for hue in hues[1:]]}, rim)
+
+
+def font_sizes(drawing: RadialTree, labels: Sequence[str]) -> FloatArray:
+    """Give each label, in their order, the largest font at which it covers no earlier one.
+
+    Cytoscape draws all labels, so those of small communities are left to be read by zooming in.
+    """
+    places = np.column_stack((drawing.nodes["x"], drawing.nodes["y"]))
+    lengths = 0.55 * np.array([len(label) for label in labels]).clip(1)
+    # Half of each label's width and height, for a font of size 1.
+    shapes = (
+        np.column_stack((lengths.clip(max=LABEL_WIDTH), np.ceil(lengths / LABEL_WIDTH) * 1.1)) / 2
+    )
+    largest = LARGEST_FONT * drawing.radius
+    least = min(ROOM / 4, largest)
+    fonts = np.full(len(labels), least)
+    for row in range(min(len(labels), FITTED_LABELS)):
+        gaps = abs(places[:row] - places[row]) - fonts[:row, None] * shapes[:row]
+        fonts[row] = max((gaps / shapes[row]).max(axis=1).min(initial=largest), least)
+    return fonts

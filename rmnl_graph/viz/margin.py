@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.common.notices import counted, printable
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import shown_names
 from rmnl_graph.viz import canvas
 from rmnl_graph.viz.coloring import Coloring
 from rmnl_graph.viz.colors import FADED, INK, SOFT_INK
-from rmnl_graph.viz.wording import counted, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,11 +74,11 @@ def draw_margin(
         write(f"◂ {printable(name)}", full.starts[leaf], full.starts[leaf] + 1, weight="bold")
     starts, sizes = full.starts[coloring.communities], full.sizes[coloring.communities]
     is_lit = coloring.is_lit[coloring.communities]
-    # Only where a caption cannot be taken for that of a neighbor, or its color singles it out.
+    # Caption a community only if it is highlighted, or tall enough to tell whose caption it is.
     has_room = points[starts + sizes] - points[starts] >= CAPTION_HEIGHT / 2
     has_room |= is_lit & ~is_lit.all()
     length = TITLE_LENGTH_BESIDE_NAMES if are_named else TITLE_LENGTH
-    for place in (place for place in coloring.lit_first() if has_room[place]):
+    for place in (place for place in coloring.highlighted_first() if has_room[place]):
         caption = f"{coloring.caption(place, length)} ({sizes[place]:,})"
         ink = {"color": INK if is_lit[place] else SOFT_INK}
         weight = {"weight": "bold"} if is_lit[place] and (are_named or not is_lit.all()) else {}

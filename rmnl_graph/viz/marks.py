@@ -7,9 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.common.notices import printable
 from rmnl_graph.viz import canvas
 from rmnl_graph.viz.colors import ALONE, COLORS, FADED, INK
-from rmnl_graph.viz.wording import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +29,7 @@ AREA_FOR_A_NAME = 5500
 SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])
 # How far, in points, a name may move from its dot. A line then leads to it.
 REACHES = (0, 6, 13, 22)
-# A plate and not a halo, which would turn the text into outlines in SVG and PDF files.
+# A box behind the text. A halo would turn the text into outlines in SVG and PDF files.
 _PLATE = canvas.PLATE | {"boxstyle": "round,pad=0.04,rounding_size=0.3", "alpha": 0.72}
 
 
@@ -133,7 +133,7 @@ class Labeller:
         reaches = np.repeat((0, *REACHES), [int(diameter == 0)] + [len(SIDES)] * len(REACHES))
         at = place * self._scale + offsets
         beyond = np.maximum(self._bounds[0] - at, at - self._bounds[1]) + size / 2
-        # A tag is meant to lie on its dots, but a name that strays is taken for another's.
+        # A community's label may cover dots. A node's name stays close, so that its dot is clear.
         costs = self._dots.covered(at, size) * (1 if diameter else 0.01) + 25 * reaches
         costs += np.arange(len(at)) / 2 + 3 * beyond.clip(min=0).sum(axis=1)
         costs[self._texts.covered(at, size) > 0] = np.inf
@@ -188,5 +188,8 @@ def write_names(
 def text_size(text: str, font_size: float, *, is_bold: bool = False) -> FloatArray:
     """Measure a text of one or more lines, in points, with a little room around it."""
     lines = text.split("\n")
-    width = max(canvas.text_width(line, font_size, is_bold=is_bold) for line in lines)
+    weight = "bold" if is_bold else "normal"
+    font = canvas.matplotlib("font_manager").FontProperties(size=font_size, weight=weight)
+    measure = canvas.matplotlib("textpath").text_to_path.get_text_width_height_descent
+    width = max(measure(line, font, ismath=False)[0] for line in lines)
     return np.array([width + 0.5 * font_size, 1.25 * font_size * len(lines)])

@@ -1,4 +1,4 @@
-"""The network, colored by one level of its hierarchy."""
+"""The nodes as colored dots: in a layout of the network, or in an embedding such as a UMAP."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -7,18 +7,22 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, Node
+from rmnl_graph.common.notices import printable, shortened
+from rmnl_graph.inputs.cells import rows_of_cells
+from rmnl_graph.inputs.kinds import is_anndata
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import shown_names
 from rmnl_graph.viz import canvas, marks
 from rmnl_graph.viz.coloring import Coloring
 from rmnl_graph.viz.colors import INK
+from rmnl_graph.viz.dendrogram import plot_dendrogram
 from rmnl_graph.viz.layout import keep_apart, lay_out_components
 from rmnl_graph.viz.margin import add_legend
-from rmnl_graph.viz.wording import printable, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
 
 MOST_TAGS = 20
 TAG_LENGTH = 16
@@ -27,6 +31,8 @@ SMALLEST_TAGGED = 0.01
 MOST_MARKED = 60
 # Up to this many nodes, hubs are given room for their larger dots.
 MOST_SPREAD = 500
+
+MOST_NAMED_IN_EMBEDDING = 40
 
 
 def plot_network(
@@ -128,7 +134,7 @@ def _tag_communities(
 ) -> None:
     """Name the largest communities, each at its member that is nearest to its middle."""
     has_highlight = not coloring.is_lit.all()
-    for number in coloring.lit_first()[:most]:
+    for number in coloring.highlighted_first()[:most]:
         community = coloring.communities[number]
         start = tree.full.starts[community]
         members = places[start : start + tree.full.sizes[community]]
@@ -138,3 +144,48 @@ def _tag_communities(
         nearest = np.hypot(*(members - np.median(members, axis=0)).T).argmin()
         caption = f"{shortened(coloring.titles[number], TAG_LENGTH)}\n{coloring.names[number]}"
         labeller.write(caption, members[nearest], 0, fontsize=7, bbox=canvas.PLATE)
+
+
+def plot_embedding(
+    tree: CommunityTree, data: Any, basis: str, coloring: Coloring, axes: Any
+) -> tuple["Axes", "Axes"]:
+    """Draw the tree on the left and the points on the right, each community named at its median."""
+    places = _embedded_places(tree, data, basis)
+    if axes is None:
+        figure = canvas.matplotlib("pyplot").figure(figsize=(14, 6.5), layout="constrained")
+        axes = figure.subplots(1, 2, width_ratios=(2, 3))
+    if np.shape(axes) != (2,):
+        raise TypeError(
+            "axes must be two matplotlib Axes: one for the tree, and one for the points"
+        )
+    left, right = plot_dendrogram(tree, coloring, axes[0]), canvas.axes_or_new(axes[1], 0, 0)
+    marks.frame(right, places, margin=0.03)
+    width = 0.8 * marks.dot_diameter(len(places), min(canvas.size_in_points(right)))
+    colors = coloring.of_tree_nodes[: len(places)]
+    order = np.argsort(coloring.is_lit[: len(places)], kind="stable")
+    diameters = np.full(len(places), width)
+    marks.draw_dots(right, places[order], diameters, colors[order], coloring.scheme.colors)
+    for at in coloring.highlighted_first()[:MOST_NAMED_IN_EMBEDDING]:
+        middle = np.median(places[tree.full.leaves(coloring.communities[at])], axis=0)
+        canvas.write(right, coloring.names[at], middle, ha="center", bbox=canvas.PLATE)
+    return left, right
+
+
+def _embedded_places(tree: CommunityTree, data: Any, basis: str) -> FloatArray:
+    if is_anndata(data):
+        key = next((key for key in (basis, f"X_{basis}") if key in data.obsm), None)
+        if key is None:
+            raise ValueError(
+                f"the AnnData has no embedding {basis!r}, only {list(data.obsm)!r:.200}: make one "
+                "with scanpy.tl.umap, or name another as `basis`"
+            )
+        data = np.asarray(data.obsm[key])[rows_of_cells(data, tree.nodes)]
+    places = np.asarray(data, dtype=float)
+    if places.ndim != 2 or len(places) != len(tree.nodes) or places.shape[1] < 2:
+        raise ValueError(
+            f"an embedding needs two columns and a row for each of the {len(tree.nodes):,} nodes, "
+            f"but its shape is {places.shape}"
+        )
+    if not np.isfinite(places[:, :2]).all():
+        raise ValueError("the embedding has a value that is not finite")
+    return places[:, :2]

@@ -5,10 +5,10 @@ from html import escape
 import numpy as np
 
 from rmnl_graph.common.arrays import IntArray
+from rmnl_graph.common.notices import counted, shortened
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import titles_of, tree_node_names
 from rmnl_graph.viz.colors import ALONE, COLORS, SOFT_INK, level_colors
-from rmnl_graph.viz.wording import counted, shortened
 
 # A bar shows the largest communities, down to this share of the nodes. The rest are one block.
 SMALLEST_SHARE = 0.008

@@ -5,7 +5,7 @@ import pytest
 
 from rmnl_graph.analysis.links import adjacency_in_tree_order
 from rmnl_graph.result import tree_of
-from rmnl_graph.viz.page.data import edge_data
+from rmnl_graph.viz.page import edge_data
 from tests.viz.test_page import color_under_pin, find, path, rows
 from tests.viz.trees import ANIMALS, animals, flat, pairs
 
@@ -118,7 +118,7 @@ def test_the_view_is_saved_as_an_image(open_page):
 def test_of_too_many_edges_each_nodes_heaviest_are_kept_and_the_page_says_so(
     open_page, monkeypatch
 ):
-    monkeypatch.setattr("rmnl_graph.viz.page.data.MOST_EDGES", 60)
+    monkeypatch.setattr("rmnl_graph.viz.page.MOST_EDGES", 60)
     G = nx.gnm_random_graph(40, 300, seed=0)
     nx.set_edge_attributes(G, {edge: number + 1 for number, edge in enumerate(G.edges)}, "weight")
     data = edge_data(adjacency_in_tree_order(tree_of(flat(40)), G, "weight"))

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import Scalar
+from rmnl_graph.common.notices import counted
 from rmnl_graph.readers.base import (
     MIXED_DIRECTIONS,
     FileError,
     Listing,
     NoSuchChoiceError,
     Reading,
-    counted,
     listed,
     name_nodes,
     shown,

@@ -10,7 +10,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
 from rmnl_graph.common.arrays import Scalar
-from rmnl_graph.readers.base import MAX_NESTING, FileError, Listing, Reading, counted
+from rmnl_graph.common.notices import counted
+from rmnl_graph.readers.base import MAX_NESTING, FileError, Listing, Reading
 from rmnl_graph.readers.formats.records import Records, typed
 
 _PIECE = 2**20

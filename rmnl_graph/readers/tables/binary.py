@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, product
 from typing import Any
 
-from rmnl_graph.common.notices import require
-from rmnl_graph.readers.base import FileError, NoSuchChoiceError, Reading, counted, listed, shown
+from rmnl_graph.common.notices import counted, require
+from rmnl_graph.readers.base import FileError, NoSuchChoiceError, Reading, listed, shown
 from rmnl_graph.readers.tables.table import Row, Table, trimmed
 from rmnl_graph.readers.unpack import ITEM_BYTES, check_size
 from rmnl_graph.readers.vocabulary import end_columns, words

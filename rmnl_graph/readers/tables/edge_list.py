@@ -12,12 +12,12 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import IntArray
+from rmnl_graph.common.notices import counted
 from rmnl_graph.readers.base import (
     MIXED_DIRECTIONS,
     FileError,
     Listing,
     Reading,
-    counted,
     listed,
     name_nodes,
     shown,

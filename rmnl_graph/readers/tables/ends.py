@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, IntArray, offsets, runs
-from rmnl_graph.readers.base import FileError, Listing, Reading, counted, shown
+from rmnl_graph.common.notices import counted
+from rmnl_graph.readers.base import FileError, Listing, Reading, shown
 from rmnl_graph.readers.numbers import is_number
 
 # What R, pandas, spreadsheets and databases write for a gap.

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from rmnl_graph.readers.base import FileError, Reading, counted, listed, shown
+from rmnl_graph.common.notices import counted
+from rmnl_graph.readers.base import FileError, Reading, listed, shown
 from rmnl_graph.readers.numbers import NO_VALUE, is_number, mostly_numbers, number_in
 from rmnl_graph.readers.tables.table import Block, Row, Table, column, trimmed, usual, usual_width
 from rmnl_graph.readers.vocabulary import (

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rmnl_graph.common.notices import counted
 from rmnl_graph.readers.base import (
     FileError,
     Listing,
     Reading,
-    counted,
     listed,
     name_nodes,
     shown,
