@@ -28,10 +28,10 @@ if TYPE_CHECKING:
     from rmnl_graph.estimator import RMNLClustering as RMNLClustering
     from rmnl_graph.inductive.api import inductive_hierarchy, inductive_sample_size, load_model
     from rmnl_graph.inductive.model import InductiveModel
+    from rmnl_graph.inspection import Step
     from rmnl_graph.louvain_shape import rmnl_communities, rmnl_partitions
     from rmnl_graph.readers import read_network
     from rmnl_graph.result import Community, Hierarchy
-    from rmnl_graph.rmnl.inspection import Step
 
 __all__ = [
     "Community",
@@ -67,7 +67,7 @@ _MODULES = {
     "Hierarchy": "result",
     "InductiveModel": "inductive.model",
     "RMNLClustering": "estimator",
-    "Step": "rmnl.inspection",
+    "Step": "inspection",
     "Timeline": "change.following",
     "follow": "change.following",
     "hierarchy_on_dask": "distributed.whole.api",

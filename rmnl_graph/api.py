@@ -1,27 +1,31 @@
 """The entry functions."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any, BinaryIO
 
 from rmnl_graph.analysis.resampling import with_resamples
-from rmnl_graph.change.update import check_update, updated
 from rmnl_graph.common.arrays import Node
 from rmnl_graph.common.files import PathLike
 from rmnl_graph.inputs.kinds import is_matrix
 from rmnl_graph.inputs.nodes import named_rows
-from rmnl_graph.inputs.options import Options, check_integer, check_negative, check_options
+from rmnl_graph.inputs.options import Options, check_negative, check_options
 from rmnl_graph.inputs.points import PointTable
 from rmnl_graph.inputs.two_mode import read_network_input
-from rmnl_graph.pipeline import admitted_similarity, run_linkage
+from rmnl_graph.inspection import Step
+from rmnl_graph.pipeline import build_tree, find_similarity, linkage_steps
 from rmnl_graph.result import Hierarchy, tree_of
-from rmnl_graph.rmnl.inspection import Step
+from rmnl_graph.rmnl.forest import Forest
+from rmnl_graph.similarity.data import (
+    Data,
+    Kind,
+    SimilarityChoice,
+    correlations_as_network,
+    matrix_data,
+    network_data,
+)
 from rmnl_graph.similarity.metrics import Metric, MetricChoice
 from rmnl_graph.similarity.points import PointSimilarity
-from rmnl_graph.sources import Edges, Items, SimilarityChoice, graph_input, similarity_input
-from rmnl_graph.stored.graphml_reader import read_tree
-from rmnl_graph.stored.saved_tree import load_tree
 from rmnl_graph.tree.community_tree import GRAPH, MATRIX, POINTS, SIMILARITY, CommunityTree
 
 
@@ -130,24 +134,24 @@ def hierarchy(
     >>> sorted(sorted(community) for community in h.communities())[0]
     [0, 1, 2, 3, 4, 5]
     """
-    options = check_options(noise, merge, n_jobs, progress)
-    negative = check_negative(negative)
-    network = read_network_input(G, weight, negative, side, nodes)
-    data, side = (
-        graph_input(network, similarity, negative, options, _checked(samples)),
-        network.side,
-    )
-    kind = POINTS if network.has_points else MATRIX if is_matrix(G) or nodes is not None else GRAPH
+    options = check_options(noise, merge, n_jobs, progress, resamples, seed)
+    if previous is not None and not isinstance(previous, Hierarchy):
+        raise TypeError(
+            f"previous must be a Hierarchy, as from load_hierarchy, not {previous!r:.80}"
+        )
+    network = read_network_input(G, weight, check_negative(negative), side, nodes)
+    data = network_data(network, options, similarity, negative, samples)
+    form = POINTS if network.has_points else MATRIX if is_matrix(G) or nodes is not None else GRAPH
+    record = {"kind": form, "side": network.side, "negative": negative}
     del network  # Its list of edges would add to the peak of memory.
-    if previous is not None:
-        if not isinstance(previous, Hierarchy):
-            raise TypeError(
-                f"previous must be a Hierarchy, as from load_hierarchy, not {previous!r:.80}"
-            )
-        check_update(tree_of(previous), kind, options.noise is None and similarity == "walk")
-    build = None if previous is None else partial(updated, tree_of(previous), data)
-    tree = _tree(data, kind, options, resamples, seed, build)
-    return Hierarchy(replace(tree, side=side, negative=negative))
+
+    if previous is None:
+        tree = build_tree(data, options)  # Similarity, linkage, and the choice of communities.
+    else:
+        from rmnl_graph.change.update import updated
+
+        tree = updated(tree_of(previous), data, options)
+    return _result(tree, data, options, **record)
 
 
 def hierarchy_from_similarity(
@@ -188,10 +192,12 @@ def hierarchy_from_similarity(
     >>> rg.hierarchy_from_similarity(-abs(x[:, None] - x)).cut(2)
     [{0, 1, 2, 3, 4, 5, 6}, {7, 8, 9, 10, 11, 12, 13}]
     """
-    options = check_options(noise, merge, n_jobs, progress)
-    labels, matrix = admitted_similarity(K, options)
-    data = similarity_input(named_rows(nodes, labels), matrix, options, _checked(samples))
-    return Hierarchy(_tree(data, SIMILARITY, options, resamples, seed))
+    options = check_options(noise, merge, n_jobs, progress, resamples, seed)
+    data = matrix_data(K, options)
+    data = correlations_as_network(
+        replace(data, nodes=named_rows(nodes, data.nodes)), options, samples
+    )
+    return _result(build_tree(data, options), data, options, kind=SIMILARITY)
 
 
 def hierarchy_from_points(
@@ -239,34 +245,21 @@ def hierarchy_from_points(
     >>> rg.hierarchy_from_points(X).cut(2)
     [{0, 1, 2, 3, 4, 5, 6}, {7, 8, 9, 10, 11, 12, 13}]
     """
-    options = check_options(noise, merge, n_jobs, progress)
+    options = check_options(noise, merge, n_jobs, progress, resamples, seed)
     table, distance = PointTable(X), Metric.choose(metric, metric_params)
     table.require_rows()
     options.check_size(len(table))
     points = distance.read(table)
     similarity = PointSimilarity(points, distance.fitted(points))
     names = table.nodes() if nodes is None else named_rows(nodes, range(len(table)))
-    return Hierarchy(_tree(Items(names, similarity), POINTS, options, resamples, seed))
+    data = Data.of(Kind.POINTS, similarity, names)
+    return _result(build_tree(data, options), data, options, kind=POINTS)
 
 
-def _checked(samples: Any) -> int | None:
-    return None if samples is None else check_integer(samples, "samples", 4)
-
-
-def _tree(
-    data: Edges | Items,
-    kind: str,
-    options: Options,
-    resamples: int,
-    seed: int,
-    build: Callable[[Options], CommunityTree] | None = None,
-) -> CommunityTree:
-    resamples, seed = check_integer(resamples, "resamples", 0), check_integer(seed, "seed", 0)
-    tree = replace((build or data.tree)(options), kind=kind, input_size=len(data.nodes))
-    tree = replace(tree, note=data.note if isinstance(data, Edges) else None)
-    return (
-        with_resamples(tree, data, options, resamples=resamples, seed=seed) if resamples else tree
-    )
+def _result(tree: CommunityTree, data: Data, options: Options, **record: Any) -> Hierarchy:
+    """Record what the input was, and add the scores of any resamples."""
+    tree = replace(tree, input_size=len(data.nodes), note=data.note, **record)
+    return Hierarchy(with_resamples(tree, data, options) if options.resamples else tree)
 
 
 def steps(
@@ -301,11 +294,12 @@ def steps(
     """
     options = check_options(noise, merge, n_jobs, False)
     network = read_network_input(G, weight, check_negative(negative), None, nodes)
-    problem = graph_input(network, similarity, negative, options).problem(options)
-    forest = problem.new_forest(options.threads)
+    data = network_data(network, options, similarity, negative)
+    problem = find_similarity(data, options)
+    forest = Forest(len(data.nodes), len(problem.similarity), options.threads)
     return (
-        Step(report, forest, problem.nodes, problem.order)
-        for report in run_linkage(problem, forest, options, every_step=True)
+        Step(report, forest, data.nodes, problem.order)
+        for report in linkage_steps(problem, forest, options, every_step=True)
     )
 
 
@@ -333,6 +327,8 @@ def load_hierarchy(path: PathLike | BinaryIO) -> Hierarchy:
     >>> rg.hierarchy(G, previous=rg.load_hierarchy("ring.rmnl")).root.status
     'unchanged'
     """
+    from rmnl_graph.stored.saved_tree import load_tree
+
     return Hierarchy(load_tree(path))
 
 
@@ -362,4 +358,6 @@ def read_graphml(path: PathLike | BinaryIO) -> Hierarchy:
     >>> rg.read_graphml("karate.graphml").cut(3) == h.cut(3)
     True
     """
+    from rmnl_graph.stored.graphml_reader import read_tree
+
     return Hierarchy(read_tree(path))

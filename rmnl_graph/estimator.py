@@ -11,9 +11,11 @@ from rmnl_graph.common.notices import require
 from rmnl_graph.inputs.matrices import check_sparse
 from rmnl_graph.inputs.options import check_integer, check_options
 from rmnl_graph.inputs.points import PointTable
-from rmnl_graph.pipeline import build_tree, neighbor_problem
+from rmnl_graph.pipeline import build_tree
 from rmnl_graph.result import Hierarchy
+from rmnl_graph.similarity.data import Data, Kind
 from rmnl_graph.similarity.metrics import MetricChoice
+from rmnl_graph.similarity.points import stored_neighbor_graph
 
 require("sklearn", extra="sklearn")
 
@@ -113,7 +115,11 @@ class RMNLClustering(ClusterMixin, BaseEstimator):
         if self.metric == "precomputed" and sp.issparse(X):
             distances = check_sparse(X, "the matrix of distances", ignore_diagonal=True)
             checked = check_options(**options, progress=False)
-            return Hierarchy(build_tree(neighbor_problem(distances, checked), checked))
+            if checked.noise is not None:
+                return hierarchy_from_similarity(-distances, **options)
+            return Hierarchy(
+                build_tree(Data.of(Kind.NEIGHBORS, stored_neighbor_graph(distances)), checked)
+            )
         if self.metric == "precomputed":
             return hierarchy_from_similarity(-_all_distances(X), **options)
         return hierarchy_from_points(

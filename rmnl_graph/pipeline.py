@@ -1,203 +1,104 @@
-"""From checked input to a finished tree: what the entry functions have in common."""
+"""From checked input to a finished tree: find the similarity, link, and choose the communities."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import IntArray, Node
-from rmnl_graph.common.compiled import expect_nodes
+from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.graphs import reordered
 from rmnl_graph.common.notices import progress_bar
-from rmnl_graph.communities.selection import condense
+from rmnl_graph.communities.one_side import one_side
+from rmnl_graph.communities.selection import choose_communities
 from rmnl_graph.inputs.matrices import read_similarity
 from rmnl_graph.inputs.options import Options
-from rmnl_graph.rmnl.adaptive import FIRST_T, SMALLEST_BLOB, Round, prepare_round, run_adaptive
+from rmnl_graph.rmnl.adaptive import FIRST_T, SMALLEST_BLOB, prepare_round, rough_tree, run_adaptive
 from rmnl_graph.rmnl.correction import corrected_sets
 from rmnl_graph.rmnl.exact import run_exact
 from rmnl_graph.rmnl.forest import Forest
 from rmnl_graph.rmnl.knn import GRAPH_NEIGHBORS, Similarity, undirected_adjacency
 from rmnl_graph.rmnl.step import StepReport
+from rmnl_graph.similarity.data import Data, Kind, prepare_for_size
 from rmnl_graph.similarity.locality import local_order, structural_order
 from rmnl_graph.similarity.matrices import DenseSimilarity, SparseSimilarity, find_islands
-from rmnl_graph.similarity.points import PointSimilarity, stored_neighbor_graph
+from rmnl_graph.similarity.two_mode import folded, own_ties
 from rmnl_graph.similarity.walk import WalkSimilarity
 from rmnl_graph.similarity.weights import weigh_by_overlap, winsorized
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.derivation import STAND_INS, with_all_nodes
+from rmnl_graph.tree.derivation import STAND_INS, renamed, with_all_nodes
+from rmnl_graph.tree.kept_edges import KeptEdges
+from rmnl_graph.tree.scores import edge_shares, place_edges
 
 # It is told what share of a run is done.
 Watcher = Callable[[float], None]
-# The first run stops at this t. An earlier stop leaves weak groups in pieces, and later steps give
-# no better borders, as the correction moves whole branches anyway. In a large network the run
-# goes on until the blobs are few enough to complete.
-DRAFT_T, DRAFT_BLOBS = 20, 30_000
+# The share of the time that the first of two runs takes.
+FIRST_RUN_SHARE = 0.3
 
 
-@dataclass(frozen=True)
-class Problem:
-    """A similarity between points, where point i is the user's `nodes[order[i]]`.
+class Problem(NamedTuple):
+    """A similarity between points, of which point i is the node in place `order[i]`.
 
     The last nodes of `order` may be isolated ones, which the similarity leaves out.
     """
 
-    nodes: Sequence[Node]
+    kind: Kind
     order: IntArray
     similarity: Similarity
     # Positive edge weights on which to score communities, if the input has any.
     adjacency: sp.csr_array | None = None
     # For points and dense matrices, which are no network: what joins the components in the end.
     between: Similarity | None = None
-    # Whether the default corrects a first tree. That is for the walk on a network.
-    is_corrected: bool = False
-    # Whether the edges link near points, in which any patch would pass for a community.
-    has_points: bool = False
-    # For two-mode data: the weights and counts on which evidence is reckoned.
-    judged: tuple[sp.csr_array, sp.csr_array] | None = None
-
-    def new_forest(self, threads: int, left_out: int = 0) -> Forest:
-        """Return the blobs from which a run starts, without the last `left_out` isolated nodes."""
-        return Forest(len(self.nodes) - left_out, len(self.similarity), threads)
 
 
-def similarity_problem(matrix: Any, options: Options) -> Problem:
-    """Check a similarity matrix, and set up its values as they are."""
-    nodes, checked = admitted_similarity(matrix, options)
-    return matrix_problem(nodes, np.arange(len(nodes)), checked, options)
-
-
-def admitted_similarity(matrix: Any, options: Options) -> tuple[Sequence[Node], Any]:
-    """Do as `read_similarity`, but refuse a matrix that is too large before it is copied."""
-    is_list = isinstance(matrix, list | tuple)
-    admit(len(matrix) if is_list else int(next(iter(getattr(matrix, "shape", ())), 0)), options)
-    return read_similarity(matrix)
-
-
-def point_problem(nodes: Sequence[Node], points: PointSimilarity, options: Options) -> Problem:
-    """Set up points: the walk on their nearest neighbors or, in the paper's mode, distances."""
-    admit(len(nodes), options)
-    rows = np.arange(len(nodes))
-    if options.noise is not None:
-        return Problem(nodes, rows, points, between=points)
-    problem = linked_points_problem(nodes, rows, points.neighbor_graph(options.threads), options)
-    return replace(problem, between=replace(points, points=points.points[problem.order]))
-
-
-def neighbor_problem(distances: sp.csr_array, options: Options) -> Problem:
-    """Set up points of which only the distances to some nearest neighbors are known."""
-    admit(size := distances.shape[0], options)
-    if options.noise is not None:
-        return similarity_problem(-distances, options)
-    links = stored_neighbor_graph(distances)
-    return linked_points_problem(range(size), np.arange(size), links, options)
-
-
-def linked_points_problem(
-    nodes: Sequence[Node], order: IntArray, links: sp.csr_array, options: Options
-) -> Problem:
-    """Set up the walk on a graph of nearest neighbors, whose clusters are those of points."""
-    return replace(walk_problem(nodes, order, links, options), is_corrected=False, has_points=True)
-
-
-def run_linkage(
-    problem: Problem,
-    forest: Forest,
-    options: Options,
-    *,
-    every_step: bool = False,
-    on_first_run: Watcher = lambda share: None,
-) -> Iterator[StepReport]:
-    """Run the schedule that the options ask for, growing `forest` one threshold at a time.
-
-    The default on a network runs twice, and these are the steps of the second run. Before them,
-    `on_first_run` is told how far the first has come.
-    """
-    if options.noise is None:
-        first_round, borders = prepare_round(problem.similarity, FIRST_T, options.threads), []
-        if problem.is_corrected:
-            borders = _first_run(first_round, options.threads, on_first_run)
-        return run_adaptive(first_round, forest, borders)
-    return run_exact(
-        problem.similarity,
-        forest,
-        noise=options.noise,
-        ordered=options.ordered,
-        every_step=every_step,
-        threads=options.threads,
-    )
-
-
-def _first_run(first_round: Round, threads: int, show: Watcher) -> list[IntArray]:
-    """Build a rough tree that serves only to find the borders of the final one."""
-    walk = first_round.similarity
-    assert isinstance(walk, WalkSimilarity)
-    draft, threshold = Forest(len(walk), len(walk), threads), 0
-    for report in run_adaptive(first_round, draft):
-        threshold, t = report.threshold, report.graphs.knn.t
-        show(report.progress)
-        del report  # Or its lists would outlive their round.
-        if t >= DRAFT_T and len(draft) <= max(DRAFT_BLOBS, len(walk) // 3):
-            break
-    # The blobs become points, and each component is completed at once.
-    blob_of = np.append(draft.blob_of, np.int32(-1))[draft.point_of]
-    blobs = walk.contract(blob_of, np.ones(len(walk), dtype=np.int64), threads)
-    draft.contract(draft.blob_of)
-    draft.merge_points(blobs.components(), blobs.nearest(threads), threshold + 1, blobs.edges())
-    tree = draft.finish(None)
-    del draft, blobs
-    return corrected_sets(tree, walk, threads)
-
-
-def build_tree(problem: Problem, options: Options, watch: Watcher | None = None) -> CommunityTree:
-    """Run the linkage to its end, and find the communities in its tree.
-
-    `watch` takes the place of the progress bar.
-    """
-    size = len(problem.nodes)
-    if problem.between is None:
-        size = min(size, len(problem.similarity) + STAND_INS)
-    left_out, nodes, order = len(problem.nodes) - size, problem.nodes, problem.order
-    is_network = problem.between is None and not problem.has_points
+def build_tree(data: Data, options: Options, watch: Watcher | None = None) -> CommunityTree:
+    """Build the tree of any checked input. `watch` takes the place of the progress bar."""
     with nullcontext(watch) if watch else progress_bar(options.progress, "RMNL") as show:
-        full, adjacency = full_tree(problem, options, show, left_out)
-        judged = problem.judged
+        problem = find_similarity(data, options)
+        full, adjacency = link(problem, options, show)
+        kind, order = problem.kind, problem.order
         del problem  # Its similarity is the largest thing in memory.
-        tree = condense(
-            full, adjacency, is_network=is_network, threads=options.threads, judged=judged
-        )
+        tree = _choose(data, kind, order, full, adjacency, options)
         show(1.0)
-    return with_all_nodes(tree, nodes, order)
+    return tree
 
 
-def full_tree(
-    problem: Problem, options: Options, show: Watcher = lambda share: None, left_out: int = 0
-) -> tuple[Dendrogram, sp.csr_array]:
-    """Run the linkage to its end. With the tree come the edges on which to judge its sets."""
-    forest, adjacency = problem.new_forest(options.threads, left_out), problem.adjacency
-    before = 0.3 * problem.is_corrected
-    for step in run_linkage(problem, forest, options, on_first_run=lambda done: show(0.3 * done)):
-        if adjacency is None:
-            adjacency = undirected_adjacency(step.graphs.knn, GRAPH_NEIGHBORS)
-        show(before + (1 - before) * step.progress)
-        del step  # Or its lists would outlive their round.
-    full = forest.finish(problem.between, left_out)
-    return full, _padded(sp.csr_array((0, 0)) if adjacency is None else adjacency, full.leaf_count)
+def find_similarity(data: Data, options: Options) -> Problem:
+    """Say how close the nodes are: by the walk or, for a matrix, by its own values."""
+    kind, order, values, threads = data.kind, data.order, data.values, options.threads
+    if kind is Kind.TWO_MODE:
+        values = folded(values)
+        order = np.arange(values.shape[0])
+    elif data.function is not None:
+        values = _call(data.function, values, order)
+        kind = Kind.SPARSE if sp.issparse(values) else Kind.DENSE
+    prepare_for_size(len(order), options)
+
+    if kind is Kind.SPARSE:
+        stored = SparseSimilarity(values)
+        return Problem(kind, order, stored, winsorized(stored.positive()))
+    if kind in (Kind.DENSE, Kind.POINTS) and options.noise is not None:
+        whole = values if kind is Kind.POINTS else DenseSimilarity.whole(values)
+        return Problem(kind, order, whole, between=whole)
+    if kind is Kind.DENSE:
+        islands = DenseSimilarity(values, find_islands(values, SMALLEST_BLOB, threads))
+        return Problem(kind, order, islands, between=DenseSimilarity.whole(values))
+    if kind is Kind.POINTS:
+        problem = _walk(kind, order, values.neighbor_graph(threads), options)
+        return problem._replace(between=replace(values, points=values.points[problem.order]))
+    return _walk(kind, order, values, options)
 
 
-def walk_problem(
-    nodes: Sequence[Node], order: IntArray, adjacency: sp.csr_array, options: Options
-) -> Problem:
-    """Set up the walk on a network whose row i is `nodes[order[i]]`."""
+def _walk(kind: Kind, order: IntArray, adjacency: sp.csr_array, options: Options) -> Problem:
     adjacency, threads = winsorized(adjacency), options.threads
     if options.noise is not None or not adjacency.nnz:
-        # The paper's mode counts every node, and breaks ties by their order.
+        # The paper's form counts every node, and breaks ties by their order.
         weights = weigh_by_overlap(adjacency, threads)
         walk = WalkSimilarity.of(weights, adjacency, local_order(weights, threads), threads)
-        return Problem(nodes, order, walk, adjacency)
+        return Problem(kind, order, walk, adjacency)
     isolated = order[np.diff(adjacency.indptr) == 0]
     linked = structural_order(adjacency)
     adjacency = reordered(adjacency, linked, threads)
@@ -205,33 +106,108 @@ def walk_problem(
     local = local_order(weights, threads)
     adjacency, weights = reordered(adjacency, local, threads), reordered(weights, local, threads)
     walk = WalkSimilarity.of(weights, adjacency, np.arange(len(local)), threads)
-    return Problem(
-        nodes, np.concatenate((order[linked[local]], isolated)), walk, adjacency, is_corrected=True
-    )
+    return Problem(kind, np.concatenate((order[linked[local]], isolated)), walk, adjacency)
 
 
-def admit(node_count: int, options: Options) -> None:
-    """Refuse an input that is too large for the options, and get ready for one of this size."""
-    options.check_size(node_count)
-    # A numeric noise takes many more steps, so far fewer nodes are tiny.
-    expect_nodes(node_count * (1 if options.noise is None else 4))
+def _call(function: Callable[[Any], Any], adjacency: sp.csr_array, order: IntArray) -> Any:
+    """Call the user's function with the nodes in their order, and renumber its answer."""
+    what, size = "the matrix that the similarity function returned", len(order)
+    _, matrix = read_similarity(function(permuted(adjacency, np.argsort(order))), what)
+    if matrix.shape != (size, size):
+        raise ValueError(f"{what} has shape {matrix.shape}, but the graph has {size} nodes")
+    return permuted(matrix, order)
 
 
-def matrix_problem(
-    nodes: Sequence[Node], order: IntArray, matrix: Any, options: Options
-) -> Problem:
-    """Set up a checked matrix of similarities, to be ranked as they are."""
-    if sp.issparse(matrix):
-        similarity = SparseSimilarity(matrix)
-        return Problem(nodes, order, similarity, winsorized(similarity.positive()))
-    whole = DenseSimilarity.whole(matrix)
+def link(
+    problem: Problem,
+    options: Options,
+    show: Watcher = lambda share: None,
+    *,
+    all_nodes: bool = False,
+) -> tuple[Dendrogram, sp.csr_array]:
+    """Run RMNL to its end. With the full tree come the edges on which to judge its sets.
+
+    Of a network's isolated nodes, the tree has only the first STAND_INS, unless `all_nodes`.
+    """
+    size = len(problem.order)
+    if problem.between is None and not all_nodes:
+        size = min(size, len(problem.similarity) + STAND_INS)
+    forest, adjacency = Forest(size, len(problem.similarity), options.threads), problem.adjacency
+    for step in linkage_steps(problem, forest, options, show):
+        if adjacency is None:
+            adjacency = undirected_adjacency(step.graphs.knn, GRAPH_NEIGHBORS)
+        del step  # Or its lists would outlive their round.
+    edges = sp.csr_array((0, 0)) if adjacency is None else adjacency
+    indptr = np.pad(edges.indptr, (0, size - edges.shape[0]), mode="edge")
+    padded = sp.csr_array((edges.data, edges.indices, indptr), shape=(size, size))
+    return forest.finish(problem.between, len(problem.order) - size), padded
+
+
+def linkage_steps(
+    problem: Problem,
+    forest: Forest,
+    options: Options,
+    show: Watcher = lambda share: None,
+    *,
+    every_step: bool = False,
+) -> Iterator[StepReport]:
+    """Run the paper's schedule or the default one, growing `forest` one threshold at a time.
+
+    The default on a network runs twice, and these are the steps of the second run.
+    """
+    similarity, threads, done = problem.similarity, options.threads, 0.0
     if options.noise is not None:
-        return Problem(nodes, order, whole, between=whole)
-    islands = DenseSimilarity(matrix, find_islands(matrix, SMALLEST_BLOB, options.threads))
-    return Problem(nodes, order, islands, between=whole)
+        steps = run_exact(similarity, forest, options.noise, options.ordered, every_step)
+    else:
+        first_round, borders = prepare_round(similarity, FIRST_T, threads), []
+        is_network = problem.kind in (Kind.NETWORK, Kind.TWO_MODE)
+        if is_network and isinstance(similarity, WalkSimilarity) and similarity.network.nnz:
+            done = FIRST_RUN_SHARE
+            rough = rough_tree(first_round, threads, lambda share: show(done * share))
+            borders = corrected_sets(
+                rough, similarity.network, similarity.agreement_of_ends(threads), threads
+            )
+            del rough
+        steps = run_adaptive(first_round, forest, borders)
+        del first_round
+    for step in steps:
+        show(done + (1 - done) * step.progress)
+        yield step
+        del step
 
 
-def _padded(adjacency: sp.csr_array, size: int) -> sp.csr_array:
-    """Add isolated nodes at the end."""
-    indptr = np.pad(adjacency.indptr, (0, size - adjacency.shape[0]), mode="edge")
-    return sp.csr_array((adjacency.data, adjacency.indices, indptr), shape=(size, size))
+def _choose(
+    data: Data,
+    kind: Kind,
+    order: IntArray,
+    full: Dendrogram,
+    adjacency: sp.csr_array,
+    options: Options,
+) -> CommunityTree:
+    """Find the communities of a full tree, and give its leaves the user's nodes."""
+    if kind is not Kind.TWO_MODE:
+        is_network = kind in (Kind.NETWORK, Kind.SPARSE)
+        tree = choose_communities(full, adjacency, options.threads, is_network=is_network)
+        return with_own_weights(with_all_nodes(tree, data.nodes, order), data)
+    weights, counts = (permuted(ties, order) for ties in own_ties(data.values))
+    both = choose_communities(full, adjacency, options.threads, judged=(weights, counts))
+    rows = one_side(with_all_nodes(both, range(len(order)), order), data.values, data.events)
+    return renamed(rows, data.nodes, data.order)
+
+
+def with_own_weights(tree: CommunityTree, data: Data) -> CommunityTree:
+    """Give a tree the conductances and the edges of the network as the user knows it."""
+    if data.unfiltered is None:
+        return tree
+    weights, row_of = winsorized(data.unfiltered), np.argsort(data.order)
+    full = tree.full.renamed(row_of)
+    conductance = edge_shares(full, place_edges(full, weights)).conductance()
+    conductance[: len(row_of)] = conductance[row_of]
+    return replace(tree, conductance=conductance, edges=KeptEdges.of(weights).renamed(data.order))
+
+
+def permuted(matrix: Any, order: IntArray) -> Any:
+    """Return some rows of a square matrix, dense or sparse, with the same columns."""
+    if sp.issparse(matrix):
+        return matrix[order][:, order].sorted_indices()
+    return matrix[np.ix_(order, order)]

@@ -8,9 +8,9 @@ import random
 import shutil
 import subprocess
 from collections.abc import Callable
-from dataclasses import replace
 from importlib.util import find_spec
 from typing import NamedTuple
+from unittest import mock
 
 import igraph as ig
 import networkx as nx
@@ -24,8 +24,8 @@ from sknetwork.hierarchy import Paris
 import rmnl_graph as rg
 from rmnl_graph.inputs.graphs import read_graph
 from rmnl_graph.inputs.options import check_options
-from rmnl_graph.pipeline import Problem, build_tree
-from rmnl_graph.sources import graph_input
+from rmnl_graph.pipeline import find_similarity
+from rmnl_graph.similarity.data import network_data
 
 _OPTIONS = check_options("auto", "components", None, False)
 
@@ -53,12 +53,8 @@ def rmnl(adjacency: sp.csr_array) -> Reader:
 
 def one_run(adjacency: sp.csr_array) -> Reader:
     """Run the default without its correction, so that the first tree is the answer."""
-    problem = replace(_problem(adjacency), is_corrected=False)
-    return read_hierarchy(rg.Hierarchy(build_tree(problem, _OPTIONS)))
-
-
-def _problem(adjacency: sp.csr_array) -> Problem:
-    return graph_input(read_graph(adjacency, "weight"), "walk", None, _OPTIONS).problem(_OPTIONS)
+    with mock.patch("rmnl_graph.pipeline.corrected_sets", return_value=[]):
+        return rmnl(adjacency)
 
 
 def read_hierarchy(h: rg.Hierarchy) -> Reader:
@@ -74,7 +70,7 @@ def read_hierarchy(h: rg.Hierarchy) -> Reader:
 
 def average_linkage(adjacency: sp.csr_array) -> Reader:
     """Run SciPy's average linkage on this package's similarity, between all pairs."""
-    problem = _problem(adjacency)
+    problem = find_similarity(network_data(read_graph(adjacency, "weight"), _OPTIONS), _OPTIONS)
     # Between components it is minus infinity, and it leaves out isolated nodes.
     similarity, linked = np.full(adjacency.shape, -10.0), problem.order[: len(problem.similarity)]
     similarity[np.ix_(linked, linked)] = np.maximum(problem.similarity.to_dense(2), -10)

@@ -6,31 +6,35 @@ from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
+import scipy.sparse as sp
 
 from rmnl_graph.analysis.significance import Densities, against_parents, densities, q_values
-from rmnl_graph.common.arrays import FloatArray
+from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows
+from rmnl_graph.common.graphs import with_entries
 from rmnl_graph.common.notices import progress_bar, warn
+from rmnl_graph.inputs.matrices import combine_entries, symmetrize
 from rmnl_graph.inputs.options import Options
-from rmnl_graph.pipeline import Watcher
-from rmnl_graph.sources import Edges, Items
+from rmnl_graph.pipeline import Watcher, build_tree, permuted
+from rmnl_graph.similarity.data import Data, Kind
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.matching import adjusted_rand, best_jaccard
 
 Score = TypeVar("Score")
 
+# The chance that a resample keeps an edge or an item.
+KEPT_SHARE = 0.8
+# In each round of rewiring, every edge is offered one swap.
+SWAP_ROUNDS = 10
 
-def with_resamples(
-    tree: CommunityTree, data: Edges | Items, options: Options, *, resamples: int, seed: int
-) -> CommunityTree:
+
+def with_resamples(tree: CommunityTree, data: Data, options: Options) -> CommunityTree:
     """Add the support of the communities, the steadiness of the levels, and any q-values."""
-    draws, one_thread = (
-        np.random.SeedSequence(seed).spawn(2 * resamples),
-        replace(options, threads=1),
-    )
+    resamples, one_thread = options.resamples, replace(options, threads=1)
+    draws = np.random.SeedSequence(options.seed).spawn(2 * resamples)
 
     def recurrence(rng: np.random.Generator, watch: Watcher) -> tuple[FloatArray, list[float]]:
-        thinned, kept = data.thinned(rng)
-        other = thinned.tree(one_thread, watch)
+        thinned, kept = _thinned(data, rng)
+        other = build_tree(thinned, one_thread, watch)
         return _jaccards(tree, other, kept), _agreements(tree, other, kept)
 
     jaccards, agreements = zip(
@@ -40,7 +44,7 @@ def with_resamples(
     support[tree.communities] = np.nansum(jaccards, axis=0) / counts.clip(1)
     tree = replace(tree, support=support, steadiness=tuple(np.mean(agreements, axis=0).tolist()))
     # Any patch of points is denser than a rewired network, so they get no q-values.
-    if isinstance(data, Items) or not tree.component_count:
+    if not tree.component_count:
         return tree
     if data.has_correlations:
         warn(
@@ -49,17 +53,33 @@ def with_resamples(
         )
         return tree
 
-    def measure(network: Edges, its_tree: CommunityTree) -> Densities:
+    def measure(network: Data, its_tree: CommunityTree) -> Densities:
         return densities(its_tree.full.renamed(np.argsort(network.order)), network.ties())
 
     def by_chance(rng: np.random.Generator, watch: Watcher) -> Densities:
-        rewired = data.rewired(rng)
-        return measure(rewired, rewired.tree(one_thread, watch))
+        rewire = rewired_table if data.kind is Kind.TWO_MODE else rewired_network
+        rewired = replace(data, values=rewire(data.values, rng), unfiltered=None)
+        return measure(rewired, build_tree(rewired, one_thread, watch))
 
     chance = _each(by_chance, draws[resamples:], options, "Chance")
     of_merges = np.append(np.ones(len(tree.nodes)), q_values(measure(data, tree), chance))
     of_merges = np.maximum(of_merges, against_parents(tree))
     return replace(tree, q_values=np.where(tree.is_community, of_merges, np.nan))
+
+
+def _thinned(data: Data, rng: np.random.Generator) -> tuple[Data, IntArray]:
+    """Return some of the edges or, if there are none, of the items; and the places of the nodes."""
+    size, values = len(data.nodes), data.values
+    if data.kind in (Kind.DENSE, Kind.POINTS):
+        kept = np.sort(rng.permutation(size)[: round(KEPT_SHARE * size)])
+        is_dense = data.kind is Kind.DENSE
+        values = permuted(values, kept) if is_dense else replace(values, points=values.points[kept])
+        return Data.of(data.kind, values, range(len(kept))), kept
+    if data.kind is Kind.TWO_MODE:
+        values = with_entries(values, rng.random(values.nnz) < KEPT_SHARE)
+    else:
+        values = thinned_network(values, KEPT_SHARE, rng)
+    return replace(data, values=values, unfiltered=None), np.arange(size)
 
 
 def _jaccards(tree: CommunityTree, other: CommunityTree, kept: np.ndarray) -> FloatArray:
@@ -109,3 +129,51 @@ def _each(
         cancelled = True
         pool.shutdown(wait=False, cancel_futures=True)
     return scores
+
+
+def thinned_network(network: sp.csr_array, share: float, rng: np.random.Generator) -> sp.csr_array:
+    """Keep each edge of a symmetric matrix with some probability."""
+    tails, heads, weights = _edges(network)
+    kept = rng.random(len(tails)) < share
+    return symmetrize(network.shape[0], tails[kept], heads[kept], weights[kept], np.add)
+
+
+def rewired_network(network: sp.csr_array, rng: np.random.Generator) -> sp.csr_array:
+    """Swap the ends of a symmetric matrix's edges, and deal the weights out again."""
+    size, (tails, heads, weights) = network.shape[0], _edges(network)
+    for _ in range(SWAP_ROUNDS):
+        is_turned = rng.random(len(tails)) < 0.5
+        tails, heads = np.where(is_turned, heads, tails), np.where(is_turned, tails, heads)
+        _swap_heads(tails, heads, size, rng)
+    return symmetrize(size, tails, heads, rng.permutation(weights), np.add)
+
+
+def rewired_table(table: sp.csr_array, rng: np.random.Generator) -> sp.csr_array:
+    """Do the same for a two-mode table, in which every edge keeps its row."""
+    height, width = table.shape
+    rows, columns = entry_rows(table.indptr), table.indices.astype(np.int64) + height
+    for _ in range(SWAP_ROUNDS):
+        _swap_heads(rows, columns, height + width, rng)
+    columns = (columns - height).astype(np.int32)
+    return combine_entries(table.shape, rows, columns, rng.permutation(table.data), np.add)
+
+
+def _edges(network: sp.csr_array) -> tuple[IntArray, IntArray, FloatArray]:
+    rows = entry_rows(network.indptr)
+    is_upper = rows < network.indices
+    return rows[is_upper], network.indices[is_upper], network.data[is_upper]
+
+
+def _swap_heads(tails: IntArray, heads: IntArray, size: int, rng: np.random.Generator) -> None:
+    """Pair the edges at random, and swap their heads unless that makes a loop or a repeat."""
+
+    def keys(first: IntArray, second: IntArray) -> IntArray:
+        return np.minimum(first, second).astype(np.int64) * size + np.maximum(first, second)
+
+    pairs = rng.permutation(len(tails))[: len(tails) // 2 * 2].reshape(2, -1)
+    offered = heads[pairs[::-1]]
+    every = np.append(keys(tails[pairs], offered), keys(tails, heads))
+    _, place, uses = np.unique(every, return_inverse=True, return_counts=True)
+    is_free = (uses[place[: pairs.size]] == 1).reshape(2, -1) & (tails[pairs] != offered)
+    is_made = is_free.all(axis=0)
+    heads[pairs[:, is_made]] = offered[:, is_made]

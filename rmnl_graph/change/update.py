@@ -12,11 +12,11 @@ from rmnl_graph.change.stitching import stitched
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node, entry_rows, sum_by
 from rmnl_graph.common.graphs import edges_within
 from rmnl_graph.common.notices import warn
-from rmnl_graph.communities.selection import condense
+from rmnl_graph.communities.selection import choose_communities
 from rmnl_graph.inputs.options import Options
-from rmnl_graph.pipeline import full_tree, walk_problem
+from rmnl_graph.pipeline import build_tree, find_similarity, link, with_own_weights
+from rmnl_graph.similarity.data import Data, Kind
 from rmnl_graph.similarity.weights import winsorized
-from rmnl_graph.sources import Edges, TwoModes
 from rmnl_graph.tree.community_tree import POINTS, SIMILARITY, UNCHANGED, CommunityTree
 from rmnl_graph.tree.derivation import renamed
 from rmnl_graph.tree.kept_edges import KeptEdges
@@ -33,27 +33,27 @@ class UnrelatedWarning(UserWarning):
     """The earlier tree was of no use."""
 
 
-def check_update(earlier: CommunityTree, kind: str, is_default: bool) -> None:
-    """Refuse what cannot be updated."""
-    if kind == POINTS or earlier.kind in (POINTS, SIMILARITY):
+def _check(earlier: CommunityTree, data: Data, options: Options) -> None:
+    if data.kind is Kind.NEIGHBORS or earlier.kind in (POINTS, SIMILARITY):
         raise ValueError(
             "previous is only for networks, and not for points, cells or similarities: build a "
             "new hierarchy, and line the two up with follow"
         )
-    if not is_default:
+    if options.noise is not None or data.kind is Kind.SPARSE or data.function is not None:
         raise ValueError(
             'previous needs the default method, with noise="auto" and similarity="walk"'
         )
 
 
-def updated(earlier: CommunityTree, data: Edges, options: Options) -> CommunityTree:
+def updated(earlier: CommunityTree, data: Data, options: Options) -> CommunityTree:
     """Keep of the earlier tree what still holds, and hand on its names."""
+    _check(earlier, data, options)
     size, leaves = len(data.nodes), earlier_leaves(earlier, data.nodes)
     leaf_of, by_row = inverse(leaves, len(earlier.nodes)), leaves[data.order]
-    network = data.ties() if isinstance(data, TwoModes) else winsorized(data.matrix)
+    network = data.ties() if data.kind is Kind.TWO_MODE else winsorized(data.values)
     # The edges that a tree of one side keeps are not those of its data, so it is built anew.
     changes = np.ones(size)
-    is_one_mode = earlier.typical is None and not isinstance(data, TwoModes)
+    is_one_mode = earlier.typical is None and data.kind is not Kind.TWO_MODE
     if is_one_mode and earlier.edges is None:
         warn(
             "the previous hierarchy has no edges, as one from GraphML, so the tree is built anew "
@@ -74,14 +74,14 @@ def updated(earlier: CommunityTree, data: Edges, options: Options) -> CommunityT
             f"{earlier.nodes[0]!r:.80}",
             UnrelatedWarning,
         )
-        return succeeding(data.tree(options), earlier, np.full(len(leaf_of), -1))
+        return succeeding(build_tree(data, options), earlier, np.full(len(leaf_of), -1))
     drift = changes if earlier.drift is None else (changes + earlier.drift[by_row]).clip(max=1)
     degrees = np.diff(network.indptr)
     if drift @ degrees >= STALE * degrees.sum() or len(earlier.nodes) == 1:
-        tree = data.tree(options)
+        tree = build_tree(data, options)
     else:
         tree = _mended(earlier, by_row, network, drift, changes, options)
-        tree = data.with_own_weights(renamed(tree, data.nodes, data.order))
+        tree = with_own_weights(renamed(tree, data.nodes, data.order), data)
     return succeeding(leaning_on(tree, earlier, leaf_of), earlier, leaf_of)
 
 
@@ -98,13 +98,13 @@ def _mended(
     nodes, rebuilt = np.flatnonzero(placement.branches >= 0), None
     inner = edges_within(network[nodes][:, nodes].sorted_indices(), placement.branches[nodes])
     if inner.nnz:
-        problem = walk_problem(range(len(nodes)), np.arange(len(nodes)), inner, options)
-        rebuilt = full_tree(problem, options)[0].renamed(problem.order)
+        problem = find_similarity(Data.of(Kind.NETWORK, inner), options)
+        rebuilt = link(problem, options, all_nodes=True)[0].renamed(problem.order)
     full, was_community, is_rebuilt = stitched(earlier, placement, network, rebuilt)
     # A pruned tree does not say which of its other merges were communities.
     is_free = is_rebuilt | earlier.is_pruned
     start = (was_community, is_free)
-    tree = condense(full, network, is_network=True, threads=options.threads, start=start)
+    tree = choose_communities(full, network, options.threads, start=start)
     return replace(tree, drift=drift if drift.any() else None)
 
 

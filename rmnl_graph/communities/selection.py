@@ -23,12 +23,12 @@ from rmnl_graph.tree.prunings import pruning_at, split_resolutions
 from rmnl_graph.tree.scores import best_connected, edge_shares, outlier_scores, place_edges
 
 
-def condense(
+def choose_communities(
     tree: Dendrogram,
     adjacency: sp.csr_array,
-    *,
-    is_network: bool,
     threads: int,
+    *,
+    is_network: bool = True,
     start: Start | None = None,
     judged: tuple[sp.csr_array, sp.csr_array] | None = None,
 ) -> CommunityTree:

@@ -19,13 +19,13 @@ from rmnl_graph.inductive.descent import Descent
 from rmnl_graph.inductive.points import PointSpace, check_and_take
 from rmnl_graph.inductive.space import Sampler
 from rmnl_graph.inputs.points import Points, PointTable
-from rmnl_graph.pipeline import Problem
+from rmnl_graph.similarity.data import Data
 from rmnl_graph.similarity.metrics import Metric
 
 SERIES_NAME = "cluster"
 
 
-def sample_partitions(data: Any, metric: Metric, sampler: Sampler) -> tuple[PointSpace, Problem]:
+def sample_partitions(data: Any, metric: Metric, sampler: Sampler) -> tuple[PointSpace, Data]:
     """Draw the rows that would be drawn if the data were local, and fetch only those."""
     dask = require("dask", extra="dask")
     data = _in_whole_rows(data)

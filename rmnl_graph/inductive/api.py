@@ -22,7 +22,8 @@ from rmnl_graph.inductive.space import Sampler, Space
 from rmnl_graph.inputs.edge_tables import EdgeColumns
 from rmnl_graph.inputs.kinds import is_dask, is_graph
 from rmnl_graph.inputs.options import check_integer, check_noise, check_options
-from rmnl_graph.pipeline import Problem, build_tree
+from rmnl_graph.pipeline import build_tree
+from rmnl_graph.similarity.data import Data
 from rmnl_graph.similarity.metrics import Metric, MetricChoice
 from rmnl_graph.tree.community_tree import CommunityTree
 
@@ -170,7 +171,7 @@ def load_model(
 
 def _draw(
     data: Any, sampler: Sampler, metric: Any, params: Any, similarity: Any, weight: Any
-) -> tuple[Space, Problem]:
+) -> tuple[Space, Data]:
     """Tell what kind of data these are, and draw their sample."""
     has_metric = metric is not None or params is not None
     if has_metric and (is_graph(data) or similarity is not None):

@@ -32,8 +32,8 @@ from rmnl_graph.inputs.graphs import Network, igraph_nodes, read_graph
 from rmnl_graph.inputs.kinds import is_graph, is_igraph
 from rmnl_graph.inputs.matrices import symmetrize
 from rmnl_graph.inputs.options import Options
-from rmnl_graph.pipeline import Problem, similarity_problem, walk_problem
 from rmnl_graph.rmnl.knn import NO_NEIGHBOR
+from rmnl_graph.similarity.data import Data, Kind, matrix_data
 from rmnl_graph.similarity.selection import best_columns
 from rmnl_graph.similarity.weights import weigh_by_overlap
 from rmnl_graph.stored.codecs import decode_node, encode_nodes
@@ -80,11 +80,11 @@ class GraphSpace:
                 leaves = vote(weights, leaves, leaves, own, descent, threads)
         return leaves[np.argsort(network.order)]
 
-    def problem(self, between: sp.csr_array, options: Options) -> Problem:
+    def problem(self, between: sp.csr_array, options: Options) -> Data:
         """Set up the sample's similarity, from the edges between its nodes or their cells."""
         if self.similarity == "weight":
-            return replace(similarity_problem(between, options), nodes=self.sample)
-        return walk_problem(self.sample, np.arange(len(self.sample)), between, options)
+            return replace(matrix_data(between, options), nodes=self.sample)
+        return Data.of(Kind.NETWORK, between, self.sample)
 
     def check_found(self, sources: IntArray) -> IntArray:
         """Refuse a graph in which the whole sample is ABSENT."""
@@ -122,7 +122,7 @@ class GraphSpace:
 
 def sample_graph(
     graph: Any, similarity: str, weight: Hashable | None, sampler: Sampler
-) -> tuple[GraphSpace, Problem]:
+) -> tuple[GraphSpace, Data]:
     """Draw a sample of a graph's nodes, whatever the order in which they were added."""
     network, options = read_graph(graph, weight), sampler.options
     sources = sampler.draw(len(network.nodes))

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.inductive.descent import Descent
 from rmnl_graph.inductive.space import Sampler, index_leaves, own_leaves
-from rmnl_graph.pipeline import Problem, similarity_problem
+from rmnl_graph.similarity.data import Data, matrix_data
 from rmnl_graph.similarity.selection import best_columns
 
 Scorer = Callable[[Any, Any], Any]
@@ -67,7 +67,7 @@ class ObjectSpace:
         return np.where(np.isnan(scores), -np.inf, scores)
 
 
-def sample_objects(data: Any, function: Scorer, sampler: Sampler) -> tuple[ObjectSpace, Problem]:
+def sample_objects(data: Any, function: Scorer, sampler: Sampler) -> tuple[ObjectSpace, Data]:
     """Draw a sample of a sequence, and score it against itself."""
     positions = sampler.draw(len(_as_sequence(data))).tolist()
     space = ObjectSpace(take(data, positions), function)
@@ -78,7 +78,7 @@ def sample_objects(data: Any, function: Scorer, sampler: Sampler) -> tuple[Objec
     matrix, size = sp.vstack(list(rows), format="coo"), len(positions)
     if (matrix.row != matrix.col).sum() == size * (size - 1):
         matrix = np.maximum(matrix.toarray(), matrix.toarray().T)
-    problem = similarity_problem(matrix, sampler.options)
+    problem = matrix_data(matrix, sampler.options)
     return space, replace(problem, nodes=positions)
 
 

@@ -12,7 +12,7 @@ from rmnl_graph.inductive.descent import Descent
 from rmnl_graph.inductive.space import Sampler, index_leaves, own_leaves
 from rmnl_graph.inputs.options import Options
 from rmnl_graph.inputs.points import Points, PointTable, row_keys
-from rmnl_graph.pipeline import Problem, point_problem
+from rmnl_graph.similarity.data import Data, Kind
 from rmnl_graph.similarity.metrics import Metric, as_dense
 from rmnl_graph.similarity.points import PointSimilarity
 from rmnl_graph.similarity.selection import best_columns
@@ -29,11 +29,11 @@ class PointSpace:
         self.sample, self.columns, self.metric = sample, columns, metric
         self._leaf_of = index_leaves(row_keys(sample))
 
-    def problem(self, nodes: Sequence[Node], total: int, options: Options) -> Problem:
+    def problem(self, nodes: Sequence[Node], total: int, options: Options) -> Data:
         """Set up the similarity within the sample, which was drawn from `total` points."""
         # All of the data get the tree of `hierarchy_from_points`.
         discount = HUB_DISCOUNT if len(nodes) < total else 0.0
-        return point_problem(nodes, PointSimilarity(self.sample, self.metric, discount), options)
+        return Data.of(Kind.POINTS, PointSimilarity(self.sample, self.metric, discount), nodes)
 
     def table(self, data: Any, what: str = "the data") -> PointTable:
         """Check that some data have the sample's columns."""
@@ -62,7 +62,7 @@ class PointSpace:
         return type(self), (self.sample, self.columns, self.metric)
 
 
-def sample_points(data: Any, metric: Metric, sampler: Sampler) -> tuple[PointSpace, Problem]:
+def sample_points(data: Any, metric: Metric, sampler: Sampler) -> tuple[PointSpace, Data]:
     """Check a table and draw a sample of its rows."""
     table = PointTable(data, "the data")
     rows = sampler.draw(len(table))

@@ -22,6 +22,8 @@ class Options:
     ordered: bool
     threads: int
     progress: bool
+    resamples: int = 0
+    seed: int = 0
 
     def check_size(self, node_count: int) -> None:
         """Refuse an input that a numeric noise cannot handle."""
@@ -34,14 +36,19 @@ class Options:
             )
 
 
-def check_options(noise: Any, merge: Any, n_jobs: Any, progress: Any) -> Options:
+def check_options(
+    noise: Any, merge: Any, n_jobs: Any, progress: Any, resamples: Any = 0, seed: Any = 0
+) -> Options:
     """Check the options of an entry function."""
     numeric_noise = check_noise(noise)
     if merge not in ("components", "ordered"):
         raise ValueError(f'merge must be "components" or "ordered", not {merge!r}')
     if merge == "ordered" and numeric_noise is None:
         raise ValueError('merge="ordered" needs a numeric noise, such as noise=0.02')
-    return Options(numeric_noise, merge == "ordered", check_threads(n_jobs), bool(progress))
+    further_runs = check_integer(resamples, "resamples", 0), check_integer(seed, "seed", 0)
+    return Options(
+        numeric_noise, merge == "ordered", check_threads(n_jobs), bool(progress), *further_runs
+    )
 
 
 def check_noise(noise: Any, *, denominator: int = 6) -> float | None:

@@ -23,6 +23,7 @@ from rmnl_graph.rmnl.step import (
     paper_step,
 )
 from rmnl_graph.rmnl.strays import attach_all_strays, attach_last_strays
+from rmnl_graph.tree.dendrogram import Dendrogram
 
 # The paper's 4e at the first threshold.
 SMALLEST_BLOB = 4
@@ -38,6 +39,10 @@ FIRST_T_ON_CELLS = 14
 SMOOTHED_GROWTH, RAW_GROWTH = 1.42, 1.15
 # So up to this many points of a raw similarity, all pairs are compared and t runs to the end.
 ALL_PAIRS_LIMIT = 3000
+# The first run stops at this t. An earlier stop leaves weak groups in pieces, and later steps give
+# no better borders, as the correction moves whole branches anyway. In a large network the run
+# goes on until the blobs are few enough to complete.
+ROUGH_T, ROUGH_BLOBS = 20, 30_000
 
 
 class Round(NamedTuple):
@@ -183,6 +188,25 @@ def _progress(node_count: int, current: Round, share_of_round: float) -> float:
     """Estimate the share of the work that is done; a round costs as much as it has points."""
     in_this_round = 1.0 if current.is_last else 1 / 2
     return 1 - len(current.knn) / node_count * (1 - in_this_round * share_of_round)
+
+
+def rough_tree(first_round: Round, threads: int, show: Callable[[float], None]) -> Dendrogram:
+    """Run only the first thresholds, for a tree from which to find the final one's borders."""
+    similarity = first_round.similarity
+    size = len(similarity)
+    forest, threshold = Forest(size, size, threads), 0
+    for report in run_adaptive(first_round, forest):
+        threshold, t = report.threshold, report.graphs.knn.t
+        show(report.progress)
+        del report  # Or its lists would outlive their round.
+        if t >= ROUGH_T and len(forest) <= max(ROUGH_BLOBS, size // 3):
+            break
+    # The blobs become points, and each component is completed at once.
+    blob_of = np.append(forest.blob_of, np.int32(-1))[forest.point_of]
+    blobs = similarity.contract(blob_of, np.ones(size, dtype=np.int64), threads)
+    forest.contract(forest.blob_of)
+    forest.merge_points(blobs.components(), blobs.nearest(threads), threshold + 1, blobs.edges())
+    return forest.finish(None)
 
 
 def prepare_round(similarity: Similarity, first_t: int, threads: int) -> Round:

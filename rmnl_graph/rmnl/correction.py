@@ -23,7 +23,6 @@ from rmnl_graph.common.graphs import (
     with_entries,
     with_values,
 )
-from rmnl_graph.similarity.walk import WalkSimilarity
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.prunings import pruning_at, split_resolutions
 from rmnl_graph.tree.scores import edge_shares, place_edges
@@ -49,9 +48,15 @@ class _Network(NamedTuple):
     degrees: FloatArray
 
 
-def corrected_sets(tree: Dendrogram, walk: WalkSimilarity, threads: int) -> list[IntArray]:
-    """Return nested partitions into connected sets, finest first, as a label for each node."""
-    network, component_of = _trusted_weights(walk, threads), walk.components()
+def corrected_sets(
+    tree: Dendrogram, adjacency: sp.csr_array, agreement: FloatArray, threads: int
+) -> list[IntArray]:
+    """Return nested partitions into connected sets, finest first, as a label for each node.
+
+    `agreement` has, for each entry of the adjacency, the cosine of the walks from its two ends.
+    """
+    component_of = connected_parts(adjacency)
+    network = _trusted_weights(adjacency, agreement, component_of)
     degrees, cuts = network.sum(axis=1), _cut(tree, network, component_of.max() + 1, threads)
     partitions = [component_of]
     for place, resolution in enumerate(RESOLUTIONS[:CORRECTED_CUTS]):
@@ -61,7 +66,7 @@ def corrected_sets(tree: Dendrogram, walk: WalkSimilarity, threads: int) -> list
         for cut in [*cuts[place + 1 : place + 4], cuts[-1]] * ROUNDS:
             _move_branches(edges, _overlay(tree, cut, set_of), resolutions, set_of)
         if place == 0:
-            set_of = _whole_groups(walk.network, degrees, renumber(set_of), threads)
+            set_of = _whole_groups(adjacency, degrees, renumber(set_of), threads)
             resolutions = _own_resolutions(network, degrees, set_of, component_of)
             _move_branches(
                 edges, _overlay(tree, cuts[-1], set_of), resolutions, set_of, may_leave=True
@@ -112,16 +117,17 @@ def _cut(
     return [labels.astype(np.int32) for labels in (*cuts, np.arange(tree.leaf_count))]
 
 
-def _trusted_weights(walk: WalkSimilarity, threads: int) -> sp.csr_array:
+def _trusted_weights(
+    network: sp.csr_array, agreement: FloatArray, component_of: IntArray
+) -> sp.csr_array:
     """Weigh the edges so that modularity does not follow the false ones that the walk saw through.
 
     Heavy edges and those of hubs are damped, and an edge counts more if walks from its ends agree.
     """
-    network, component_of = walk.network, walk.components()
     rows, damping = entry_rows(network.indptr), np.diff(network.indptr) ** -0.25
     weights = damping[rows] * damping[network.indices]
     weights *= np.sqrt(network.data)
-    weights *= (1 + walk.agreement_of_ends(threads)).clip(1e-3)
+    weights *= (1 + agreement).clip(1e-3)
     weights /= sum_by(component_of[rows], weights)[component_of][rows]
     return with_values(network, weights)
 

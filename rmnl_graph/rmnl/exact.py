@@ -25,19 +25,13 @@ FIRST_SPAN = 8
 
 
 def run_exact(
-    similarity: Similarity,
-    forest: Forest,
-    *,
-    noise: float,
-    ordered: bool,
-    every_step: bool,
-    threads: int,
+    similarity: Similarity, forest: Forest, noise: float, ordered: bool, every_step: bool
 ) -> Iterator[StepReport]:
     """Run Algorithm 1, or the appendix's version if `ordered`, pausing after each threshold.
 
     Unless `every_step` is asked for, thresholds at which nothing can merge are passed over.
     """
-    size = len(similarity)
+    size, threads = len(similarity), forest.threads
     e = round(noise * size, 9)
     matrix = similarity.to_dense(threads)
     ranking = rank_dense(matrix, size, threads)

@@ -12,7 +12,7 @@ from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 import rmnl_graph as rg
-from rmnl_graph.similarity.rewiring import rewired_network, rewired_table
+from rmnl_graph.analysis.resampling import rewired_network, rewired_table
 from rmnl_graph.tree.matching import adjusted_rand
 from tests.checks import as_sets, contents
 

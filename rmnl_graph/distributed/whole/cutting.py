@@ -18,7 +18,8 @@ from rmnl_graph.distributed.graph import RowBlock, at_neighbors, weigh_blocks_by
 from rmnl_graph.distributed.nearest import cells_from_one, reach_far_blocks, walk, weights_between
 from rmnl_graph.distributed.whole.borders import MOST_ROUNDS, component_leaders, lots, settle
 from rmnl_graph.inputs.options import check_options
-from rmnl_graph.pipeline import Watcher, build_tree, walk_problem
+from rmnl_graph.pipeline import Watcher, build_tree
+from rmnl_graph.similarity.data import Data, Kind
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import NO_PARENT, Dendrogram
 from rmnl_graph.tree.prunings import highest
@@ -197,8 +198,10 @@ class _Cutter(NamedTuple):
         for part in np.unique(owners).tolist():
             own = np.flatnonzero(owners == part)
             adjacency = between[own][:, own].sorted_indices()
-            problem = walk_problem(range(len(own)), np.arange(len(own)), adjacency, options)
-            tree, room = build_tree(problem, options), FILL * self.limit.edges
+            tree, room = (
+                build_tree(Data.of(Kind.NETWORK, adjacency), options),
+                FILL * self.limit.edges,
+            )
             part_of_cell[own + 1] = self.plan.follow(part, tree, loads[:, own], room)
         return cells, part_of_cell
 

@@ -14,8 +14,8 @@ from rmnl_graph.distributed.placing import PlacedNodes
 from rmnl_graph.inductive.to_sample import strengths
 from rmnl_graph.inputs.graphs import Network
 from rmnl_graph.inputs.options import check_options
-from rmnl_graph.pipeline import Watcher
-from rmnl_graph.sources import graph_input
+from rmnl_graph.pipeline import Watcher, build_tree
+from rmnl_graph.similarity.data import network_data
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.scores import EdgeShares
 from rmnl_graph.tree.titles import titles_of
@@ -123,7 +123,7 @@ def _deal_names(named: pd.DataFrame, count: int) -> list[Any]:
 def _build(edges: tuple[Network, FloatArray], names: Any) -> Draft:
     # One thread, as Dask runs a task on each core.
     (network, totals), options = edges, check_options("auto", "components", 1, False)
-    tree = graph_input(network, "walk", None, options).tree(options)
+    tree = build_tree(network_data(network, options), options)
     full, best = tree.full, tree.levels[tree.best_level]
     meetings = full.common_ancestors(network.tails, network.heads)
     inside = full.sum_up(2 * sum_by(meetings, network.weights, full.root + 1))

@@ -14,10 +14,11 @@ from rmnl_graph.rmnl.common_neighbors import CommonNeighborGraph
 from rmnl_graph.rmnl.forest import Forest
 from rmnl_graph.rmnl.knn import KnnDigraph, Vertices, empty_lists
 from rmnl_graph.rmnl.step import StepGraphs, StepReport
-from rmnl_graph.viz.step import StepPicture, plot_step
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from rmnl_graph.viz.step import StepPicture
 
 
 class Step:
@@ -115,9 +116,13 @@ class Step:
         >>> step = next(rg.steps(nx.ring_of_cliques(4, 8)))
         >>> step.plot().figure.savefig("step.png")
         """
+        from rmnl_graph.viz.step import plot_step
+
         return plot_step(self._picture(), check_integer(seed, "seed", 0), ax)
 
-    def _picture(self) -> StepPicture:
+    def _picture(self) -> "StepPicture":
+        from rmnl_graph.viz.step import StepPicture
+
         # Any node of a point can speak for it, since no cell spans two blobs.
         present = np.flatnonzero(self._point_of >= 0)
         node_of = np.empty(len(self.knn), dtype=np.int64)
