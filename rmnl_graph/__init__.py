@@ -22,14 +22,14 @@ if TYPE_CHECKING:
         steps,
     )
     from rmnl_graph.change.following import Timeline, follow
-    from rmnl_graph.distributed.whole.api import hierarchy_on_dask as hierarchy_on_dask
-    from rmnl_graph.distributed.whole.api import load_dask_hierarchy as load_dask_hierarchy
-    from rmnl_graph.distributed.whole.result import DaskHierarchy as DaskHierarchy
+    from rmnl_graph.distributed.result import DaskHierarchy as DaskHierarchy
+    from rmnl_graph.distributed.whole import hierarchy_on_dask as hierarchy_on_dask
+    from rmnl_graph.distributed.whole import load_dask_hierarchy as load_dask_hierarchy
     from rmnl_graph.estimator import RMNLClustering as RMNLClustering
-    from rmnl_graph.inductive.api import inductive_hierarchy, inductive_sample_size, load_model
-    from rmnl_graph.inductive.model import InductiveModel
+    from rmnl_graph.inductive.sampling import inductive_sample_size
     from rmnl_graph.inspection import Step
     from rmnl_graph.louvain_shape import rmnl_communities, rmnl_partitions
+    from rmnl_graph.model import InductiveModel, inductive_hierarchy, load_model
     from rmnl_graph.readers import read_network
     from rmnl_graph.result import Community, Hierarchy
 
@@ -62,19 +62,19 @@ __all__ = [
 _SUBPACKAGES = ("datasets", "evaluation")
 _MODULES = {
     "Community": "result",
-    "DaskHierarchy": "distributed.whole.result",
+    "DaskHierarchy": "distributed.result",
     "Explanation": "analysis.explanation",
     "Hierarchy": "result",
-    "InductiveModel": "inductive.model",
+    "InductiveModel": "model",
     "RMNLClustering": "estimator",
     "Step": "inspection",
     "Timeline": "change.following",
     "follow": "change.following",
-    "hierarchy_on_dask": "distributed.whole.api",
-    "inductive_hierarchy": "inductive.api",
-    "inductive_sample_size": "inductive.api",
-    "load_dask_hierarchy": "distributed.whole.api",
-    "load_model": "inductive.api",
+    "hierarchy_on_dask": "distributed.whole",
+    "inductive_hierarchy": "model",
+    "inductive_sample_size": "inductive.sampling",
+    "load_dask_hierarchy": "distributed.whole",
+    "load_model": "model",
     "read_network": "readers",
     "rmnl_communities": "louvain_shape",
     "rmnl_partitions": "louvain_shape",

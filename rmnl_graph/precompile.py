@@ -15,7 +15,7 @@ from rmnl_graph.common.compiled import (
 )
 from rmnl_graph.common.kernel_cache import round_source_times
 from rmnl_graph.common.notices import require
-from rmnl_graph.inductive.api import inductive_hierarchy
+from rmnl_graph.model import inductive_hierarchy
 from rmnl_graph.result import tree_of
 from rmnl_graph.stored.graphml_writer import write_tree
 
@@ -74,6 +74,6 @@ def _on_dask(G: nx.Graph) -> None:
     with dask.config.set(scheduler="synchronous"):
         model = inductive_hierarchy(edges, source="source", target="target", sample_size=100)
         model.predict(edges).compute()
-        from rmnl_graph.distributed.whole.api import hierarchy_on_dask
+        from rmnl_graph.distributed.whole import hierarchy_on_dask
 
         hierarchy_on_dask(edges, part_edges=len(G) * 2).top(len(G) // 2)

@@ -14,8 +14,8 @@ from rmnl_graph.cli.targets import Target
 from rmnl_graph.cli.terminal import UsageError
 from rmnl_graph.cli.writers import files_of, write
 from rmnl_graph.common.notices import counted
-from rmnl_graph.inductive.api import SAMPLE_SIZE, checked_sampler, model_of
-from rmnl_graph.inductive.edge_tables import fit_edge_table
+from rmnl_graph.inductive.sampling import SAMPLE_SIZE, checked_sampler
+from rmnl_graph.model import InductiveModel
 
 
 @contextmanager
@@ -33,11 +33,15 @@ def job(arguments: Namespace, targets: Sequence[Target]) -> Iterator[Job]:
     )
     tell = clocked(arguments)
     with opened_on_cluster(arguments, tell) as edges:
+        from rmnl_graph.distributed.placing import fit_edges
+
         similarity = arguments.similarity or "walk"
-        space, tree = fit_edge_table(edges, edges.columns, similarity, sampler, tell)
+        space, tree, placed = fit_edges(edges, edges.columns, similarity, sampler, tell)
         outcome, count = reshaped(Outcome(tree, None), arguments), len(tree.nodes)
         # Cut into single leaves, a label tells the leaf, and so the node's set at every level.
-        leaves = model_of(space, tree, sampler).predict(edges, count)
+        leaves = InductiveModel(space, tree, sampler.neighbor_count(count), placed).predict(
+            edges, count
+        )
 
         def write_target(target: Target) -> list[str]:
             if not is_members(target):

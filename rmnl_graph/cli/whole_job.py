@@ -14,7 +14,7 @@ from rmnl_graph.cli.summary import MOST_SETS, aligned
 from rmnl_graph.cli.targets import Target
 from rmnl_graph.cli.terminal import printable
 from rmnl_graph.cli.writers import files_of, reporting, write
-from rmnl_graph.distributed.whole.api import hierarchy_on_dask
+from rmnl_graph.distributed.whole import hierarchy_on_dask
 from rmnl_graph.result import tree_of
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import tree_node_names

@@ -1,7 +1,7 @@
 """The adjacency in blocks of rows, and how a block learns about the neighbors of its nodes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -48,8 +48,7 @@ class RowBlock:
 
     def weighted(self, weights: FloatArray) -> "RowBlock":
         """Return the block with other weights."""
-        edges = with_values(self.edges, weights)
-        return RowBlock(self.count, self.nodes, self.neighbors, edges, self.audiences)
+        return replace(self, edges=with_values(self.edges, weights))
 
     def rows_of(self, nodes: IntArray) -> IntArray:
         """Return the row of each of some nodes, or ABSENT."""
@@ -58,6 +57,10 @@ class RowBlock:
     def columns_of(self, nodes: IntArray) -> IntArray:
         """Return the column of each of some nodes, or ABSENT."""
         return _places(self.neighbors, nodes)
+
+    def degrees(self) -> IntArray:
+        """Return the number of entries in each row."""
+        return np.diff(self.edges.indptr).astype(np.int32)
 
     def heads(self) -> IntArray:
         """Return the node at the far end of each entry."""
@@ -190,7 +193,7 @@ class _Ranks(NamedTuple):
 
 def weigh_blocks_by_overlap(graph: Blocks) -> Blocks:
     """Return the blocks with each weight scaled by the overlap of its ends' neighborhoods."""
-    ranks = kept(_rank, graph, at_neighbors(graph, lazily(_degrees, graph)))
+    ranks = kept(_rank, graph, at_neighbors(graph, lazily(RowBlock.degrees, graph)))
     turns = turn_count(collected(_sample_volumes, graph, ranks))
     common = Blocks([0.0] * len(graph))
     for turn in range(turns):
@@ -200,19 +203,15 @@ def weigh_blocks_by_overlap(graph: Blocks) -> Blocks:
     return kept(_discount, graph, ranks, common, mirrored)
 
 
-def _degrees(block: RowBlock) -> IntArray:
-    return np.diff(block.edges.indptr).astype(np.int32)
-
-
 def _rank(block: RowBlock, column_degrees: IntArray) -> _Ranks:
     rows, heads = entry_rows(block.edges.indptr), block.heads()
-    own, other = _degrees(block)[rows], column_degrees[block.edges.indices]
+    own, other = block.degrees()[rows], column_degrees[block.edges.indices]
     leads_up = (other > own) | ((other == own) & (heads > block.nodes[rows]))
     return _Ranks(column_degrees, leads_up, audiences(block.edges, heads, block.count, leads_up))
 
 
 def _sample_lengths(block: RowBlock) -> IntArray:
-    return -(-_degrees(block) // sampling_stride(_degrees(block)))
+    return -(-block.degrees() // sampling_stride(block.degrees()))
 
 
 def _sample_volumes(block: RowBlock, ranks: _Ranks) -> list[int]:
@@ -223,7 +222,7 @@ def _sample_volumes(block: RowBlock, ranks: _Ranks) -> list[int]:
 def _send_lists(block: RowBlock, ranks: _Ranks, turn: int, turns: int) -> list[Any]:
     rows, lengths = entry_rows(block.edges.indptr), _sample_lengths(block)
     places = np.arange(len(rows)) - block.edges.indptr[rows]
-    sampled = block.heads()[places % sampling_stride(_degrees(block))[rows] == 0]
+    sampled = block.heads()[places % sampling_stride(block.degrees())[rows] == 0]
     shape = (len(block.nodes), MOST_NODES)
     lists = sp.csr_array((np.ones(len(sampled), np.int8), sampled, offsets(lengths)), shape=shape)
     chosen = (senders[turn::turns] for senders in ranks.senders)
@@ -275,5 +274,5 @@ def _discount(
 ) -> RowBlock:
     edges, by_sender = block.edges, by_block(block.heads() % block.count, block.count)
     common[np.concatenate(by_sender)] += np.concatenate(mirrored)
-    own, other = _degrees(block)[entry_rows(edges.indptr)], ranks.column_degrees[edges.indices]
+    own, other = block.degrees()[entry_rows(edges.indptr)], ranks.column_degrees[edges.indices]
     return block.weighted(edges.data * overlap_factor(common, own, other))

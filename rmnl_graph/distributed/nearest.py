@@ -22,7 +22,7 @@ from rmnl_graph.distributed.numbering import NumberedEdges, block_count
 from rmnl_graph.inductive import to_sample
 from rmnl_graph.inductive.descent import UNPLACED
 from rmnl_graph.inductive.graphs import cell_graph, cell_tallies, cells_of, own_leaves_at
-from rmnl_graph.inductive.space import AUTO_NEIGHBORS
+from rmnl_graph.inductive.sampling import AUTO_NEIGHBORS
 from rmnl_graph.inductive.to_sample import STEPS, Visits, heaviest_among, reach_far_nodes
 from rmnl_graph.rmnl.knn import NO_NEIGHBOR
 
@@ -144,7 +144,7 @@ def _is_far(lists: IntArray) -> BoolArray:
 
 
 def _far_entry_count(block: RowBlock, lists: IntArray) -> int:
-    return int(np.diff(block.edges.indptr)[_is_far(lists)].sum())
+    return int(block.degrees()[_is_far(lists)].sum())
 
 
 def _news(lists: IntArray, before: IntArray | None) -> IntArray:

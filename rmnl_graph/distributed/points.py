@@ -10,14 +10,16 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
+import dask
 import numpy as np
+import pandas as pd
 import scipy.sparse as sp
+from dask.dataframe.utils import make_meta
 
 from rmnl_graph.common.arrays import IntArray, Node, offsets
-from rmnl_graph.common.notices import require
 from rmnl_graph.inductive.descent import Descent
 from rmnl_graph.inductive.points import PointSpace, check_and_take
-from rmnl_graph.inductive.space import Sampler
+from rmnl_graph.inductive.sampling import Sampler
 from rmnl_graph.inputs.points import Points, PointTable
 from rmnl_graph.similarity.data import Data
 from rmnl_graph.similarity.metrics import Metric
@@ -27,7 +29,6 @@ SERIES_NAME = "cluster"
 
 def sample_partitions(data: Any, metric: Metric, sampler: Sampler) -> tuple[PointSpace, Data]:
     """Draw the rows that would be drawn if the data were local, and fetch only those."""
-    dask = require("dask", extra="dask")
     data = _in_whole_rows(data)
     partitions = np.ravel(data.to_delayed()).tolist() if _is_array(data) else data.to_delayed()
     starts = offsets(np.array(_lengths(data, partitions)))
@@ -62,10 +63,8 @@ def assign_partitions(
     rows: Any, space: PointSpace, descent: Descent, labels: IntArray, name: str, columns: list[Node]
 ) -> Any:
     """Return a lazy DataFrame with one more column, labelled from `columns` in the same task."""
-    space.table(require("pandas", extra="dask").DataFrame(columns=columns))
-    meta = (
-        require("dask.dataframe.utils", extra="dask").make_meta(rows).assign(**{name: labels[:0]})
-    )
+    space.table(pd.DataFrame(columns=columns))
+    meta = make_meta(rows).assign(**{name: labels[:0]})
     # Bound, since Dask would search the arguments for collections.
     label = partial(_Labeller(space, descent, labels).partition, name=name, columns=columns)
     return rows.map_partitions(label, meta=meta)
@@ -117,5 +116,4 @@ def _lengths(data: Any, partitions: list[Any]) -> Sequence[int]:
     if _is_array(data) and not np.isnan(data.shape[0]):
         return data.chunks[0]
     # Of these very partitions: for a query that only counts, Dask may cut a DataFrame otherwise.
-    dask = require("dask", extra="dask")
     return dask.compute(*(partition.shape[0] for partition in partitions))

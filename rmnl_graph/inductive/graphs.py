@@ -1,10 +1,4 @@
-"""The nodes of a graph, compared with the sample by walks that start there, or by edge weights.
-
-Such a model follows every walk in full, so that it gives the labels that it always gave.
-
-A sum of floats depends on its order, which on Dask depends on the blocks. So each weight is
-counted in whole units of a power of two, and only the few totals of a pair are added as floats.
-"""
+"""The nodes of a graph, compared with the sample by walks that start there, or by edge weights."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -16,9 +10,10 @@ from scipy.sparse.csgraph import dijkstra
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node, entry_rows
 from rmnl_graph.common.graphs import with_values
+from rmnl_graph.common.notices import require
 from rmnl_graph.common.threads import map_ranges
-from rmnl_graph.inductive.descent import UNPLACED, Descent
-from rmnl_graph.inductive.space import AUTO_NEIGHBORS, Sampler
+from rmnl_graph.inductive.descent import UNPLACED, VOTING_ROUNDS, Descent, ballots, vote
+from rmnl_graph.inductive.sampling import AUTO_NEIGHBORS, Sampler
 from rmnl_graph.inductive.to_sample import (
     ABSENT,
     STEPS,
@@ -27,16 +22,16 @@ from rmnl_graph.inductive.to_sample import (
     sampled_by_weight,
     strengths,
 )
-from rmnl_graph.inductive.votes import VOTING_ROUNDS, ballots, vote
+from rmnl_graph.inputs.edge_tables import EdgeColumns, read_edge_table
 from rmnl_graph.inputs.graphs import Network, igraph_nodes, read_graph
 from rmnl_graph.inputs.kinds import is_graph, is_igraph
 from rmnl_graph.inputs.matrices import symmetrize
+from rmnl_graph.inputs.nodes import plain_nodes
 from rmnl_graph.inputs.options import Options
 from rmnl_graph.rmnl.knn import NO_NEIGHBOR
 from rmnl_graph.similarity.data import Data, Kind, matrix_data
 from rmnl_graph.similarity.selection import best_columns
 from rmnl_graph.similarity.weights import weigh_by_overlap
-from rmnl_graph.stored.codecs import decode_node, encode_nodes
 
 SIMILARITIES = ("walk", "weight")
 
@@ -54,8 +49,10 @@ class GraphSpace:
     sample: Sequence[Node]
     similarity: str
     weight: Hashable | None
-    # False in a pickle that lacks this field, and in a file before version 3.
-    is_pruned: bool = False
+    # The columns, if the model was made from a table of edges.
+    columns: EdgeColumns | None = None
+    # A model file before version 3 follows every walk in full, and has no votes.
+    has_full_walks: bool = False
 
     def nodes(self, data: Any) -> Sequence[Node]:
         """Return the graph's nodes."""
@@ -74,11 +71,19 @@ class GraphSpace:
             return descent.leaves(neighbors[start:stop, :count], own[start:stop])
 
         leaves = np.concatenate(map_ranges(place_range, len(own), threads=threads, cost=count))
-        if self.is_pruned and self.similarity == "walk":
+        if not self.has_full_walks and self.similarity == "walk":
             weights = ballots(edges, strengths(edges))
             for _ in range(VOTING_ROUNDS):
                 leaves = vote(weights, leaves, leaves, own, descent, threads)
         return leaves[np.argsort(network.order)]
+
+    def label_table(self, table: Any, descent: Descent, labels: IntArray, threads: int) -> Any:
+        """Tabulate each node of a pandas table of edges with the entry of `labels` at its leaf."""
+        assert self.columns is not None
+        network = read_edge_table(table, self.columns, self.similarity == "weight")
+        found = {"node": network.nodes, "label": labels[self.place(network, descent, threads)]}
+        frame = require("pandas", extra="pandas").DataFrame(found)
+        return frame.astype({"node": "string"}) if isinstance(network.nodes[0], str) else frame
 
     def problem(self, between: sp.csr_array, options: Options) -> Data:
         """Set up the sample's similarity, from the edges between its nodes or their cells."""
@@ -103,11 +108,12 @@ class GraphSpace:
             neighbors = sampled_by_weight(edges, sources, count)
         else:
             edges = weigh_by_overlap(network.for_walk(), threads)
-            if self.is_pruned:
-                neighbors = sampled_by_walk(edges, sources, walks_kept(count), threads)
-            else:
+            if self.has_full_walks:
                 neighbors = sampled_by_full_walk(edges, sources, count)
-        return edges, (reach_far_nodes if self.is_pruned else copy_from_closest)(edges, neighbors)
+            else:
+                neighbors = sampled_by_walk(edges, sources, walks_kept(count), threads)
+        reach = copy_from_closest if self.has_full_walks else reach_far_nodes
+        return edges, reach(edges, neighbors)
 
     def _locate(self, network: Network) -> IntArray:
         """Return the number of each sampled node in a network, or ABSENT."""
@@ -115,19 +121,24 @@ class GraphSpace:
         number_of = {node: number for number, node in enumerate(nodes)}
         if any(node not in number_of for node in self.sample):
             # A model file has kept a node of the user's own class as text.
-            as_stored = map(decode_node, encode_nodes(nodes))
-            number_of = {node: number for number, node in enumerate(as_stored)} | number_of
+            number_of = {node: number for number, node in enumerate(plain_nodes(nodes))} | number_of
         return self.check_found(np.array([number_of.get(node, ABSENT) for node in self.sample]))
 
 
 def sample_graph(
-    graph: Any, similarity: str, weight: Hashable | None, sampler: Sampler
+    graph: Any,
+    similarity: str,
+    weight: Hashable | None,
+    sampler: Sampler,
+    columns: EdgeColumns | None = None,
 ) -> tuple[GraphSpace, Data]:
     """Draw a sample of a graph's nodes, whatever the order in which they were added."""
+    if columns:
+        graph = read_edge_table(graph, columns, similarity == "weight")
     network, options = read_graph(graph, weight), sampler.options
     sources = sampler.draw(len(network.nodes))
     sample = [network.nodes[place] for place in network.order[sources].tolist()]
-    space, size = GraphSpace(sample, similarity, weight, is_pruned=True), len(sample)
+    space, size = GraphSpace(sample, similarity, weight, columns), len(sample)
     if similarity == "weight":
         return space, space.problem(network.largest()[sources][:, sources], options)
 
@@ -196,7 +207,9 @@ def cell_tallies(
 ) -> tuple[IntArray, IntArray]:
     """Return keys, each for a pair of cells and a unit, and the weight in that unit under each.
 
-    Cell -1 is left out. Tallies of several blocks of rows combine by adding up under equal keys.
+    A sum of floats depends on its order, which on Dask depends on the blocks. So each weight is
+    counted in whole units of a power of two, and the tallies of several blocks add up exactly.
+    Cell -1 is left out.
     """
     lower, upper = row_cells[entry_rows(edges.indptr)], column_cells[edges.indices]
     kept = (lower >= 0) & (lower < upper)
@@ -217,3 +230,23 @@ def cell_graph(keys: IntArray, tallies: IntArray, cell_count: int) -> sp.csr_arr
 
 def _unit_size(unit: IntArray) -> FloatArray:
     return np.ldexp(1.0, ((unit + LOWEST_RUN) * RUN - 1 - LEAST_BITS).astype(np.int32))
+
+
+def named_similarity(similarity: Any) -> str:
+    """Check the name of a graph's similarity."""
+    if similarity is not None and not (isinstance(similarity, str) and similarity in SIMILARITIES):
+        error = ValueError if isinstance(similarity, str) else TypeError
+        raise error(f'similarity must be "walk", "weight" or a function, not {similarity!r:.80}')
+    return similarity or "walk"
+
+
+def is_adjacency(data: Any) -> bool:
+    """Say whether data that come without a metric are the sparse matrix of a graph."""
+    if not sp.issparse(data) or data.shape != (data.shape[0],) * 2:
+        return False
+    if (sp.csr_array(data) != sp.csr_array(data.T)).nnz:
+        raise ValueError(
+            "a square sparse matrix that is not symmetric may be points or a directed graph: "
+            'give metric="euclidean" or similarity="walk"'
+        )
+    return True

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.inductive.descent import Descent
-from rmnl_graph.inductive.space import Sampler, index_leaves, own_leaves
+from rmnl_graph.inductive.sampling import Sampler, index_leaves, own_leaves
 from rmnl_graph.similarity.data import Data, matrix_data
 from rmnl_graph.similarity.selection import best_columns
 

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import IntArray, Node
 from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.inductive.descent import Descent
-from rmnl_graph.inductive.space import Sampler, index_leaves, own_leaves
+from rmnl_graph.inductive.sampling import Sampler, index_leaves, own_leaves
 from rmnl_graph.inputs.options import Options
 from rmnl_graph.inputs.points import Points, PointTable, row_keys
 from rmnl_graph.similarity.data import Data, Kind

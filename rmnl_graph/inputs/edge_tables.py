@@ -49,7 +49,9 @@ class NamedPartitions(NamedTuple):
 
     @classmethod
     def of(cls, table: Any, columns: EdgeColumns) -> "NamedPartitions":
-        """Take the partitions of a Dask table."""
+        """Take the partitions of a Dask table, unless the command has named them by file."""
+        if isinstance(table, NamedPartitions):
+            return table
         # Of the whole table: Dask may cut a selection of columns otherwise than the user knows it.
         columns, tables = columns.found_in(table), table.to_delayed()
         return cls(tables, [f"partition {at} of the edges" for at in range(len(tables))], columns)

@@ -59,3 +59,27 @@ def _sort_key(node: Any) -> tuple[Any, ...]:
     if isinstance(node, tuple):
         return (2, tuple(_sort_key(part) for part in node))
     return (3,)
+
+
+def plain_nodes(nodes: Sequence[Node]) -> list[Any]:
+    """Keep text, numbers and tuples of them as they are, and make other objects distinct text."""
+    plain = [_plain(node) for node in nodes]
+    # Nodes that are stored as they are have the first claim to their own value.
+    is_exact = [
+        value is node or bool(value == node) for value, node in zip(plain, nodes, strict=True)
+    ]
+    taken = {value for value, exact in zip(plain, is_exact, strict=True) if exact}
+    for leaf, exact in enumerate(is_exact):
+        if not exact:
+            while plain[leaf] in taken:
+                plain[leaf] = f"{plain[leaf]} #{leaf}"
+            taken.add(plain[leaf])
+    return plain
+
+
+def _plain(node: Any) -> Any:
+    if isinstance(node, np.number | np.bool_ | np.str_):
+        node = node.item()
+    if isinstance(node, tuple):
+        return tuple(_plain(part) for part in node)
+    return node if node is None or isinstance(node, str | int | float) else str(node)

@@ -1,15 +1,24 @@
-"""A tree as members of an archive and as the state of a pickle; see docs/formats.md."""
+"""Trees in archives, alone or as the parts of a Dask hierarchy, and in pickles.
+
+docs/formats.md describes the formats.
+"""
 
 import json
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import Any, BinaryIO
 
 import numpy as np
 
+from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.files import PathLike
-from rmnl_graph.stored.codecs import as_node, plain_nodes
+from rmnl_graph.inputs.nodes import plain_nodes
+from rmnl_graph.inputs.options import check_integer
+from rmnl_graph.stored.codecs import as_node
 from rmnl_graph.stored.container import (
+    DASK_HIERARCHY,
     HIERARCHY,
     add_members,
     new_archive,
@@ -23,6 +32,12 @@ from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.kept_edges import KeptEdges
 
 DESCRIPTION = "tree.json"
+# What the file of a Dask hierarchy has in its header, and of each tree.
+_DASK_DETAILS = ("part_edges", "has_text_names", "is_unsigned")
+_PART_FIELDS = (
+    *("nodes", "is_community", "levels", "best_level", "conductance", "outlier"),
+    *("keys", "titles", "numbers", "evidence"),
+)
 
 STATE_VERSION = max(field.since for field in FIELDS.values())
 
@@ -37,6 +52,51 @@ def load_tree(source: PathLike | BinaryIO) -> CommunityTree:
     """Read such a file, given by its path or as an open binary stream that can seek."""
     with open_archive(source, HIERARCHY) as (archive, _):
         return tree_from_members(archive)
+
+
+def save_parts(
+    top: CommunityTree,
+    parts: Iterable[CommunityTree],
+    sizes: IntArray,
+    details: Sequence[Any],
+    path: PathLike,
+) -> None:
+    """Write a Dask hierarchy, a part at a time: a folder for the top, and one for each part."""
+    header = {"sizes": sizes.tolist(), **dict(zip(_DASK_DETAILS, details, strict=True))}
+    with new_archive(path, DASK_HIERARCHY, header) as archive:
+        for folder, tree in chain([("top", top)], enumerate(parts)):
+            filled = replace(tree, keys=tree.key_table, titles=tree.titles or {})
+            add_members(archive, tree_members(filled, _PART_FIELDS), f"{folder}/")
+
+
+def load_top(path: str) -> tuple[CommunityTree, IntArray, list[Any], int]:
+    """Read the top of such a file, the parts' sizes, the details, and a checksum of the whole."""
+    with open_archive(path, DASK_HIERARCHY) as (archive, header):
+        top = _numbered_tree(archive, "top/", len(header["sizes"]))
+        sizes = np.array([check_integer(size, "a part's size", 1) for size in header["sizes"]])
+        return top, sizes, [header[name] for name in _DASK_DETAILS], _checksum(archive)
+
+
+def load_part(path: str, number: int, size: int, level_count: int, checksum: int) -> CommunityTree:
+    """Read one part. A worker that takes over from a dead one may do so much later."""
+    with open_archive(path, DASK_HIERARCHY) as (archive, _):
+        if _checksum(archive) != checksum:
+            raise ValueError("it has changed since it was loaded")
+        tree = _numbered_tree(archive, f"{number}/", size)
+        if len(tree.levels) != level_count:
+            raise ValueError(f"part {number} has other levels than the top")
+        return tree
+
+
+def _checksum(archive: zipfile.ZipFile) -> int:
+    return sum(member.CRC for member in archive.infolist())
+
+
+def _numbered_tree(archive: zipfile.ZipFile, folder: str, size: int) -> CommunityTree:
+    tree = tree_from_members(archive, folder)
+    if len(tree.nodes) != size or tree.numbers is None:
+        raise ValueError(f"{folder} does not have {size:,} leaves and numbered communities")
+    return tree
 
 
 def tree_members(tree: CommunityTree, names: Iterable[str] = FIELDS) -> dict[str, Any]:

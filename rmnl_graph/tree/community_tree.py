@@ -101,7 +101,6 @@ class CommunityTree:
         default_factory=dict
     )
 
-    # Old pickles of `InductiveModel` lack the fields below, and find these defaults on the class.
     # The key members, filled up with NO_LEAF.
     keys: Annotated[IntArray | None, Field(2, Per.ROW, np.int32)] = None
     # The titles that do not come from key members.

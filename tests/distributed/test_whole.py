@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import rmnl_graph as rg
-from rmnl_graph.distributed.whole import api
+from rmnl_graph.distributed import whole as entry
 
 IN_THIS_PROCESS = {"scheduler": "sync", "dataframe.shuffle.method": "tasks"}
 STORED = Path(__file__).parent / "files" / "whole-v1.rmnl"
@@ -204,8 +204,8 @@ def test_on_workers_that_die_it_is_the_same_from_other_partitions(client, monkey
     edges = nx.to_pandas_edgelist(nx.ring_of_cliques(12, 6))
     with dask.config.set(IN_THIS_PROCESS):
         expected = tables(build(edges, 150))
-    join_parts, before = api.join_parts, set(client.run(os.getpid).values())
-    monkeypatch.setattr(api, "join_parts", killing)
+    join_parts, before = entry.join_parts, set(client.run(os.getpid).values())
+    monkeypatch.setattr(entry, "join_parts", killing)
     assert_same(tables(build(edges.sample(frac=1, random_state=0), 150, partitions=2)), expected)
     client.wait_for_workers(2)
     assert before - set(client.run(os.getpid).values())

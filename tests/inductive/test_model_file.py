@@ -1,6 +1,5 @@
 import io
 import json
-import pickle
 import zipfile
 from dataclasses import dataclass
 from itertools import combinations
@@ -76,10 +75,9 @@ def test_a_loaded_model_predicts_the_same(case, tmp_path):
     assert loaded.to_hierarchy(data).partitions() == model.to_hierarchy(data).partitions()
 
 
-@pytest.mark.parametrize("name", ["graph-v1.rmnl", "graph-v1.pickle", "graph-v2.rmnl"])
+@pytest.mark.parametrize("name", ["graph-v1.rmnl", "graph-v2.rmnl"])
 def test_a_stored_model_gives_communities_with_key_members(name):
-    path = STORED / name
-    model = pickle.loads(path.read_bytes()) if path.suffix == ".pickle" else rg.load_model(path)
+    model = rg.load_model(STORED / name)
     graph = nx.disjoint_union(nx.complete_graph(12), nx.complete_graph(8))
     graph.add_edge("new", 15)
     small = model.to_hierarchy(graph).communities_of("new")[-2]

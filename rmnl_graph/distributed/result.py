@@ -12,13 +12,13 @@ import pandas as pd
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.files import PathLike
 from rmnl_graph.distributed.blocks import Blocks, as_table, collected, lazily
-from rmnl_graph.distributed.whole.grafting import every_nth_leaf, grafted
-from rmnl_graph.distributed.whole.stored import write_pieces
-from rmnl_graph.distributed.whole.top import Pieces
+from rmnl_graph.distributed.grafting import every_nth_leaf, grafted
+from rmnl_graph.distributed.parts import Pieces
 from rmnl_graph.exports.tables import name_columns
 from rmnl_graph.inputs.edge_tables import TEXT
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.result import Hierarchy
+from rmnl_graph.stored.saved_tree import save_parts
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.derivation import subtree, with_levels
 from rmnl_graph.tree.titles import (
@@ -181,7 +181,9 @@ class DaskHierarchy:
         >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.ring_of_cliques(4, 6)), npartitions=1)
         >>> rg.hierarchy_on_dask(edges, part_edges=1000).save("ring.rmnl")
         """
-        write_pieces(self._pieces, path)
+        top, parts, sizes, *details = self._pieces
+        fetched = (part.compute() for part in lazily(replace, parts))
+        save_parts(top, fetched, sizes, details, path)
 
     def _fetch(self, step: int, wanted: Container[int]) -> CommunityTree:
         """Join every nth leaf of some parts. One leaf stands in for each of the others."""

@@ -2,19 +2,18 @@
 
 import io
 import json
-import zipfile
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.files import PathLike
-from rmnl_graph.inductive.edge_tables import EdgeTableSpace
 from rmnl_graph.inductive.graphs import SIMILARITIES, GraphSpace
 from rmnl_graph.inductive.objects import ObjectSpace, take
 from rmnl_graph.inductive.points import PointSpace
-from rmnl_graph.inductive.space import Space
+from rmnl_graph.inductive.sampling import Space
+from rmnl_graph.inputs.edge_tables import EdgeColumns
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.inputs.points import PointTable
 from rmnl_graph.similarity.metrics import Metric
@@ -38,26 +37,34 @@ PARAMETER_PREFIX = "metric_"
 Arrays = Mapping[str, Any]
 
 
-class Stored(NamedTuple):
-    """All that a model consists of."""
-
-    space: Space
-    tree: CommunityTree
-    neighbor_count: int
-
-
-def write_model(model: Stored, path: PathLike) -> None:
+def write_model(space: Space, tree: CommunityTree, neighbor_count: int, path: PathLike) -> None:
     """Write a model; the same model always gives the same bytes."""
-    details, arrays = _describe(model.space)
-    with new_archive(path, MODEL, {"neighbors": model.neighbor_count, **details}) as archive:
-        add_members(archive, tree_members(model.tree), TREE)
+    details, arrays = _describe(space)
+    with new_archive(path, MODEL, {"neighbors": neighbor_count, **details}) as archive:
+        add_members(archive, tree_members(tree), TREE)
         add_members(archive, arrays)
 
 
-def read_model(path: PathLike, given: Mapping[str, Any]) -> Stored:
+def read_model(path: PathLike, given: Mapping[str, Any]) -> tuple[Space, CommunityTree, int]:
     """Read a model. `given` has what a file may lack: `metric`, `similarity` and `data`."""
     with open_archive(path, MODEL) as (archive, header):
-        return _restore(archive, header, given)
+        names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
+        arrays = {name: read_array(archive, name) for name in names if not name.startswith(TREE)}
+        if header["version"] >= 7:
+            tree = tree_from_members(archive, TREE)
+        else:
+            tree = read_tree(io.BytesIO(read_member(archive, "sample.graphml")))
+        count = check_integer(header["neighbors"], "its number of neighbors", 1, len(tree.nodes))
+        space: Space
+        if header["kind"] in ("graph", "edges"):
+            space = _restore_graph(header, tree)
+        elif header["kind"] == "points":
+            space = _restore_points(header, arrays, tree, given)
+        elif header["kind"] == "objects":
+            space = _restore_objects(header, arrays, tree, given)
+        else:
+            raise ValueError(f"its kind is {header['kind']!r:.80}")
+        return space, tree, count
 
 
 def _describe(space: Space) -> tuple[dict[str, Any], Arrays]:
@@ -65,10 +72,14 @@ def _describe(space: Space) -> tuple[dict[str, Any], Arrays]:
         return _describe_points(space)
     if isinstance(space, GraphSpace):
         (weight,) = encode_nodes([space.weight])
-        details = {"similarity": space.similarity, "weight": weight, "pruned": space.is_pruned}
-        if not isinstance(space, EdgeTableSpace):
+        details = {
+            "similarity": space.similarity,
+            "weight": weight,
+            "pruned": not space.has_full_walks,
+        }
+        if space.columns is None:
             return {"kind": "graph", **details}, {}
-        return {"kind": "edges", **details, "ends": encode_nodes([space.source, space.target])}, {}
+        return {"kind": "edges", **details, "ends": encode_nodes(space.columns[:2])}, {}
     assert isinstance(space, ObjectSpace)
     if isinstance(space.sample, np.ndarray) and not space.sample.dtype.hasobject:
         return {"kind": "objects", "items": None}, {"items": space.sample}
@@ -101,17 +112,6 @@ def _is_plain(item: Any) -> bool:
     return item is None or type(item) in (str, int, float, bool)
 
 
-def _restore(archive: zipfile.ZipFile, header: Any, given: Mapping[str, Any]) -> Stored:
-    names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
-    arrays = {name: read_array(archive, name) for name in names if not name.startswith(TREE)}
-    if header["version"] >= 7:
-        tree = tree_from_members(archive, TREE)
-    else:
-        tree = read_tree(io.BytesIO(read_member(archive, "sample.graphml")))
-    count = check_integer(header["neighbors"], "its number of neighbors", 1, len(tree.nodes))
-    return Stored(_RESTORERS[header["kind"]](header, arrays, tree, given), tree, count)
-
-
 def _restore_points(header: Any, arrays: Arrays, tree: CommunityTree, given: Any) -> PointSpace:
     shape = (len(tree.nodes), header["width"])
     if "points" in arrays:
@@ -132,17 +132,15 @@ def _restore_points(header: Any, arrays: Arrays, tree: CommunityTree, given: Any
     return PointSpace(sample, columns, metric.fitted(sample))
 
 
-def _restore_graph(header: Any, arrays: Arrays, tree: CommunityTree, given: Any) -> GraphSpace:
+def _restore_graph(header: Any, tree: CommunityTree) -> GraphSpace:
     if header["similarity"] not in SIMILARITIES:
         raise ValueError(f"its similarity is {header['similarity']!r:.80}")
-    is_pruned = header["version"] >= 3 and bool(header["pruned"])
-    return GraphSpace(tree.nodes, header["similarity"], decode_node(header["weight"]), is_pruned)
-
-
-def _restore_edges(header: Any, arrays: Arrays, tree: CommunityTree, given: Any) -> EdgeTableSpace:
-    source, target = map(decode_node, header["ends"])
-    graph = _restore_graph(header, arrays, tree, given)
-    return EdgeTableSpace(**vars(graph), source=source, target=target)
+    weight, columns = decode_node(header["weight"]), None
+    if header["kind"] == "edges":
+        source, target = map(decode_node, header["ends"])
+        columns = EdgeColumns(source, target, weight)
+    has_full_walks = header["version"] < 3 or not header["pruned"]
+    return GraphSpace(tree.nodes, header["similarity"], weight, columns, has_full_walks)
 
 
 def _restore_objects(header: Any, arrays: Arrays, tree: CommunityTree, given: Any) -> ObjectSpace:
@@ -168,11 +166,3 @@ def _function(given: Mapping[str, Any], name: str) -> Any:
     if not callable(given[name]):
         raise RefusalError(f"was made with a function, which no file can hold: give {name}= again")
     return given[name]
-
-
-_RESTORERS: dict[str, Callable[..., Space]] = {
-    "points": _restore_points,
-    "graph": _restore_graph,
-    "edges": _restore_edges,
-    "objects": _restore_objects,
-}

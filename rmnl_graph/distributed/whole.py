@@ -1,5 +1,6 @@
 """The entry functions for a whole hierarchy on Dask."""
 
+import os
 from collections.abc import Hashable
 from typing import Any
 
@@ -8,16 +9,16 @@ from dask.distributed import default_client
 from rmnl_graph.common.compiled import expect_nodes
 from rmnl_graph.common.files import PathLike
 from rmnl_graph.common.notices import progress_bar
-from rmnl_graph.distributed.blocks import collected
+from rmnl_graph.distributed.blocks import Blocks, collected, kept
+from rmnl_graph.distributed.cutting import Limit, cut_into_parts
 from rmnl_graph.distributed.graph import RowBlock, cut_into_blocks
 from rmnl_graph.distributed.numbering import block_count, number_edges
-from rmnl_graph.distributed.whole.cutting import Limit, cut_into_parts
-from rmnl_graph.distributed.whole.result import DaskHierarchy
-from rmnl_graph.distributed.whole.stored import read_pieces
-from rmnl_graph.distributed.whole.top import join_parts
+from rmnl_graph.distributed.parts import Pieces, join_parts
+from rmnl_graph.distributed.result import DaskHierarchy
 from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
 from rmnl_graph.inputs.kinds import is_dask, is_frame
 from rmnl_graph.inputs.options import check_integer
+from rmnl_graph.stored.saved_tree import load_part, load_top
 
 SMALLEST_PART = 100
 # The memory of one run, as measured. Dask pauses a worker that uses 80% of its memory.
@@ -71,11 +72,10 @@ def hierarchy_on_dask(
     >>> nodes.groupby("community_name").size().tolist()
     [6, 6, 6, 6]
     """
-    if not isinstance(edges, NamedPartitions):  # The command has named the partitions by file.
-        if not (is_dask(edges) and is_frame(edges)):
-            kind = type(edges).__name__
-            raise TypeError(f"edges must be a Dask DataFrame, and for this {kind} use hierarchy")
-        edges = NamedPartitions.of(edges, EdgeColumns(source, target, weight))
+    if not (isinstance(edges, NamedPartitions) or (is_dask(edges) and is_frame(edges))):
+        kind = type(edges).__name__
+        raise TypeError(f"edges must be a Dask DataFrame, and for this {kind} use hierarchy")
+    edges = NamedPartitions.of(edges, EdgeColumns(source, target, weight))
     if part_edges is not None:
         part_edges = check_integer(part_edges, "part_edges", SMALLEST_PART)
     memory = 0.0 if part_edges else _memory_for_a_part()
@@ -119,7 +119,11 @@ def load_dask_hierarchy(path: PathLike) -> DaskHierarchy:
     >>> rg.load_dask_hierarchy("ring.rmnl")
     <DaskHierarchy of 24 nodes in 1 part, with 1 level>
     """
-    return DaskHierarchy(read_pieces(path))
+    path = os.path.abspath(path)
+    top, sizes, details, checksum = load_top(path)
+    numbers = Blocks(range(len(sizes)))
+    parts = kept(load_part, path, numbers, Blocks(sizes), len(top.levels), checksum)
+    return DaskHierarchy(Pieces(top, parts, sizes, *details))
 
 
 def _entry_count(block: RowBlock) -> int:
