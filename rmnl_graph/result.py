@@ -462,10 +462,7 @@ class Hierarchy:
         >>> [c.name for c in rg.hierarchy(nx.barbell_graph(4, 0)).communities_of(7)]
         ['C2', 'C0']
         """
-        path = [Community(self._tree, self._tree.homes[self._leaf(node)])]
-        while (parent := path[-1].parent) is not None:
-            path.append(parent)
-        return path
+        return [Community(self._tree, at) for at in self._tree.communities_of(self._leaf(node))]
 
     def community_graph(
         self,
@@ -785,11 +782,12 @@ class Hierarchy:
         Parameters
         ----------
         G : networkx.Graph, igraph.Graph or AnnData
-            A graph that has all of `nodes`. Each gets `rmnl_community`, its place in
-            `communities`, and `rmnl_level_0`, `rmnl_level_1`, ..., its places in `partitions`.
-            In an AnnData these are categorical columns of `obs`. They hold the communities' names,
-            or "none" for the cells that are in no community, and their colors go into `uns`. Since
-            scanpy refuses a group of one, a single such cell joins that of its neighbors.
+            A graph that has all of `nodes`. Each gets `rmnl_community_name`, such as "C2", and
+            `rmnl_community_title`, which are empty if it is in no community; `rmnl_community`, its
+            place in `communities`; and `rmnl_level_0`, ..., its places in `partitions`.
+            An AnnData gets categorical columns of `obs`, and their colors in `uns`. There
+            `rmnl_community` and the levels hold the names, or "none" for the cells in no community.
+            Since scanpy refuses a group of one, a single such cell joins that of its neighbors.
         prefix : str
             What the attributes' names start with.
 
@@ -797,8 +795,8 @@ class Hierarchy:
         --------
         >>> G = nx.barbell_graph(4, 0)
         >>> rg.hierarchy(G).annotate(G)
-        >>> G.nodes[7]
-        {'rmnl_community': 1, 'rmnl_level_0': 1}
+        >>> G.nodes[7]["rmnl_community_name"], G.nodes[7]["rmnl_community"]
+        ('C2', 1)
         """
         from rmnl_graph.exports.annotated import annotate
 

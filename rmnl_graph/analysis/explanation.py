@@ -85,9 +85,7 @@ def explained(tree: CommunityTree, adjacency: sp.coo_array, leaf: int) -> Explan
     order = np.lexsort((partners, -weights))
     partners, weights = partners[order], weights[order]
     shares = full.sum_up(sum_by(partners, weights, full.leaf_count)) / (weights.sum() or 1)
-    path = [int(tree.homes[leaf])]
-    while path[-1] != full.root:
-        path.append(int(tree.homes[full.parents[path[-1]]]))
+    path = tree.communities_of(leaf)
 
     (shown,), rows = shown_names(tree, [leaf]), []
     total = f"{counted(len(partners), 'partner')}, with a total weight of {weights.sum():,.6g}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -143,14 +143,6 @@ def community_profiles(tree: CommunityTree, data: Any, level: int | None, how: s
     return pandas.DataFrame(profiles, index=samples, columns=tree_node_names(tree, communities))
 
 
-class SampleTable(NamedTuple):
-    """A row for each sample, with the column of each node, or -1."""
-
-    table: Any
-    samples: Any
-    columns: IntArray
-
-
 def numbers_by_node(values: Any, nodes: Sequence[Node], what: str = "values") -> FloatArray:
     """Read a mapping, a Series or a sequence in the nodes' order. A missing number is NaN."""
     if isinstance(values, Mapping) or is_series(values):
@@ -172,8 +164,11 @@ def numbers_by_node(values: Any, nodes: Sequence[Node], what: str = "values") ->
     return numbers
 
 
-def read_samples(data: Any, nodes: Sequence[Node]) -> SampleTable:
-    """Find the nodes among a table's columns or else its rows: by label, or in their order."""
+def read_samples(data: Any, nodes: Sequence[Node]) -> tuple[Any, Any, IntArray]:
+    """Return a table with a row for each sample, the samples' labels, and each node's column or -1.
+
+    The nodes are sought among the columns or else the rows: by label, or in their order.
+    """
     if is_anndata(data):
         table, labels = data.X, (data.obs_names, data.var_names)
     elif is_frame(data):
@@ -199,7 +194,7 @@ def read_samples(data: Any, nodes: Sequence[Node]) -> SampleTable:
         is_found = columns >= 0
         table = table.iloc[:, columns[is_found]]
         columns = np.where(is_found, is_found.cumsum() - 1, -1)
-    return SampleTable(_as_numbers(table), samples, columns)
+    return _as_numbers(table), samples, columns
 
 
 def _one_each(found: Sequence[Sequence[int]], nodes: Sequence[Node]) -> IntArray:

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from rmnl_graph.common.arrays import BoolArray, IntArray, Node
 from rmnl_graph.common.notices import warn
 from rmnl_graph.communities.levels import levels_around
-from rmnl_graph.communities.search import evidence_as_it_stands
+from rmnl_graph.communities.search import evidence_of
 from rmnl_graph.inputs.options import check_integer, check_resolution
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
@@ -299,9 +299,7 @@ def _described(
         shares = edge_shares(ordered, edges, adjacency.diagonal())
         conductance = np.where(is_altered, shares.conductance(), conductance)
         if evidence is not None:
-            evidence = np.where(
-                is_new, evidence_as_it_stands(ordered, edges, tree.is_community), evidence
-            )
+            evidence = np.where(is_new, evidence_of(ordered, edges, tree.is_community), evidence)
     stayed: IntArray = old.communities[is_intact[old.communities]]
     keys[tree.rows[growth.cores[stayed]]] = old.key_table[old.rows[stayed]]
     return replace(tree, keys=keys.astype(np.int32), conductance=conductance, evidence=evidence)

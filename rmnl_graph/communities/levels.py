@@ -41,9 +41,9 @@ SAME_SCALE = 1.5
 # More than any two logarithms of resolutions differ by, so that stages do not overlap.
 _STAGE = 1000.0
 
-# A cluster must stay whole while the resolution doubles LASTING + LEAKING × conductance times,
+# A cluster must stay whole while the resolution doubles DOUBLINGS + PER_LEAK × conductance times,
 # which a patch of an even cloud does not. A cluster behind a gap passes by at least APART.
-LASTING, LEAKING, APART = 1.5, 20, 3
+DOUBLINGS, PER_LEAK, APART = 1.5, 20, 3
 
 
 class Nesting:
@@ -55,7 +55,7 @@ class Nesting:
         self.tree, size = tree, tree.leaf_count
         homes = tree.holders(components)
         self.nodes = np.flatnonzero(is_community & (homes >= 0))
-        place_of = np.full(tree.root + 2, -1)  # The spare last entry answers for NO_PARENT.
+        place_of = np.full(tree.root + 2, -1)
         place_of[self.nodes] = np.arange(len(self.nodes))
         # For each tree node, the place of the smallest community that it is or lies in.
         self._holder = np.append(place_of[tree.nearest_marked(place_of[:-1] >= 0)], -1)
@@ -214,7 +214,7 @@ def nested_around(tree: Dendrogram, levels: Sequence[IntArray], fixed: int) -> l
     return [without_merges(tree, merges) for merges in (*finer, *coarser)]
 
 
-def lasting_clusters(
+def persistent_clusters(
     tree: Dendrogram, resolutions: FloatArray, conductance: FloatArray, is_community: BoolArray
 ) -> IntArray:
     """Return the communities with the highest Σ size × (doublings lasted − doublings asked).
@@ -226,7 +226,7 @@ def lasting_clusters(
     born = split[tree.parents[copies.order[copies.stop - 1]]]
     lasted = np.log2(split[copies.order[copies.first]].clip(1e-300) / born.clip(1e-300))
     lasted[: tree.leaf_count] = 0
-    excess = np.where(born > 0, lasted - LASTING - LEAKING * conductance, 0)
+    excess = np.where(born > 0, lasted - DOUBLINGS - PER_LEAK * conductance, 0)
     excess[tree.leaf_count :][~is_community[tree.leaf_count :]] = -np.inf
     excess[components] = APART * (len(components) > 1)
     return best_pruning_below(tree, excess * tree.sizes, components)

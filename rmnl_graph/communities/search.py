@@ -1,4 +1,4 @@
-"""Which merges of the full tree earn a place as communities.
+"""Which merges of the full tree have enough evidence to be communities.
 
 All merges start as communities, and the one with the least evidence is dropped until each of the
 others has some, given the communities above and below it. Here a merge goes by its row in the
@@ -57,17 +57,15 @@ def find_evidence(
     discounts = (FAMILIARITY * np.log(counts.clip(1))).clip(max=PRICE)
     is_kept, found = search.run(is_tried, is_free, discounts)
 
-    earned = np.flatnonzero(is_kept & ~search.is_top)
-    evidence[fullest[size + earned]] = found[earned]
+    kept = np.flatnonzero(is_kept & ~search.is_top)
+    evidence[fullest[size + kept]] = found[kept]
     evidence[components] = _evidence_for_components(tree, ties.edges, components)
     evidence[:size], evidence[-1] = np.nan, 0
     return evidence
 
 
-def evidence_as_it_stands(
-    tree: Dendrogram, edges: PlacedEdges, is_community: BoolArray
-) -> FloatArray:
-    """Return the evidence for given communities, which is negative if they do not earn a place."""
+def evidence_of(tree: Dendrogram, edges: PlacedEdges, is_community: BoolArray) -> FloatArray:
+    """Return the evidence for given communities, which is negative if chance explains them."""
     search = _Search(tree, Ties.of(edges), np.array([tree.root]))
     found = search.measure(is_community[tree.leaf_count :])
     return np.append(np.full(tree.leaf_count, np.nan), found)
@@ -105,7 +103,7 @@ class _Search:
         self._log_factorial = gammaln(np.arange(size + 1) + 1.0)
 
     def without_discount(self, is_tried: BoolArray) -> BoolArray:
-        """Mark roughly those of the merges that earn their place at the full price."""
+        """Mark roughly those of the merges whose evidence is positive without a discount."""
         is_kept = (self._is_candidate & is_tried) | self.is_top
         self._prune(is_kept, np.zeros(len(is_kept)))
         return is_kept & ~self.is_top
@@ -133,7 +131,7 @@ class _Search:
         return evidence
 
     def _prune(self, is_kept: BoolArray, discounts: FloatArray) -> FloatArray:
-        """Unmark merges until all that are left earn their place, and return the evidence."""
+        """Unmark merges until all that are left have positive evidence, and return the evidence."""
         evidence, (tallies, above) = np.zeros(len(is_kept)), self._gathered(is_kept)
         state = (tallies, above, is_kept, discounts, self._log_factorial)
         judged = np.full((len(is_kept), 2), -1.0)

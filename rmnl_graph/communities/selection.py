@@ -11,7 +11,7 @@ from rmnl_graph.communities.levels import (
     Nesting,
     choose_levels,
     division,
-    lasting_clusters,
+    persistent_clusters,
     smallest_groups,
     with_remainders,
 )
@@ -49,7 +49,7 @@ def choose_communities(
     if is_network:
         flat = division(nesting)
     else:
-        flat = lasting_clusters(tree, resolutions, conductance, is_community)
+        flat = persistent_clusters(tree, resolutions, conductance, is_community)
     levels, best_level = choose_levels(nesting, flat, smallest_groups(nesting, shares, flat))
     condensed = CommunityTree(
         nodes=range(tree.leaf_count),

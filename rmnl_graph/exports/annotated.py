@@ -15,15 +15,15 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import IntArray, Node, sum_by
 from rmnl_graph.common.notices import require
 from rmnl_graph.communities.levels import MOST_LEVELS
-from rmnl_graph.exports.tables import distinct_names, name_columns
+from rmnl_graph.exports.tables import distinct_names, name_columns, number_columns
 from rmnl_graph.inputs.attributes import attribute_holders, node_attributes
 from rmnl_graph.inputs.cells import rows_of_cells
 from rmnl_graph.inputs.graphs import igraph_nodes
 from rmnl_graph.inputs.kinds import is_anndata, is_graph, is_igraph
 from rmnl_graph.stored.graphml_writer import write_graph
-from rmnl_graph.tree.columns import Column, known, scalar_columns
+from rmnl_graph.tree.columns import Column, scalar_columns
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.titles import tree_node_names
+from rmnl_graph.tree.titles import titles_of, tree_node_names
 from rmnl_graph.viz.colors import ALONE, COLORS, level_colors
 
 if TYPE_CHECKING:
@@ -63,12 +63,9 @@ def annotated_network(tree: CommunityTree, graph: nx.Graph | ig.Graph) -> Annota
     names = distinct_names(list(number))
     labels = [alias or name for name, alias in zip_longest(names, tree.aliases or ())]
     own: dict[str, Column] = {"name": names, "label": labels}
-    for name, values in tree.level_columns().items():
-        own[f"rmnl_{name}"] = values[: len(tree.nodes)].tolist() + [None] * len(others)
-    own["rmnl_outlier_score"] = [*known(tree.outlier), *[None] * len(others)]
-    for name, column in name_columns(tree).items():
-        if any(column):
-            own[f"rmnl_{name}"] = [*column, *[None] * len(others)]
+    named = {name: column for name, column in name_columns(tree).items() if any(column)}
+    for name, column in (number_columns(tree) | named).items():
+        own[f"rmnl_{name}"] = [*column, *[None] * len(others)]
     return AnnotatedNetwork(
         len(number),
         _with_attributes(own, rows, "node_"),
@@ -133,9 +130,13 @@ def annotate(tree: CommunityTree, graph: Any, prefix: str) -> None:
         _annotate_cells(tree, graph, prefix)
         return
     holders = attribute_holders(graph, tree.nodes)
-    for name, sets in tree.level_columns().items():
-        for holder, place in zip(holders, sets[: len(holders)].tolist(), strict=True):
-            holder[prefix + name] = place
+    columns = {name: sets[: len(holders)].tolist() for name, sets in tree.level_columns().items()}
+    names = name_columns(tree)
+    for name in ("community_name", "community_title"):
+        columns[name] = [text or "" for text in names[name]]  # NetworkX cannot write None.
+    for name, column in columns.items():
+        for holder, value in zip(holders, column, strict=True):
+            holder[prefix + name] = value
     unused = range(len(tree.levels), MOST_LEVELS)
     _remove(graph, holders, {f"{prefix}level_{number}" for number in unused})
 
@@ -163,6 +164,9 @@ def _annotate_cells(tree: CommunityTree, adata: Any, prefix: str) -> None:
             names, colors = [*names, IN_NONE], [*colors, COLORS[ALONE]]
         adata.obs[key] = pandas.Categorical.from_codes(codes, names)
         adata.uns[f"{key}_colors"] = colors
+        if name == "community":
+            titles = np.array([*titles_of(tree, tree.communities_at(number)), IN_NONE])
+            adata.obs[f"{key}_title"] = pandas.Categorical(titles[codes])
 
 
 def _closest(adata: Any, codes: IntArray, cell: int, count: int) -> int:

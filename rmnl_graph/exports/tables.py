@@ -43,14 +43,18 @@ _NEEDS_ESCAPE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]|_(?=x
 
 def node_columns(tree: CommunityTree) -> dict[str, Column]:
     """Tabulate the nodes, in the input's order."""
-    levels = {name: sets[: len(tree.nodes)].tolist() for name, sets in tree.level_columns().items()}
     return {
         "node": distinct_names(tree.nodes),
-        **levels,
-        "outlier_score": known(tree.outlier),
+        **number_columns(tree),
         **tree.attributes,
         **{free_heading(tree, name): values for name, values in name_columns(tree).items()},
     }
+
+
+def number_columns(tree: CommunityTree) -> dict[str, Column]:
+    """Give each node's place in every level, and its outlier score."""
+    levels = {name: sets[: len(tree.nodes)].tolist() for name, sets in tree.level_columns().items()}
+    return {**levels, "outlier_score": known(tree.outlier)}
 
 
 def name_columns(tree: CommunityTree) -> dict[str, Column]:
@@ -74,7 +78,7 @@ def key_member_lists(tree: CommunityTree, names: Sequence[Any]) -> list[list[Any
 def community_columns(tree: CommunityTree) -> dict[str, Column]:
     """Tabulate the communities, largest first. The first is the root, which has no parent."""
     nodes, full = tree.communities, tree.full
-    parents = full.nearest_marked(tree.is_community)[full.parents[nodes[1:]]]
+    parents = tree.homes[full.parents[nodes[1:]]]
     birth, death = tree.lifetimes
     scores: dict[str, Any] = {
         "n_members": full.sizes,
@@ -235,7 +239,7 @@ def write_gmt(
 
 
 def one_line(text: str) -> str:
-    """Write a tab as `_x0009_`, and so on, as the GraphML does; `xml_text.unescape` undoes it."""
+    """Write a tab as `_x0009_`, and so on, as the GraphML does; its reader undoes that."""
     return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 

@@ -175,7 +175,7 @@ def encode(labels: Labels, nodes: Sequence[Any], name: str = "labels") -> IntArr
     values = normalized(labels, name)
     if not isinstance(values, Mapping):
         warn_if_reordered(labels, nodes, name)
-    if isinstance(values, Mapping):
+    else:
         for node in nodes:
             if node not in values:
                 raise ValueError(f"{name} has no label for node {node!r}")

@@ -136,6 +136,7 @@ class CommunityTree:
     rows_in_input: Annotated[IntArray | None, Field(5, Per.LEAF, np.int64)] = None
     # The numbers below this have been in a name, in this tree or in one that it comes from.
     used_numbers: Annotated[int, Field(5, Per.TREE, int)] = 0
+    # Whether `prune` has dropped communities, which a later cut must not bring back.
     is_pruned: Annotated[bool, Field(5, Per.TREE, bool)] = False
     # Only after an update: a place in STATUSES; the communities that have ended; and the share of a
     # leaf's edges that changed since its branch was built.
@@ -207,6 +208,13 @@ class CommunityTree:
         children, parents = self._families
         return children[slice(*np.searchsorted(parents, (community, community + 1)))].tolist()
 
+    def communities_of(self, leaf: int) -> list[int]:
+        """Return the communities that hold a leaf, from the smallest to the root."""
+        path = [int(self.homes[leaf])]
+        while path[-1] != self.full.root:
+            path.append(int(self.homes[self.full.parents[path[-1]]]))
+        return path
+
     def key_leaves(self, tree_node: int) -> list[int]:
         """Return the key members of a community. A leaf is its own, and other merges have none."""
         row = self.rows[tree_node]
@@ -232,12 +240,12 @@ class CommunityTree:
 
     def places(self, level: int) -> IntArray:
         """Say, for each tree node, which entry of a level it is or lies in, or -1 if above them."""
-        place = np.full(self.full.root + 2, -1)  # The spare last entry answers for NO_PARENT.
+        place = np.full(self.full.root + 2, -1)
         place[self.levels[level]] = np.arange(len(self.levels[level]))
-        return place[self.full.nearest_marked(place[:-1] >= 0)]
+        return place[self.full.holders(self.levels[level])]
 
     def set_numbers(self, level: int) -> IntArray:
-        """Do the same for the level's sets, largest first, of which each remainder is one."""
+        """Number the sets as `places` does, largest first, but with each remainder as one set."""
         places, size = self.places(level), len(self.nodes)
         if self.remainders is None:
             return places

@@ -10,6 +10,7 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets, runs
 from rmnl_graph.common.compiled import kernel
 
+# It is -1, so it indexes the last entry of an array. Many arrays have one extra entry for it.
 NO_PARENT = -1
 
 

@@ -21,7 +21,7 @@ STAND_INS = KEY_COUNT
 
 
 class Regrowth(NamedTuple):
-    """A new full tree, and how its nodes answer to those of the old one."""
+    """A new full tree, and how its nodes correspond to those of the old one."""
 
     full: Dendrogram
     # For each new tree node, the old one that it comes from, or NOWHERE.
@@ -117,7 +117,7 @@ def derived(
 
     numbers = tree.next_number + is_new.cumsum() - 1
     numbers[~is_new] = tree.community_numbers[rows[~is_new]]
-    # Each old leaf that is still one leaf. The spare last entry answers for NO_LEAF.
+    # Each old leaf that is still one leaf, and one extra entry for NO_LEAF.
     new_leaf = np.full(len(tree.nodes) + 1, NOWHERE)
     new_leaf[leaves] = np.where(np.bincount(leaves + 1)[leaves + 1] == 1, np.arange(size), NOWHERE)
     new_leaf[-1] = NOWHERE
@@ -229,10 +229,10 @@ def subtree(tree: CommunityTree, top: int) -> CommunityTree:
     part = with_levels(part, dividing, min(part.best_level, len(dividing) - 1))
 
     deaths = tree.lifetimes[1][growth.origins]
-    outlasting = np.flatnonzero(
+    differing = np.flatnonzero(
         part.is_community & (deaths != replace(part, deaths=None).lifetimes[1])
     )
-    return replace(part, deaths={int(node): float(deaths[node]) for node in outlasting} or None)
+    return replace(part, deaths={int(node): float(deaths[node]) for node in differing} or None)
 
 
 def _completed(full: Dendrogram, sets: IntArray) -> IntArray:

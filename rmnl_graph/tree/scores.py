@@ -125,27 +125,19 @@ def outlier_scores(tree: Dendrogram, adjacency: sp.csr_array, labels: IntArray) 
     return (lateness + weakness) / 2
 
 
-def best_connected(tree: Dendrogram, communities: IntArray, edges: PlacedEdges) -> IntArray:
-    """List, for each community, the leaves that have the most edge weight inside it.
+def highest_scoring(tree: Dendrogram, communities: IntArray, scores: FloatArray) -> IntArray:
+    """List each community's key members where there are no edges, by one score for each leaf."""
+    no_edges = PlacedEdges(np.empty((0, 2), np.int32), np.empty(0), np.empty(0, np.int64))
+    return best_connected(tree, communities, no_edges, scores)
+
+
+def best_connected(
+    tree: Dendrogram, communities: IntArray, edges: PlacedEdges, scores: FloatArray | None = None
+) -> IntArray:
+    """List, for each community, the leaves with the most edge weight inside it, plus any score.
 
     `communities` has parents before their children. Ties go to the lower leaf.
     """
-    return _rank(tree, communities, np.zeros(tree.leaf_count), edges)
-
-
-def highest_scoring(tree: Dendrogram, communities: IntArray, scores: FloatArray) -> IntArray:
-    """Do as `best_connected` where there are no edges, by one score for each leaf."""
-    return _rank(
-        tree,
-        communities,
-        scores,
-        PlacedEdges(np.empty((0, 2), np.int32), np.empty(0), np.empty(0, np.int64)),
-    )
-
-
-def _rank(
-    tree: Dendrogram, communities: IntArray, scores: FloatArray, edges: PlacedEdges
-) -> IntArray:
     keys = np.full((len(communities), KEY_COUNT), NO_LEAF, dtype=np.int64)
     if len(communities):
         row = np.full(tree.root + 1, -1, dtype=np.int32)
@@ -153,7 +145,7 @@ def _rank(
         holder = row[tree.nearest_marked(row >= 0)]
         _rank_upward(
             keys,
-            scores.astype(np.float64),
+            np.zeros(tree.leaf_count) if scores is None else scores.astype(np.float64),
             holder[: tree.leaf_count],
             holder[tree.parents[communities]],
             holder[edges.ancestors],

@@ -91,3 +91,52 @@ def test_eight_levels_are_colored_drawn_and_saved(tmp_path):
     assert rg.read_graphml(tmp_path / "t.graphml").partitions() == h.partitions()
     assert h._repr_html_().count("<tr>") == 1 + 8
     assert h.to_dataframe()["level_7_name"].unique().tolist() == ["C0"]
+
+
+@pytest.mark.parametrize(
+    "cut",
+    [
+        {},
+        {"level": 0},
+        {"resolution": 3},
+        {"k": 1},
+        {"k": 9},
+        {"threshold": 0},
+        {"threshold": 6},
+        {"min_size": 5, "max_size": 12},
+        {"k": 4, "max_size": 15},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("limits", [{}, {"max_communities": 6}], ids=["whole", "pruned"])
+def test_communities_labels_and_at_give_the_same_sets_under_the_same_names(cut, limits):
+    h = rg.hierarchy(nx.les_miserables_graph()).prune(**limits)
+    there, labels = h.at(**cut), h.labels(**cut)
+    assert h.communities(**cut) == there.communities()
+    named = {node: community.name for community in there.communities_at() for node in community}
+    assert labels == {node: named.get(node) for node in h.nodes}
+    assert all(there[name].members in h.communities(**cut) for name in named.values())
+
+
+def test_a_hierarchy_is_indexed_by_the_names_of_its_communities():
+    h = rg.hierarchy(nx.barbell_graph(4, 0))
+    assert h["C2"].members == {4, 5, 6, 7}
+    assert h.communities_at(0) == [h["C1"], h["C2"]]
+    assert ("C2" in h, h.root in h, "C3" in h) == (True, True, False)
+    with pytest.raises(KeyError, match="no community 'C3'"):
+        h["C3"]
+    with pytest.raises(TypeError, match="named by text"):
+        h[0]
+    with pytest.raises(TypeError, match="not iterable"):
+        list(h)
+
+
+def test_annotate_adds_names_and_titles_that_networkx_can_write(tmp_path):
+    G = nx.barbell_graph(4, 0)
+    G.add_node(8)
+    rg.hierarchy(G).with_titles({"C2": "right"}).annotate(G)
+    nx.write_graphml(G, tmp_path / "G.graphml")
+    found = [
+        (G.nodes[n]["rmnl_community_name"], G.nodes[n]["rmnl_community_title"]) for n in (7, 8)
+    ]
+    assert found == [("C2", "right"), ("", "")]

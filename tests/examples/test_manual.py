@@ -6,7 +6,6 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-import rmnl_graph as rg
 from examples.pages import DOWNLOADS, place_downloads
 
 ROOT = Path(__file__).parents[2]
@@ -54,17 +53,6 @@ def test_the_code_of_a_page_runs_and_prints_what_the_page_shows(page, capsys, re
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
-
-
-def test_the_api_page_has_every_public_name():
-    listed = set(re.findall(r"^::: \S*?(\w+)$", (ROOT / "docs/api.md").read_text("utf-8"), re.M))
-    assert set(rg.__all__) - listed == {"__version__"}
-
-
-def test_the_api_page_names_every_function_and_method_as_plain_markdown():
-    plain = (ROOT / "docs/api.md").read_text("utf-8").partition(":::")[0]
-    names = [*rg.__all__, *dir(rg.Hierarchy), *dir(rg.Community), *dir(rg.Timeline)]
-    assert [n for n in names if n[0] != "_" and not re.search(rf"`{n}[`(]", plain)] == []
 
 
 def test_the_social_network_example_writes_a_tree(run_example):

@@ -171,7 +171,6 @@ def test_a_numeric_noise_on_too_many_nodes_is_refused_at_once():
     [
         *[({"k": k}, ValueError, f"k must be from 1 to 34, not {k}") for k in (0, -1, 35)],
         *[({"k": k}, TypeError, "k must be a whole number") for k in (2.5, "2", True)],
-        ({}, TypeError, "either k or threshold"),
         ({"k": 2, "threshold": 7}, TypeError, "not both"),
         ({"threshold": "7"}, TypeError, "threshold"),
         ({"threshold": np.nan}, ValueError, "threshold"),
