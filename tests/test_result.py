@@ -157,6 +157,9 @@ def test_annotate_writes_the_levels_and_clears_those_of_an_earlier_call(case):
             name: next(place for place, part in enumerate(level) if node in part)
             for name, level in {"rmnl_community": h.communities(), **levels}.items()
         }
+        name = h.labels()[node]
+        expected["rmnl_community_name"] = name or ""
+        expected["rmnl_community_title"] = h[name].title if name else ""
         assert data == {"color": "kept", **expected}
         assert vertex.attributes() == {"name": node, **data}
 

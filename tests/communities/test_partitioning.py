@@ -134,9 +134,11 @@ def test_a_hierarchy_is_indexed_by_the_names_of_its_communities():
 def test_annotate_adds_names_and_titles_that_networkx_can_write(tmp_path):
     G = nx.barbell_graph(4, 0)
     G.add_node(8)
-    rg.hierarchy(G).with_titles({"C2": "right"}).annotate(G)
+    h = rg.hierarchy(G)
+    name = h.labels()[7]
+    h.with_titles({name: "right"}).annotate(G)
     nx.write_graphml(G, tmp_path / "G.graphml")
     found = [
         (G.nodes[n]["rmnl_community_name"], G.nodes[n]["rmnl_community_title"]) for n in (7, 8)
     ]
-    assert found == [("C2", "right"), ("", "")]
+    assert found == [(name, "right"), ("", "")]
