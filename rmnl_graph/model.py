@@ -202,10 +202,11 @@ class InductiveModel:
     def _labels(self, k: int | None) -> IntArray:
         """Return the label of each leaf, and last that of unplaced items."""
         tree, full = self._tree, self._tree.full
-        sets = tree.levels[tree.best_level]
-        if k is not None:
-            sets = full.cut(check_integer(k, "k", 1, full.leaf_count))
-        return np.append(full.labels(sets), UNPLACED).astype(np.int32)
+        if k is None:
+            labels = tree.set_numbers(tree.best_level)[: full.leaf_count]
+        else:
+            labels = full.labels(full.cut(check_integer(k, "k", 1, full.leaf_count)))
+        return np.append(labels, UNPLACED).astype(np.int32)
 
     def _is_edge_table(self, data: Any) -> bool:
         is_table = is_frame(data) or isinstance(data, NamedPartitions)

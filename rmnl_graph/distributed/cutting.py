@@ -211,11 +211,10 @@ class _Cutter(NamedTuple):
         for part in np.unique(owners).tolist():
             own = np.flatnonzero(owners == part)
             adjacency = between[own][:, own].sorted_indices()
-            tree, room = (
-                build_tree(Data.of(Kind.NETWORK, adjacency), options),
-                FILL * self.limit.edges,
+            tree = build_tree(Data.of(Kind.NETWORK, adjacency), options)
+            part_of_cell[own + 1] = self.plan.follow(
+                part, tree, loads[:, own], FILL * self.limit.edges
             )
-            part_of_cell[own + 1] = self.plan.follow(part, tree, loads[:, own], room)
         return cells, part_of_cell
 
 

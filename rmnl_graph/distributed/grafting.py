@@ -59,6 +59,7 @@ def grafted(top: CommunityTree, parts: Sequence[CommunityTree]) -> CommunityTree
         keys=_keys(whole, parts, images),
         titles=titles or None,
         evidence=gathered("evidence"),
+        remainders=_remainders(parts),
         kind=GRAPH,
         numbers=None if np.array_equal(own, np.arange(len(own))) else own,
     )
@@ -88,6 +89,16 @@ def _joined(trees: Sequence[Dendrogram]) -> tuple[Dendrogram, list[IntArray]]:
     images.append(np.append([image[-1] for image in images], above))
     children = np.concatenate([image[t.children] for t, image in zip(trees, images, strict=True)])
     return Dendrogram(children[order], heights[order]), images
+
+
+def _remainders(parts: Sequence[CommunityTree]) -> IntArray | None:
+    """Number the remainders of all parts in one row."""
+    numbers, count = [], 0
+    for part in parts:
+        own = np.full(len(part.nodes), -1) if part.remainders is None else part.remainders
+        numbers.append(np.where(own < 0, own, own + count))
+        count += int(own.max()) + 1
+    return np.concatenate(numbers).astype(np.int32) if count else None
 
 
 def _keys(whole: CommunityTree, parts: Sequence[CommunityTree], images: list[IntArray]) -> IntArray:

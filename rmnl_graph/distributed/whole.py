@@ -4,6 +4,8 @@ import os
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
+import scipy.sparse as sp
 from dask.distributed import default_client
 
 from rmnl_graph.common.compiled import expect_nodes
@@ -16,6 +18,7 @@ from rmnl_graph.distributed.numbering import block_count, number_edges
 from rmnl_graph.distributed.parts import Pieces, join_parts
 from rmnl_graph.distributed.result import DaskHierarchy
 from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
+from rmnl_graph.inputs.graphs import rounded
 from rmnl_graph.inputs.kinds import is_dask, is_frame
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.stored.saved_tree import load_part, load_top
@@ -84,7 +87,7 @@ def hierarchy_on_dask(
         expect_nodes(network.node_count)
         show(0.05)
         count = block_count(network.edge_count, network.edges.npartitions)
-        graph = cut_into_blocks(network, count, for_walk=True)
+        graph = _with_rounded_weights(cut_into_blocks(network, count, for_walk=True))
         show(0.15)
         density = max(sum(collected(_entry_count, graph)) / network.node_count, 1) / 2
         part_edges = part_edges or int(memory / (EDGE_BYTES + NODE_BYTES / density))
@@ -124,6 +127,23 @@ def load_dask_hierarchy(path: PathLike) -> DaskHierarchy:
     numbers = Blocks(range(len(sizes)))
     parts = kept(load_part, path, numbers, Blocks(sizes), len(top.levels), checksum)
     return DaskHierarchy(Pieces(top, parts, sizes, *details))
+
+
+def _with_rounded_weights(graph: Blocks) -> Blocks:
+    """Round as `hierarchy` does, so that noise in the weights moves no border between parts."""
+    lightest, heaviest = zip(*collected(_weight_range, graph), strict=True)
+    extremes = min(lightest), max(heaviest)
+    return kept(_round, graph, extremes) if extremes[0] < extremes[1] else graph
+
+
+def _weight_range(block: RowBlock) -> tuple[float, float]:
+    return block.edges.data.min(initial=np.inf), block.edges.data.max(initial=0)
+
+
+def _round(block: RowBlock, extremes: tuple[float, float]) -> RowBlock:
+    # Beside the extremes of the whole network, a block's weights get the scale of the whole.
+    weights = sp.csr_array([np.append(block.edges.data, extremes)])
+    return block.weighted(rounded(weights).data[:-2])
 
 
 def _entry_count(block: RowBlock) -> int:

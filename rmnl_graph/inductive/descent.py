@@ -95,10 +95,13 @@ def expand(sample: CommunityTree, leaves: IntArray, nodes: Sequence[Node]) -> Co
     to each other, and last of all to the rest.
     """
     growth = regrown(sample.full, leaves.astype(np.int64))
-    # A leaf of the sample that is alone in a level may have become a community.
-    added = growth.images[np.concatenate(sample.levels)]
+    # A leaf that is alone in a level may have become a community. But the items at a leaf of a
+    # remainder stay single members of that remainder.
+    in_remainders = [] if sample.remainders is None else np.flatnonzero(sample.remainders >= 0)
+    levels = tuple(level[~np.isin(level, in_remainders)] for level in sample.levels)
+    added = growth.images[np.concatenate(levels)]
     source = replace(sample, edges=None, resolutions=None, input_size=0, attributes={})
-    source = replace(source, component_count=0, remainders=None)
+    source = replace(source, component_count=0, levels=levels)
     tree = named_by_size(with_levels(derived(source, growth, nodes=nodes, added=added)))
     tree = replace(tree, input_size=len(nodes))
     return replace(tree, keys=_carried_keys(sample, tree, leaves, growth.images))

@@ -36,7 +36,7 @@ DESCRIPTION = "tree.json"
 _DASK_DETAILS = ("part_edges", "has_text_names", "is_unsigned")
 _PART_FIELDS = (
     *("nodes", "is_community", "levels", "best_level", "conductance", "outlier"),
-    *("keys", "titles", "numbers", "evidence"),
+    *("keys", "titles", "numbers", "evidence", "remainders"),
 )
 
 STATE_VERSION = max(field.since for field in FIELDS.values())

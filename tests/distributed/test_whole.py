@@ -67,6 +67,23 @@ class TestTheResult:
         assert h.partitions() == expected.partitions()
         assert h.labels() == expected.labels()
 
+    @pytest.mark.parametrize("copies", [1, 2])
+    def test_the_remainders_of_the_parts_are_kept_and_saved(self, copies, tmp_path):
+        graph = nx.powerlaw_cluster_graph(1000, 3, 0.3, seed=1)
+        whole = build(nx.disjoint_union_all([graph] * copies), part_edges=4000)
+        own = rg.hierarchy(graph).communities()
+        expected = {frozenset(n + 1000 * copy for n in s) for s in own for copy in range(copies)}
+        whole.save(tmp_path / "tree.rmnl")
+        h = rg.load_dask_hierarchy(tmp_path / "tree.rmnl").to_hierarchy()
+        assert sets(h) == sets(whole.to_hierarchy()) == expected
+        names = tables(whole)[0].set_index("node")["community_name"].dropna().to_dict()
+        assert names == {node: name for node, name in h.labels().items() if name}
+
+    def test_noise_in_the_last_digits_of_the_weights_changes_nothing(self, whole):
+        noise = 1 + 1e-7 * np.random.default_rng(0).random(len(EDGES))
+        found = tables(build(EDGES.assign(weight=EDGES["weight"] * noise)))
+        assert all(map(pd.DataFrame.equals, found, tables(whole)))
+
     def test_the_tables_are_those_of_the_whole_hierarchy(self, whole, tmp_path):
         h = whole.to_hierarchy()
         assert h.nodes == sorted(GRAPH)

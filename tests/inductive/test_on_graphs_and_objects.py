@@ -124,3 +124,18 @@ def test_one_word_is_not_taken_for_a_list_of_letters():
     model = rg.inductive_hierarchy(["ab", "bc"], similarity=shared_letters)
     with pytest.raises(TypeError, match="list of items, not str"):
         model.predict("ab")
+
+
+@pytest.mark.parametrize("newcomers", [0, 50])
+def test_a_remainder_has_one_label_and_is_one_set_of_the_hierarchy(newcomers):
+    graph = nx.powerlaw_cluster_graph(1000, 3, 0.3, seed=1)
+    model = rg.inductive_hierarchy(graph)
+    sample = model.sample_hierarchy
+    rest = {node for node, name in sample.labels().items() if name is None}
+    assert rest in sample.communities()
+    graph.add_edges_from((f"new {node}", node) for node in range(newcomers))
+    found = nx.utils.groups(dict(zip(graph, model.predict(graph), strict=True)))
+    assert all(members <= found[label] for label, members in enumerate(sample.communities()))
+    h = model.to_hierarchy(graph)
+    assert h.communities() == [found[label] for label in range(len(found))]
+    assert {h.labels()[node] for node in rest} == {None}
