@@ -54,7 +54,7 @@ class EdgeFolder(NamedTuple):
     may_be_integers: bool = False
 
 
-def chosen_columns(sample: Sample, reading: Reading) -> tuple[list[str], list[int]]:
+def _chosen_columns(sample: Sample, reading: Reading) -> tuple[list[str], list[int]]:
     """Return the names and the positions of the source, the target and any weight."""
     for option in ("source", "target", "weight"):
         choice = getattr(reading, option)
@@ -76,9 +76,9 @@ def chosen_columns(sample: Sample, reading: Reading) -> tuple[list[str], list[in
     return [sample.title(position) for position in positions], positions
 
 
-def check_no_weight(sample: Sample, reading: Reading) -> None:
+def _check_no_weight(sample: Sample, reading: Reading) -> None:
     """Refuse a later file that has weights, if the first has none."""
-    names, _ = chosen_columns(sample, replace(reading, doubts=[], notes=[]))
+    names, _ = _chosen_columns(sample, replace(reading, doubts=[], notes=[]))
     if names[2:]:
         raise FileError(
             f"this file has the weights {shown(names[2])}, which the first one lacks: add them "
@@ -86,18 +86,18 @@ def check_no_weight(sample: Sample, reading: Reading) -> None:
         )
 
 
-def missing_column(name: str) -> FileError:
+def _missing_column(name: str) -> FileError:
     """Return the error for a file that is unlike the first."""
     return FileError(f"the column {shown(name)} of the other files is missing")
 
 
-def place_name(number: int, path: Path, unit: str, start: int) -> str:
+def _place_name(number: int, path: Path, unit: str, start: int) -> str:
     """Say where a piece is."""
     return f"partition {number} ({path}{f' from {unit} {start}' if start else ''})"
 
 
 @contextmanager
-def blaming(place: str) -> Iterator[None]:
+def _blaming(place: str) -> Iterator[None]:
     """Name the place in an error, and make that a plain one, which can come back from a worker."""
     try:
         yield
@@ -119,7 +119,7 @@ class ParquetPiece:
 
     def read(self) -> Any:
         """Return a pandas table of the two ends and any weight."""
-        with blaming(self.place), _parquet_file(self.path) as file:
+        with _blaming(self.place), _parquet_file(self.path) as file:
             limit = size_limit(self.path.stat().st_size)
             check_unpacked(self.path, self.row_groups, self.columns, limit)
             rows = file.read_row_groups(self.row_groups, self.columns, use_threads=False)
@@ -131,18 +131,18 @@ def parquet_folder(files: list[Path], reading: Reading) -> EdgeFolder:
     pieces: list[ParquetPiece] = []
     columns: list[str] = []
     for path in files:
-        with blaming(str(path)), _parquet_file(path) as file:
+        with _blaming(str(path)), _parquet_file(path) as file:
             if not file.metadata.num_rows:
                 continue
-            columns = columns or chosen_columns(_parquet_top(file, path), reading)[0]
+            columns = columns or _chosen_columns(_parquet_top(file, path), reading)[0]
             if len(columns) == 2 < len(file.schema_arrow.names) and reading.weighted:
-                check_no_weight(_parquet_top(file, path), reading)
+                _check_no_weight(_parquet_top(file, path), reading)
             if absent := [name for name in columns if name not in file.schema_arrow.names]:
-                raise missing_column(absent[0])
+                raise _missing_column(absent[0])
             starts = _first_rows(file)
         for share in np.unique(starts // PIECE_ROWS):
             groups = np.flatnonzero(starts // PIECE_ROWS == share).tolist()
-            place = place_name(len(pieces), path, "row", int(starts[groups[0]]))
+            place = _place_name(len(pieces), path, "row", int(starts[groups[0]]))
             pieces.append(ParquetPiece(path.absolute(), place, columns, groups))
     return EdgeFolder(pieces, columns, len(files), reading.doubts)
 
@@ -182,7 +182,7 @@ class TextPiece:
 
     def read(self) -> Any:
         """Return a pandas table of the two ends and any weight."""
-        with blaming(self.place):
+        with _blaming(self.place):
             lines, cells = self._cells()
             values: list[Any] = [
                 np.array(c, dtype=np.int64) if self.as_integers else c for c in cells[:2]
@@ -198,7 +198,7 @@ class TextPiece:
 
     def has_integer_names(self) -> bool:
         """Say whether every name is a plain integer."""
-        with blaming(self.place):
+        with _blaming(self.place):
             _, (sources, targets, *_) = self._cells()
         return _are_integers(sources + targets)
 
@@ -229,7 +229,7 @@ class TextPiece:
             return file.read(stop - 1 - file.tell()) + file.readline()
 
 
-def text_folder(files: list[Path], encoding: str | None, reading: Reading) -> EdgeFolder:
+def _text_folder(files: list[Path], encoding: str | None, reading: Reading) -> EdgeFolder:
     """Plan the reading of some files."""
     pieces: list[TextPiece] = []
     columns: list[str] = []
@@ -238,22 +238,22 @@ def text_folder(files: list[Path], encoding: str | None, reading: Reading) -> Ed
     for path in sorted(files, key=lambda path: b"\n" not in _top(path).strip()):
         if _has_no_rows(top := _top(path), columns):
             continue
-        with blaming(str(path)):
+        with _blaming(str(path)):
             is_wide = b"\0" in top[:4]  # UTF-16 cannot be cut at a byte.
             top = top if len(top) < _TOP_BYTES or is_wide else top[: top.rfind(b"\n") + 1]
             table = open_text(decode(top, encoding, reading), reading)
             layout = find_layout(table, reading)
             sample = Sample(layout)
             if not columns:
-                columns, positions = chosen_columns(sample, reading)
+                columns, positions = _chosen_columns(sample, reading)
                 # The other files are taken to be like the first.
                 reading.delimiter, reading.header = table.delimiter, sample.has_header
             elif sample.has_header:
                 positions = _positions_of(columns, sample)
             elif max(positions) >= layout.width:
-                raise missing_column(f"{max(positions)}")
+                raise _missing_column(f"{max(positions)}")
             if len(columns) == 2 < layout.width and reading.weighted:
-                check_no_weight(sample, reading)
+                _check_no_weight(sample, reading)
         may_be_integers &= _are_integers(sample.cells[positions[0]] + sample.cells[positions[1]])
         layout = replace(layout, body=layout.body[:20])  # It goes to a worker with each piece.
         whole = TextPiece(
@@ -263,14 +263,14 @@ def text_folder(files: list[Path], encoding: str | None, reading: Reading) -> Ed
         for start in range(0, 1 if is_whole else size, PIECE_BYTES):
             span = None if is_whole else (start, min(start + PIECE_BYTES, size))
             pieces.append(
-                replace(whole, place=place_name(len(pieces), path, "byte", start), span=span)
+                replace(whole, place=_place_name(len(pieces), path, "byte", start), span=span)
             )
     doubts = list(dict.fromkeys(reading.doubts))
     return EdgeFolder(pieces, columns, len(files), doubts, may_be_integers)
 
 
 def _top(path: Path) -> bytes:
-    with blaming(str(path)), _OPENERS.get(path.suffix.lower(), open)(path, "rb") as file:
+    with _blaming(str(path)), _OPENERS.get(path.suffix.lower(), open)(path, "rb") as file:
         return bytes(file.read(_TOP_BYTES))
 
 
@@ -285,7 +285,7 @@ def _has_no_rows(top: bytes, columns: list[str]) -> bool:
 def _positions_of(columns: list[str], sample: Sample) -> list[int]:
     titles = [sample.title(position) for position in range(len(sample.names))]
     if absent := [name for name in columns if name not in titles]:
-        raise missing_column(absent[0])
+        raise _missing_column(absent[0])
     return [titles.index(name) for name in columns]
 
 
@@ -300,7 +300,7 @@ def open_folder(path: str, encoding: str | None = None, **options: Any) -> EdgeF
         if (encoding, reading.delimiter, reading.header) != (None, None, None):
             raise ValueError("`encoding`, `delimiter` and `header` do not apply to Parquet")
         return parquet_folder(files, reading)
-    return text_folder(files, encoding, reading)
+    return _text_folder(files, encoding, reading)
 
 
 def _edge_files(folder: Path) -> list[Path]:

@@ -30,6 +30,7 @@ _WITH_WEIGHT = re.compile(r"(.+),[01]\.\d+")
 _FULL_ROWS = 0.9
 
 _NO_NUMBER = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "inf", "-inf"}
+_NO_NUMBER |= {"#div/0!", "#value!", "#ref!", "#num!", "#name?"}
 _WHOLE = re.compile(r"[-+]?[0-9]+")
 # Such as the postal code 01234, which is no number.
 _PADDED = re.compile(r"0[0-9]+")
@@ -45,7 +46,7 @@ _INSTEAD = {
 
 def read_sets(path: str | os.PathLike[str], finder: Finder, reading: Reading) -> KnownSets:
     """Return the sets in the file's order. The network's nodes tell where the members are."""
-    with opened(path, reading) as data:
+    with _opened(path, reading) as data:
         check_line_widths(text := decode(data, None, reading))
         columns = _columns(text)
         if not columns or not _is_table(columns, finder):
@@ -157,16 +158,13 @@ def _without_weights(members: list[str]) -> list[str]:
 
 def read_identifiers(path: str | os.PathLike[str]) -> list[str]:
     """Return the first cell of each line that is no comment, as in a list of all assayed genes."""
-    with opened(path, reading := Reading()) as data:
+    with _opened(path, reading := Reading()) as data:
         check_line_widths(text := decode(data, None, reading))
         firsts = (_cells(line)[:1] for line in text.split("\n"))
         found = [cell for first in firsts for cell in first if cell and not cell.startswith("#")]
         if not found:
             raise FileError("the file lists no identifiers")
     return found
-
-
-_NO_NUMBER |= {"#div/0!", "#value!", "#ref!", "#num!", "#name?"}
 
 
 def read_node_table(
@@ -179,7 +177,7 @@ def read_node_table(
         for spelling in (partial(normalize, "NFD"), partial(normalize, "NFC"), str)
         for place, node in enumerate(nodes)
     }
-    with opened(path, reading) as data:
+    with _opened(path, reading) as data:
         rows = list(_table(data, reading).rows())
         rows, key = _from_header_on(rows, place_of)
         headings, body = rows[0].cells, _rows_of_nodes(rows, key, place_of)
@@ -272,7 +270,7 @@ def _values(rows: list[Row], column: int) -> list[Scalar | None]:
 
 
 @contextmanager
-def opened(path: str | os.PathLike[str], reading: Reading) -> Iterator[bytes]:
+def _opened(path: str | os.PathLike[str], reading: Reading) -> Iterator[bytes]:
     """Give a file's unpacked bytes, and put its name on the faults and doubts of the block."""
     name = os.fspath(path)
     with open(name, "rb") as stream:

@@ -48,7 +48,7 @@ _RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "inte
 
 
 def read_adjacency(table: Table, reading: Reading, certain: bool, hinted: bool) -> Listing | None:
-    """Read a table that is such a list, or that the caller is `certain` is one."""
+    """Read a table that is an adjacency list, or that the caller is `certain` is one."""
     rows = [row for row in table.sample if not row.marked]
     cells = [cell for row in rows[:20] for cell in row.cells[1:50] if cell]
     fractions = sum(is_number(cell) and not _WHOLE.fullmatch(cell) for cell in cells)
@@ -56,7 +56,7 @@ def read_adjacency(table: Table, reading: Reading, certain: bool, hinted: bool) 
         return None
     for i in range(min(len(rows) - 1, 10) if reading.header is not False else 0):
         if lists := _nominations(table, rows[i].cells, rows[i + 1 :], reading):
-            return replace(list_neighbors(lists), directed=True, keeps_direction=True)
+            return replace(_link_lists(lists), directed=True, keeps_direction=True)
     top, below = rows[0].cells if rows else [], {cell for row in rows[1:] for cell in row.cells}
     if not certain and any(pair.by_role for pair in end_columns(top)):
         return None
@@ -72,7 +72,7 @@ def read_adjacency(table: Table, reading: Reading, certain: bool, hinted: bool) 
     packed = all(len(row.cells) == 2 for row in rows) and table.delimiter != " "
     if rows and (certain or _is_adjacency(_row_lists(table.rows(rows[0]), packed), hinted)):
         reading.facts["header"] = rows[0].cells is not top
-        return list_neighbors(_row_lists(table.rows(rows[0]), packed))
+        return _link_lists(_row_lists(table.rows(rows[0]), packed))
     return None
 
 
@@ -146,7 +146,7 @@ def _picked(row: Row, columns: list[int], gaps: Container[str]) -> list[str]:
     return [name for cell in cells if (name := _POINT_ZERO.sub(r"\1", cell)) not in gaps]
 
 
-def list_neighbors(lists: Iterable[list[str]]) -> Listing:
+def _link_lists(lists: Iterable[list[str]]) -> Listing:
     """Link the first name of each list to the others."""
     numbers: defaultdict[str, int] = defaultdict(count().__next__)
     sources, targets = [], []
@@ -171,7 +171,7 @@ def looks_like_metis(text: str, has_extension: bool) -> bool:
 
 
 def read_metis(text: str, reading: Reading) -> Listing:
-    """Read the lines of neighbors. A blank one is a lone node, and nodes' weights are left out."""
+    """Read METIS. A blank line is a lone node, and the nodes' weights are left out."""
     if not (sizes := _METIS_SIZES.match(text)):
         raise FileError("METIS starts with the numbers of nodes and edges, and this does not")
     n, m, sized, loaded, weighted = map(int, [sizes[1], sizes[2], *sizes[3].zfill(3)[-3:]])
@@ -242,13 +242,13 @@ def looks_like_sif(head: str, delimiter: str | None, has_extension: bool) -> boo
 
 
 def read_sif(text: str, reading: Reading) -> Listing:
-    """Read the file. As in Cytoscape, names may hold spaces if the file holds a tab."""
-    delimiter = reading.delimiter or _delimiter(text)
+    """Read SIF. As in Cytoscape, names may hold spaces if the file holds a tab."""
+    delimiter = reading.delimiter or ("\t" if "\t" in text else find_delimiter(text, []))
     reading.facts["delimiter"] = delimiter_name(delimiter)
-    return list_neighbors(_lists(text, delimiter, reading))
+    return _link_lists(_sif_lists(text, delimiter, reading))
 
 
-def _lists(text: str, delimiter: str, reading: Reading) -> Iterator[list[str]]:
+def _sif_lists(text: str, delimiter: str, reading: Reading) -> Iterator[list[str]]:
     for number, line in enumerate(text.split("\n"), 1):
         cells = _cells(line, delimiter)
         if line.startswith("#") and not (line[1:2].isalnum() and delimiter != " " and cells[2:]):
@@ -261,10 +261,6 @@ def _lists(text: str, delimiter: str, reading: Reading) -> Iterator[list[str]]:
             raise FileError(f"{problem}: mend or delete the row", number)
         if cells:
             yield [cells[0], *cells[2:]]
-
-
-def _delimiter(text: str) -> str:
-    return "\t" if "\t" in text else find_delimiter(text, [])
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -33,6 +33,7 @@ _EDGE_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix", "links", "
 _RELATION = re.compile(r": ?(\d+) ?(.*)")
 _ENTITY = re.compile(r"&#\d{1,7};")  # igraph writes a quote as &#34;
 _DRAWING = {"c", "p", "w", "s", "a", "ap", "l", "lp", "lr", "lphi", "lc", "la", "fos", "font"}
+_DRAWING |= {"h1", "h2", "k1", "k2", "a1", "a2"}
 _LAYERED = ("intra", "inter", "multilayer", "multiplex")
 
 _LABELS = re.compile(r"(?i)\b(?:(row|col|level|matrix)(?:umn)? +)?labels *:")
@@ -48,7 +49,6 @@ _LATE_SETTING = re.compile(
 _TOKEN = re.compile(r'"([^"]*)"|([^\s,=]+)')
 _SHAPE = re.compile("fullmatrix|fm|(upper|lower)half|[ul]h|(edgelist|nodelist|[en]l)[12]?")
 _Labels = list[list[str] | None]  # of the rows and of the columns; None if they are in the data
-_DRAWING |= {"h1", "h2", "k1", "k2", "a1", "a2"}
 
 
 class _Section(NamedTuple):
@@ -58,7 +58,7 @@ class _Section(NamedTuple):
     rows: list[tuple[int, str]]
 
 
-class _Graph:
+class _PajekGraph:
     """The vertices, and the edges read so far."""
 
     def __init__(self, vertices: _Section, text: str) -> None:
@@ -138,7 +138,7 @@ def read_pajek(text: str, reading: Reading) -> Listing:
             vertices.arguments[1:] = [
                 str(max(whole_number(section.arguments[0], section.line) - 1, 0))
             ]
-    graph = _Graph(vertices, text)
+    graph = _PajekGraph(vertices, text)
     if not sections:
         raise FileError("no *Edges or *Arcs follow the vertices: the file is cut short")
     if len(relations := _relations(sections)) > 1:
@@ -258,8 +258,8 @@ def read_ucinet(text: str, reading: Reading) -> Listing:
     rows = [Row(number, cells) for number, line in lines if (cells := _tokens(line))]
     if shape[0] in "en":
         _number_ends(rows, labels, 2 if shape[0] == "e" else None, bool(embedded))
-        return _lists(rows, sizes, labels, shape, reading)
-    return _matrix(rows, sizes, labels, settings, reading)
+        return _dl_lists(rows, sizes, labels, shape, reading)
+    return _dl_matrix(rows, sizes, labels, settings, reading)
 
 
 def _tokens(text: str) -> list[str]:
@@ -275,7 +275,7 @@ def _number_ends(rows: list[Row], labels: _Labels, stop: int | None, embedded: b
                 row.cells[k] = numbers[k > 0].get(end.upper(), end)
 
 
-def _lists(
+def _dl_lists(
     rows: list[Row], sizes: list[int], labels: _Labels, shape: str, reading: Reading
 ) -> Listing:
     records, modes = Records(reading), ("row ", "column ") if shape[-1] == "2" else ("", "")
@@ -303,7 +303,7 @@ def _lists(
     return listing
 
 
-def _matrix(
+def _dl_matrix(
     rows: list[Row], sizes: list[int], labels: _Labels, settings: dict[str, str], reading: Reading
 ) -> Listing:
     """Lay out the values, which may be wrapped over any number of lines, as a table."""

@@ -185,9 +185,7 @@ def read_binary_matrix(data: bytes, reading: Reading) -> Listing:
         entries = _entries(square[0][1], data, reading.size_limit)
     except FileError:
         raise
-    except (
-        Exception
-    ) as error:  # NumPy and SciPy pass on whatever their zip and header readers raise
+    except Exception as error:  # NumPy and SciPy pass on whatever their own readers raise
         raise FileError(f"the file is damaged, or holds no plain arrays ({shown(error)})") from None
     names = [str(i + is_mat) for i in range(entries.shape[0])]
     listing = Listing(names, entries.row, entries.col, entries.data.astype(float))
