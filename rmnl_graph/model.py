@@ -330,8 +330,8 @@ def inductive_hierarchy(
     options = sampler.options
     placed = None
     if source is None and target is None:
-        space, problem = _draw(data, sampler, metric, metric_params, similarity, weight)
-        tree = build_tree(problem, options)
+        space, drawn = _draw(data, sampler, metric, metric_params, similarity, weight)
+        tree = build_tree(drawn, options)
     elif source is None or target is None:
         raise TypeError("source and target go together: give both columns")
     elif metric is not None or metric_params is not None or callable(similarity):
@@ -346,8 +346,8 @@ def inductive_hierarchy(
             )
     else:
         columns = EdgeColumns(source, target, weight)
-        space, problem = sample_graph(data, named_similarity(similarity), weight, sampler, columns)
-        tree = build_tree(problem, options)
+        space, drawn = sample_graph(data, named_similarity(similarity), weight, sampler, columns)
+        tree = build_tree(drawn, options)
     return InductiveModel(space, tree, sampler.neighbor_count(len(tree.nodes)), placed)
 
 

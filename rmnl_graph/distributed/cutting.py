@@ -20,7 +20,7 @@ from rmnl_graph.common.graphs import largest_entries, with_entries, with_values
 from rmnl_graph.distributed import numbering
 from rmnl_graph.distributed.blocks import Blocks, collected, kept, lazily
 from rmnl_graph.distributed.graph import RowBlock, at_neighbors, weigh_blocks_by_overlap
-from rmnl_graph.distributed.nearest import cells_from_one, reach_far_blocks, walk, weights_between
+from rmnl_graph.distributed.placing import cells_from_one, reach_far_blocks, walk, weights_between
 from rmnl_graph.inductive.to_sample import strengths
 from rmnl_graph.inputs.options import check_options
 from rmnl_graph.pipeline import Watcher, build_tree
@@ -207,14 +207,12 @@ class _Cutter(NamedTuple):
         cells = kept(cells_from_one, edges, lists, sources)
         between = weights_between(self.graph, cells, len(sources))
         loads = self.limit.loads(self.degrees, cells, len(sources) + 1)[:, 1:]
-        options = check_options("auto", "components", None, False)
+        options, room = check_options("auto", "components", None, False), FILL * self.limit.edges
         for part in np.unique(owners).tolist():
             own = np.flatnonzero(owners == part)
             adjacency = between[own][:, own].sorted_indices()
             tree = build_tree(Data.of(Kind.NETWORK, adjacency), options)
-            part_of_cell[own + 1] = self.plan.follow(
-                part, tree, loads[:, own], FILL * self.limit.edges
-            )
+            part_of_cell[own + 1] = self.plan.follow(part, tree, loads[:, own], room)
         return cells, part_of_cell
 
 

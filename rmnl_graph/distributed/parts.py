@@ -19,9 +19,8 @@ from rmnl_graph.common.arrays import (
 from rmnl_graph.distributed.blocks import Blocks, collected, exchange, kept, lazily
 from rmnl_graph.distributed.cutting import Cut
 from rmnl_graph.distributed.graph import RowBlock, at_neighbors, by_block
-from rmnl_graph.distributed.nearest import weights_between
 from rmnl_graph.distributed.numbering import NumberedEdges
-from rmnl_graph.distributed.placing import PlacedNodes
+from rmnl_graph.distributed.placing import PlacedNodes, weights_between
 from rmnl_graph.inductive.to_sample import strengths
 from rmnl_graph.inputs.graphs import Network
 from rmnl_graph.inputs.options import check_options

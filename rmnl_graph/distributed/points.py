@@ -41,7 +41,7 @@ def sample_partitions(data: Any, metric: Metric, sampler: Sampler) -> tuple[Poin
     sample = sp.vstack(pieces, format="csr") if sp.issparse(pieces[0]) else np.concatenate(pieces)
     columns = None if _is_array(data) else data.columns.tolist()
     space = PointSpace(sample, columns, metric.fitted(sample))
-    return space, space.problem(rows.tolist(), int(starts[-1]), sampler.options)
+    return space, space.sample_data(rows.tolist(), int(starts[-1]), sampler.options)
 
 
 def label_partitions(data: Any, space: PointSpace, descent: Descent, labels: IntArray) -> Any:

@@ -7,7 +7,7 @@ together are seldom led astray in the same way.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -97,7 +97,7 @@ def expand(sample: CommunityTree, leaves: IntArray, nodes: Sequence[Node]) -> Co
     growth = regrown(sample.full, leaves.astype(np.int64))
     # A leaf that is alone in a level may have become a community. But the items at a leaf of a
     # remainder stay single members of that remainder.
-    in_remainders = [] if sample.remainders is None else np.flatnonzero(sample.remainders >= 0)
+    in_remainders: Any = () if sample.remainders is None else np.flatnonzero(sample.remainders >= 0)
     levels = tuple(level[~np.isin(level, in_remainders)] for level in sample.levels)
     added = growth.images[np.concatenate(levels)]
     source = replace(sample, edges=None, resolutions=None, input_size=0, attributes={})

@@ -85,7 +85,7 @@ class GraphSpace:
         frame = require("pandas", extra="pandas").DataFrame(found)
         return frame.astype({"node": "string"}) if isinstance(network.nodes[0], str) else frame
 
-    def problem(self, between: sp.csr_array, options: Options) -> Data:
+    def sample_data(self, between: sp.csr_array, options: Options) -> Data:
         """Set up the sample's similarity, from the edges between its nodes or their cells."""
         if self.similarity == "weight":
             return replace(matrix_data(between, options), nodes=self.sample)
@@ -140,7 +140,7 @@ def sample_graph(
     sample = [network.nodes[place] for place in network.order[sources].tolist()]
     space, size = GraphSpace(sample, similarity, weight, columns), len(sample)
     if similarity == "weight":
-        return space, space.problem(network.largest()[sources][:, sources], options)
+        return space, space.sample_data(network.largest()[sources][:, sources], options)
 
     # Few sampled nodes are adjacent. So each stands for its cell, the nodes that are nearest to
     # it, and is joined to the others by the edges of those.
@@ -149,7 +149,7 @@ def sample_graph(
     neighbors = reach_far_nodes(edges, sampled_by_walk(edges, sources, width, options.threads))
     cells = cells_of(neighbors, own_leaves_at(sources, len(neighbors)))
     between = cell_graph(*cell_tallies(adjacency, cells, cells, size), size)
-    return space, space.problem(between, options)
+    return space, space.sample_data(between, options)
 
 
 def walks_kept(neighbor_count: int) -> int:

@@ -78,8 +78,8 @@ def sample_objects(data: Any, function: Scorer, sampler: Sampler) -> tuple[Objec
     matrix, size = sp.vstack(list(rows), format="coo"), len(positions)
     if (matrix.row != matrix.col).sum() == size * (size - 1):
         matrix = np.maximum(matrix.toarray(), matrix.toarray().T)
-    problem = matrix_data(matrix, sampler.options)
-    return space, replace(problem, nodes=positions)
+    drawn = matrix_data(matrix, sampler.options)
+    return space, replace(drawn, nodes=positions)
 
 
 def take(data: Any, positions: list[int]) -> Any:

@@ -29,7 +29,7 @@ class PointSpace:
         self.sample, self.columns, self.metric = sample, columns, metric
         self._leaf_of = index_leaves(row_keys(sample))
 
-    def problem(self, nodes: Sequence[Node], total: int, options: Options) -> Data:
+    def sample_data(self, nodes: Sequence[Node], total: int, options: Options) -> Data:
         """Set up the similarity within the sample, which was drawn from `total` points."""
         # All of the data get the tree of `hierarchy_from_points`.
         discount = HUB_DISCOUNT if len(nodes) < total else 0.0
@@ -68,7 +68,7 @@ def sample_points(data: Any, metric: Metric, sampler: Sampler) -> tuple[PointSpa
     rows = sampler.draw(len(table))
     sample = check_and_take(table, metric, rows)
     space = PointSpace(sample, table.columns, metric.fitted(sample))
-    return space, space.problem(table.nodes_at(rows), len(table), sampler.options)
+    return space, space.sample_data(table.nodes_at(rows), len(table), sampler.options)
 
 
 def check_and_take(table: PointTable, metric: Metric, rows: IntArray) -> Points:

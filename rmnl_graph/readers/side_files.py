@@ -22,7 +22,7 @@ from rmnl_graph.readers.numbers import is_number, parse_weights
 from rmnl_graph.readers.tables.binary import open_sheet
 from rmnl_graph.readers.tables.table import Row, Table, open_text
 from rmnl_graph.readers.unpack import decode, unpack
-from rmnl_graph.stored.codecs import unescape
+from rmnl_graph.stored.graphml_document import unescape
 
 # Enrichr gives each gene a weight.
 _WITH_WEIGHT = re.compile(r"(.+),[01]\.\d+")

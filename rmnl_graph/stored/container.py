@@ -1,4 +1,7 @@
-"""What the saved files share: a ZIP of JSON and NumPy arrays, with a version and no pickle."""
+"""What the saved files share: a ZIP of JSON and NumPy arrays, with a version and no pickle.
+
+All formats write the user's nodes as JSON.
+"""
 
 import gzip
 import io
@@ -6,13 +9,15 @@ import json
 import os
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, BinaryIO, NamedTuple, cast
 
 import numpy as np
 
+from rmnl_graph.common.arrays import Node
 from rmnl_graph.common.files import PathLike, atomic_bytes
+from rmnl_graph.inputs.nodes import plain_nodes
 from rmnl_graph.inputs.options import check_integer
 
 # Packed data may grow to so many bytes, or to so many times its size if that is more.
@@ -154,3 +159,24 @@ def read_array(archive: zipfile.ZipFile, name: str) -> Any:
         return np.lib.format.read_array(content, allow_pickle=False)
     except MemoryError:
         raise ValueError(f"{name}.npy declares more values than fit in memory") from None
+
+
+def encode_nodes(nodes: Sequence[Node]) -> list[str]:
+    """Encode each node by itself."""
+    # JSON's own escapes would turn two lone surrogates into one character.
+    return [json.dumps(value, ensure_ascii=False) for value in plain_nodes(nodes)]
+
+
+def decode_node(text: str) -> Node:
+    """Restore one node."""
+    try:
+        return as_node(json.loads(text))
+    except RecursionError:
+        raise ValueError("a node is nested too deeply") from None
+
+
+def as_node(value: Any) -> Node:
+    """Restore a node that JSON has parsed."""
+    if isinstance(value, dict):
+        raise ValueError("a node cannot be a JSON object")
+    return tuple(map(as_node, value)) if isinstance(value, list) else value

@@ -19,17 +19,17 @@ from defusedxml.ElementTree import ParseError as GuardedParseError
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node, Scalar
 from rmnl_graph.common.files import PathLike
-from rmnl_graph.stored.codecs import (
+from rmnl_graph.stored.container import RefusalError, decode_node, open_gzip
+from rmnl_graph.stored.graphml_document import (
     NO_LEAVES,
+    TreeDocument,
     decode_edges,
-    decode_node,
     from_pieces,
     member_words,
     members_heading,
+    parse_document,
     unescape,
 )
-from rmnl_graph.stored.container import RefusalError, open_gzip
-from rmnl_graph.stored.graphml_document import TreeDocument, parse_document
 from rmnl_graph.stored.graphml_writer import file_headings
 from rmnl_graph.stored.validation import check_community_tree, check_dendrogram, check_tree
 from rmnl_graph.tree.columns import free_heading, shown_nodes

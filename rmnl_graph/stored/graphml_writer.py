@@ -10,11 +10,12 @@ import numpy as np
 
 from rmnl_graph.common.arrays import Scalar
 from rmnl_graph.exports.tables import distinct_names
-from rmnl_graph.stored.codecs import (
+from rmnl_graph.stored.container import encode_nodes
+from rmnl_graph.stored.graphml_document import (
+    FORMAT_VERSION,
     NO_LEAVES,
     encode_ended,
     encode_members,
-    encode_nodes,
     escape,
     in_pieces,
     members_heading,
@@ -24,7 +25,6 @@ from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import titles_of
 from rmnl_graph.viz.layout import radial_tree
 
-FORMAT_VERSION = 6
 # Gephi scales a drawing so that no node is larger than this, but leaves the edges' widths alone.
 _GEPHI_LARGEST_NODE = 100
 # Gephi draws with these too. Tables keep them as they are, so only the file renames them.

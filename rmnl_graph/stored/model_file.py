@@ -17,11 +17,12 @@ from rmnl_graph.inputs.edge_tables import EdgeColumns
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.inputs.points import PointTable
 from rmnl_graph.similarity.metrics import Metric
-from rmnl_graph.stored.codecs import decode_node, encode_nodes
 from rmnl_graph.stored.container import (
     MODEL,
     RefusalError,
     add_members,
+    decode_node,
+    encode_nodes,
     new_archive,
     open_archive,
     read_array,

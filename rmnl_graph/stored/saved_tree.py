@@ -16,11 +16,11 @@ from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.files import PathLike
 from rmnl_graph.inputs.nodes import plain_nodes
 from rmnl_graph.inputs.options import check_integer
-from rmnl_graph.stored.codecs import as_node
 from rmnl_graph.stored.container import (
     DASK_HIERARCHY,
     HIERARCHY,
     add_members,
+    as_node,
     new_archive,
     open_archive,
     read_array,

@@ -103,6 +103,7 @@ def _check_descriptions(tree: CommunityTree) -> None:
 
 
 def _check_history(tree: CommunityTree) -> None:
+    """Raise ValueError unless what the tree says of its input and of its updates fits it."""
     if tree.kind not in (None, *KINDS):
         raise ValueError(f"there is no kind of input {tree.kind!r:.80}")
     check_negative(tree.negative)

@@ -10,7 +10,7 @@ import pytest
 
 import rmnl_graph as rg
 from rmnl_graph.distributed import blocks, numbering
-from rmnl_graph.distributed.nearest import Neighborhoods
+from rmnl_graph.distributed.placing import Neighborhoods
 from rmnl_graph.evaluation import classification_error
 from tests.inductive.cases import planted
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import example, given
 
 import rmnl_graph as rg
-from rmnl_graph.stored.codecs import unescape
+from rmnl_graph.stored.graphml_document import unescape
 from tests.exports.samples import HOSTILE, caterpillar, graph_of, hostile_names, places
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import example, given
 
 import rmnl_graph as rg
-from rmnl_graph.stored.codecs import unescape
+from rmnl_graph.stored.graphml_document import unescape
 from tests.exports.samples import HOSTILE, caterpillar, clusters, graph_of, hostile_names
 
 
