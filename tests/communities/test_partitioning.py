@@ -13,7 +13,8 @@ from tests.viz.trees import animals, hierarchy_of, pairs
 def test_limits_give_a_partition_and_split_no_community_within_them():
     G = nx.disjoint_union(nx.les_miserables_graph(), nx.caveman_graph(3, 2))
     h, components = rg.hierarchy(G), list(nx.connected_components(G))
-    for level, sets in enumerate(h.partitions()):
+    for level in range(len(h.partitions())):
+        sets = [community.members for community in h.communities_at(level)]
         for least, most in combinations_with_replacement((1, 2, 3, 5, 11, 30, 100), 2):
             parts = h.communities(level=level, min_size=least, max_size=most)
             assert nx.community.is_partition(G, parts)
