@@ -28,7 +28,7 @@ def test_graphml_has_titles_as_labels_and_a_picture(titled, tmp_path):
     assert nodes["C0"]["size"] > nodes["C2"]["size"] > nodes["Javert"]["size"]
     places = np.array([(nodes[name]["x"], nodes[name]["y"]) for name in titled.nodes])
     assert pdist(places).min() > nodes["Javert"]["size"]
-    colors = [{nodes[name]["color"] for name in members} for members in titled.communities()]
+    colors = [{nodes[name]["color"] for name in members} for members in titled.communities_at()]
     assert {len(own) for own in colors} == {1}
     assert len(set.union(*colors)) == min(len(colors), 9)
 
