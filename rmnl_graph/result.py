@@ -58,6 +58,21 @@ class Hierarchy:
         return list(self._tree.nodes)
 
     @property
+    def n_levels(self) -> int:
+        """The number of levels in `partitions`."""
+        return len(self._tree.levels)
+
+    @property
+    def best_level(self) -> int:
+        """The place of `communities` in `partitions`."""
+        return self._tree.best_level
+
+    @property
+    def attribute_names(self) -> list[str]:
+        """The names of the node attributes that it carries; see `with_attributes`."""
+        return list(self._tree.attributes)
+
+    @property
     def steadiness(self) -> list[float] | None:
         """For each level, how well it recurs as a whole, up to 1; None without `resamples`.
 
@@ -324,18 +339,20 @@ class Hierarchy:
         return Hierarchy(subtree(self._tree, self[community]._node))
 
     def with_attributes(
-        self, G: nx.Graph | ig.Graph | pd.DataFrame, *, names: Iterable[Hashable] | None = None
+        self, G: Any, *, names: Iterable[Hashable] | None = None, keep: bool = False
     ) -> Hierarchy:
         """Return this hierarchy with a graph's node attributes on its leaves, for the exports.
 
         Parameters
         ----------
-        G : networkx.Graph, igraph.Graph, DataFrame or AnnData
-            A graph that has all of `nodes`, or a table whose index has some of them, such as
-            the `obs` of an AnnData.
+        G : networkx.Graph, igraph.Graph, DataFrame, AnnData or dict
+            A graph that has all of `nodes`; a table whose index has some of them, such as the
+            `obs` of an AnnData; or a dict from nodes to dicts of their attributes.
         names : iterable, optional
             The attributes to carry; by default, all that hold text, numbers or booleans. A name
             that the exports use themselves, or that Gephi would draw with, gets `node_` in front.
+        keep : bool
+            Keep those that it carries already, unless a new one has the name in any letter case.
 
         Returns
         -------
@@ -352,9 +369,13 @@ class Hierarchy:
 
         rows = node_attributes(G, self._tree.nodes)
         columns = scalar_columns(rows, [names] if isinstance(names, str) else names)
-        return Hierarchy(replace(self._tree, attributes=columns))
+        carried, new = self._tree.attributes if keep else {}, set(map(str.lower, columns))
+        kept = {name: values for name, values in carried.items() if name.lower() not in new}
+        return Hierarchy(replace(self._tree, attributes={**kept, **columns}))
 
-    def with_titles(self, source: Any, *, G: Any = None) -> Hierarchy:
+    def with_titles(
+        self, source: Any, *, G: Any = None, whole: Hierarchy | None = None
+    ) -> Hierarchy:
         """Return this hierarchy with other titles for its communities.
 
         Parameters
@@ -370,6 +391,8 @@ class Hierarchy:
             None goes back to the key members' own names.
         G : graph, DataFrame or AnnData, optional
             Where the attribute is, unless `with_attributes` has carried it.
+        whole : Hierarchy, optional
+            For a `subtree`, the hierarchy among whose nodes to judge whether most values differ.
 
         Returns
         -------
@@ -386,7 +409,7 @@ class Hierarchy:
 
         if isinstance(source, Mapping):
             source = {_name_of(key): value for key, value in source.items()}
-        return Hierarchy(retitled(self._tree, source, G))
+        return Hierarchy(retitled(self._tree, source, G, self._whole(whole)))
 
     # Single communities, and the links between them
 
@@ -504,7 +527,12 @@ class Hierarchy:
         return community_graph(self._tree, adjacency, number, directed=directed)
 
     def bridges(
-        self, G: Any, level: int | None = None, *, weight: Hashable | None = "weight"
+        self,
+        G: Any,
+        level: int | None = None,
+        *,
+        weight: Hashable | None = "weight",
+        as_frame: bool = True,
     ) -> pd.DataFrame:
         """Return each node's share of weight into other communities. It needs the `pandas` extra.
 
@@ -512,6 +540,8 @@ class Hierarchy:
         ----------
         G, level, weight
             As in `community_graph`.
+        as_frame
+            As in `match`.
 
         Returns
         -------
@@ -529,10 +559,15 @@ class Hierarchy:
         from rmnl_graph.analysis.links import bridge_columns
 
         number = self._tree.level_number(level)
-        return _frame(bridge_columns(self._tree, self._adjacency(G, weight), number))
+        return _frame(bridge_columns(self._tree, self._adjacency(G, weight), number), as_frame)
 
     def brokers(
-        self, G: Any, level: int | None = None, *, weight: Hashable | None = "weight"
+        self,
+        G: Any,
+        level: int | None = None,
+        *,
+        weight: Hashable | None = "weight",
+        as_frame: bool = True,
     ) -> pd.DataFrame:
         """Rank the nodes by how they tie communities together. It needs the `pandas` extra.
 
@@ -540,6 +575,8 @@ class Hierarchy:
         ----------
         G, level, weight
             As in `community_graph`.
+        as_frame
+            As in `match`.
 
         Returns
         -------
@@ -559,7 +596,7 @@ class Hierarchy:
         from rmnl_graph.analysis.links import broker_columns
 
         number = self._tree.level_number(level)
-        return _frame(broker_columns(self._tree, self._adjacency(G, weight), number))
+        return _frame(broker_columns(self._tree, self._adjacency(G, weight), number), as_frame)
 
     def explain(self, node: Node, G: Any, *, weight: Hashable | None = "weight") -> Explanation:
         """Say why a node is where it is.
@@ -603,6 +640,8 @@ class Hierarchy:
         background: Any = None,
         min_size: int | None = None,
         max_size: int | None = None,
+        whole: Hierarchy | None = None,
+        as_frame: bool = True,
     ) -> pd.DataFrame:
         """Find each known group's best community, by F1. It needs the `pandas` extra.
 
@@ -624,6 +663,10 @@ class Hierarchy:
             genes that were assayed, and groups and communities then count only inside it.
         min_size, max_size : int, optional
             Leave out the groups with fewer or more members in the network.
+        whole : Hierarchy, optional
+            For a `subtree`, the hierarchy whose nodes are the network, and so give the background.
+        as_frame : bool
+            If false, return a dict with a list for each column, which needs no pandas.
 
         Returns
         -------
@@ -647,8 +690,8 @@ class Hierarchy:
         """
         from rmnl_graph.analysis.enrichment import match_columns
 
-        known = self._known(groups, G, by, background).within(min_size, max_size)
-        return _frame(match_columns(self._tree, known), known.report)
+        known = self._known(groups, G, by, background, whole).within(min_size, max_size)
+        return _frame(match_columns(self._tree, known), as_frame, known.report)
 
     def enrich(
         self,
@@ -661,6 +704,8 @@ class Hierarchy:
         max_q: float = 0.05,
         min_size: int | None = None,
         max_size: int | None = None,
+        whole: Hierarchy | None = None,
+        as_frame: bool = True,
     ) -> pd.DataFrame:
         """Find the known groups in which each community is enriched. It needs the `pandas` extra.
 
@@ -669,7 +714,7 @@ class Hierarchy:
 
         Parameters
         ----------
-        groups, G, by, background, min_size, max_size
+        groups, G, by, background, min_size, max_size, whole, as_frame
             As in `match`.
         level : int, optional
             The place in `partitions` of the level to test. By default, all communities of the tree
@@ -696,10 +741,12 @@ class Hierarchy:
         from rmnl_graph.analysis.enrichment import enrichment_columns
 
         max_q, tested = check_share(max_q, "max_q"), self._tested(level)
-        known = self._known(groups, G, by, background).within(min_size, max_size)
-        return _frame(enrichment_columns(self._tree, known, tested, max_q), known.report)
+        known = self._known(groups, G, by, background, whole).within(min_size, max_size)
+        return _frame(enrichment_columns(self._tree, known, tested, max_q), as_frame, known.report)
 
-    def compare(self, values: Any, level: int | None = None, *, G: Any = None) -> pd.DataFrame:
+    def compare(
+        self, values: Any, level: int | None = None, *, G: Any = None, as_frame: bool = True
+    ) -> pd.DataFrame:
         """Find the communities that are high or low in a number. It needs the `pandas` extra.
 
         Each community is tested against all other nodes by the two-sided rank-sum test of Wilcoxon,
@@ -714,6 +761,8 @@ class Hierarchy:
             As in `enrich`. By default, all communities below the root are tested.
         G : graph, DataFrame or AnnData, optional
             Where the attribute is, unless `with_attributes` has carried it.
+        as_frame
+            As in `match`.
 
         Returns
         -------
@@ -741,7 +790,7 @@ class Hierarchy:
         tree = self._tree
         values = attribute_of(tree, values, G) if isinstance(values, str) else values
         numbers = numbers_by_node(values, tree.nodes)
-        return _frame(comparison_columns(tree, numbers, self._tested(level)))
+        return _frame(comparison_columns(tree, numbers, self._tested(level)), as_frame)
 
     def aggregate(self, X: Any, level: int | None = None, *, how: str = "mean") -> pd.DataFrame:
         """Give each community one profile over some samples. It needs the `pandas` extra.
@@ -1034,18 +1083,21 @@ class Hierarchy:
         --------
         >>> rg.hierarchy(nx.karate_club_graph()).write_table("karate.csv")
         """
-        from rmnl_graph.exports import tables
+        from rmnl_graph.common.delimited import delimiter_for, write_columns
+        from rmnl_graph.exports.tables import table_columns
 
-        columns, delimiter = tables.table_columns(self._tree, rows), tables.delimiter_for(path)
+        columns, delimiter = table_columns(self._tree, rows), delimiter_for(path)
         with atomic_text(path) as stream:
-            tables.write_columns(columns, stream, delimiter)
+            write_columns(columns, stream, delimiter)
 
-    def write_gmt(self, path: PathLike) -> None:
+    def write_gmt(self, path: PathLike, *, level: int | None = None) -> None:
         """Write the communities below the root as GMT, for gene-set enrichment.
 
         Parameters
         ----------
         path : str or os.PathLike
+        level : int, optional
+            Write only the communities of this place in `partitions`.
 
         Examples
         --------
@@ -1055,7 +1107,7 @@ class Hierarchy:
 
         check_ending(path, ".gmt")
         with atomic_text(path) as stream:
-            write_gmt(self._tree, stream)
+            write_gmt(self._tree, stream, level)
 
     def write_cx2(
         self,
@@ -1410,11 +1462,19 @@ class Hierarchy:
             tree.communities[1:] if level is None else tree.communities_at(tree.level_number(level))
         )
 
-    def _known(self, groups: Any, G: Any, by: Hashable | None, background: Any) -> KnownGroups:
+    def _whole(self, whole: Hierarchy | None) -> CommunityTree:
+        if not isinstance(whole, Hierarchy | None):
+            raise TypeError(f"whole must be a Hierarchy, not {whole!r:.80}")
+        return (whole or self)._tree
+
+    def _known(
+        self, groups: Any, G: Any, by: Hashable | None, background: Any, whole: Hierarchy | None
+    ) -> KnownGroups:
         from rmnl_graph.analysis.background import known_groups
 
         groups = groups._tree if isinstance(groups, Hierarchy) else groups
-        return known_groups(self._tree, groups, G, by, background)
+        tree = self._whole(whole)
+        return known_groups(tree, groups, G, by, background).on_leaves(tree.leaves_of(self._tree))
 
 
 class Community:
@@ -1560,13 +1620,16 @@ def _name_of(community: Any) -> Any:
     return community.name if isinstance(community, Community) else community
 
 
-def _frame(columns: Mapping[str, Sequence[Any]], report: str = "") -> pd.DataFrame:
+def _frame(columns: Mapping[str, Sequence[Any]], as_frame: bool, report: str = "") -> Any:
     """Make a table, with the sentence that says how many of the groups' members were found."""
     from rmnl_graph.exports.tables import plain_frame
 
-    table = plain_frame(columns)
     if report:
         logging.getLogger("rmnl_graph").info(report)
+    if not as_frame:
+        return {name: list(values) for name, values in columns.items()}
+    table = plain_frame(columns)
+    if report:
         table.attrs["report"] = report
     return table
 

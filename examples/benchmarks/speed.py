@@ -30,14 +30,14 @@ JOBS = {
 JOB = "import networkx as nx, rmnl_graph as rg; rg.hierarchy({}).write_graphml('tree.graphml')"
 # The command, which prints the seconds that the hierarchy took once its code was loaded.
 TIMED_COMMAND = """
-import time, networkx as nx, rmnl_graph.cli as cli, rmnl_graph.cli.file_job as job
-def timed(*arguments, build=job.hierarchy, **options):
+import time, networkx as nx, rmnl_graph.cli as cli, rmnl_graph as rg
+def timed(*arguments, build=rg.hierarchy, **options):
     build(nx.ring_of_cliques(40, 8))
     started = time.perf_counter()
     h = build(*arguments, **options)
     print(time.perf_counter() - started)
     return h
-job.hierarchy = timed
+rg.hierarchy = timed
 cli.script()
 """
 

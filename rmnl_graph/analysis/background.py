@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, IntArray
-from rmnl_graph.common.notices import require, warn
+from rmnl_graph.common.notices import warn
 from rmnl_graph.inputs.attributes import attribute_of
 from rmnl_graph.inputs.groups import (
     Finder,
@@ -91,7 +91,6 @@ def known_groups(
     tree: CommunityTree, groups: Any, graph: Any, by: Hashable | None, background: Any
 ) -> KnownGroups:
     """Read all that `match` and `enrich` take, and find it among the tree's nodes."""
-    require("pandas", extra="pandas")
     keys = tree.nodes if by is None else attribute_of(tree, by, graph)
     # An attribute that is carried wins over a file of its name.
     if isinstance(groups, str) and (groups in tree.attributes or not is_file_name(groups)):

@@ -33,13 +33,13 @@ _IDENTIFIER = re.compile(r"[\w:.-]*\d")
 _NO_WORDS = re.compile(r"\W*(https?://.*|na|n/a|nan|none|null|[\d.]*)\W*", re.IGNORECASE)
 
 
-def retitled(tree: CommunityTree, source: Any, graph: Any) -> CommunityTree:
+def retitled(tree: CommunityTree, source: Any, graph: Any, whole: CommunityTree) -> CommunityTree:
     """Take the titles from any source that `Hierarchy.with_titles` accepts."""
     if tree.typical is not None and isinstance(source, str) and source == TYPICAL:
         return titled_by_typical(tree)
     if source is None:
         return replace(tree, titles=None, aliases=None)
-    if is_frame(source):
+    if is_frame(source) or (isinstance(source, dict) and isinstance(source.get("q_value"), list)):
         return titled_by_matches(tree, source)
     if isinstance(source, Mapping) and all(map(is_name, source)):
         return titled(tree, source)
@@ -47,7 +47,9 @@ def retitled(tree: CommunityTree, source: Any, graph: Any) -> CommunityTree:
         name = getattr(source, "name", None) or "group"
         rows = [{name: value} for value in values_by_node(source, tree.nodes, "source")]
         return titled_by_attribute(tree, name, attribute_values({}, name, rows))
-    return titled_by_attribute(tree, source, attribute_of(tree, source, graph))
+    among = attribute_of(whole, source, graph)
+    values = [among[leaf] for leaf in whole.leaves_of(tree)]
+    return titled_by_attribute(tree, source, values, among)
 
 
 class _Fit(NamedTuple):

@@ -10,7 +10,6 @@ from rmnl_graph.common.arrays import BoolArray, Node
 from rmnl_graph.common.notices import counted, warn
 from rmnl_graph.exports.tables import plain_frame
 from rmnl_graph.result import Hierarchy, tree_of
-from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import titles_of, tree_node_names
 from rmnl_graph.viz.alluvial import plot_alluvial
 
@@ -56,8 +55,26 @@ class Timeline:
         >>> rg.follow(days).to_dataframe()[["step", "name", "event", "came_from"]].values.tolist()
         [[0, 'L1', 'new', []], [0, 'L2', 'new', []], [1, 'L1', 'merged', ['L1', 'L2']]]
         """
-        frame = plain_frame(event_columns(self._stages, self._labels))
-        return frame.astype({"beyond_noise": "boolean"})
+        return plain_frame(self.to_dict()).astype({"beyond_noise": "boolean"})
+
+    def to_dict(self) -> dict[str, list[Any]]:
+        """Return the columns of `to_dataframe` as lists, which needs no pandas.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> rg.follow([rg.hierarchy(nx.barbell_graph(4, 0))]).to_dict()["name"]
+        ['L1', 'L2']
+        """
+        rows = [
+            {"step": step, "label": self._labels[step], **row}
+            for step, stage in enumerate(self._stages)
+            for row in _rows(self._stages[step - 1] if step else None, stage)
+        ]
+        return {name: [row.get(name) for row in rows] for name in COLUMNS}
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw an alluvial diagram of the largest communities. It needs the `plot` extra.
@@ -120,11 +137,6 @@ def follow(
         if not isinstance(h, Hierarchy):
             raise TypeError(f"step {label!r} must be a Hierarchy, not {type(h).__name__}")
     trees = {label: tree_of(h) for label, h in labelled.items()}
-    return Timeline(lined_up(trees, level), list(trees))
-
-
-def lined_up(trees: Mapping[Hashable, CommunityTree], level: int | None) -> list[Stage]:
-    """Check a series of labelled trees, and line up one of their levels."""
     if not trees:
         raise ValueError("there are no hierarchies to follow")
     series, levels = list(trees.values()), []
@@ -138,22 +150,12 @@ def lined_up(trees: Mapping[Hashable, CommunityTree], level: int | None) -> list
             levels.append(tree.levels[tree.level_number(level)])
         except ValueError as error:
             raise ValueError(f"at step {label!r}, {error}") from None
-    return stages_of(series, levels)
+    return Timeline(stages_of(series, levels), list(trees))
 
 
 def lasting_names(stage: Stage) -> list[str]:
     """Return the names that the communities of a step keep from step to step."""
     return [f"L{number}" for number in stage.numbers]
-
-
-def event_columns(stages: Sequence[Stage], labels: Sequence[Hashable]) -> dict[str, list[Any]]:
-    """Tabulate the steps in order. The cells that list names or nodes are lists."""
-    rows = [
-        {"step": step, "label": labels[step], **row}
-        for step, stage in enumerate(stages)
-        for row in _rows(stages[step - 1] if step else None, stage)
-    ]
-    return {name: [row.get(name) for row in rows] for name in COLUMNS}
 
 
 def _rows(last: Stage | None, stage: Stage) -> Iterator[dict[str, Any]]:

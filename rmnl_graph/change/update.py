@@ -29,10 +29,6 @@ RELATED = 0.1
 _ROUNDING = 1e-3
 
 
-class UnrelatedWarning(UserWarning):
-    """The earlier tree was of no use."""
-
-
 def _check(earlier: CommunityTree, data: Data, options: Options) -> None:
     if data.kind is Kind.NEIGHBORS or earlier.kind in (POINTS, SIMILARITY):
         raise ValueError(
@@ -72,7 +68,6 @@ def updated(earlier: CommunityTree, data: Data, options: Options) -> CommunityTr
             "the network has next to nothing in common with the previous hierarchy, so a new one "
             f"was built: its nodes are like {data.nodes[0]!r:.80}, and those were like "
             f"{earlier.nodes[0]!r:.80}",
-            UnrelatedWarning,
         )
         return succeeding(build_tree(data, options), earlier, np.full(len(leaf_of), -1))
     drift = changes if earlier.drift is None else (changes + earlier.drift[by_row]).clip(max=1)

@@ -1,20 +1,22 @@
 """The `rmnl-graph` command. Internal: what is public is the command line.
 
-`arguments` parses it, `targets` checks the outputs, and `run` writes them and the summary. They
-come from a job: one for a file, one for a series, and two for a folder on Dask. Each module is
-loaded only when its turn comes, so that help and mistakes do not wait for Numba, and Ctrl-C is
-caught from the start.
+It is a user of the public methods, and takes from below them only the readers and `common`.
+`flags` and `arguments` parse the line, and `targets` checks the outputs. `source` reads a file,
+`run` calls the library, and `writers` and `terminal` give the results. `folders` does it on Dask.
+Modules load only when their turn comes, so that help and mistakes do not wait for Numba, and
+Ctrl-C is caught from the start.
 """
 
+import gc
 import logging
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
-from rmnl_graph.cli import process
-from rmnl_graph.cli.terminal import UsageError, complain, explain, with_flags
+from rmnl_graph.cli.terminal import Printer, UsageError, complain, explain, with_flags
 
 EXIT_FAILURE = 1
 EXIT_USAGE = 2
@@ -25,12 +27,12 @@ EXIT_CLOSED_PIPE = 141
 
 def script() -> NoReturn:
     """Run the command as a process."""
-    process.collect_seldom()
+    gc.set_threshold(100_000)  # Or the collector goes through the libraries again and again.
     status = main(owns_process=True)
     if status == EXIT_INTERRUPTED:
         # Drafts are removed by now, and a usual exit would wait for threads in compiled loops.
         os._exit(status)
-    process.skip_last_collection()
+    gc.freeze()  # Leave the memory to the system. All outputs are closed by now.
     sys.exit(status)
 
 
@@ -55,26 +57,51 @@ def main(argv: Sequence[str] | None = None, *, owns_process: bool = False) -> in
 
 def _command(argv: Sequence[str] | None, owns_process: bool) -> None:
     from rmnl_graph.cli.arguments import parse
+    from rmnl_graph.cli.flags import build_parser
     from rmnl_graph.cli.targets import plan_targets
 
-    arguments = parse(argv)
-    logging.getLogger("rmnl_graph").setLevel(logging.ERROR if arguments.quiet else logging.NOTSET)
-    if arguments.compile:
-        from rmnl_graph.precompile import compile_all
+    arguments = parse(build_parser(), argv)
+    with _reporting(arguments.quiet):
+        if arguments.compile:
+            from rmnl_graph.precompile import compile_all
 
-        compile_all()
-        return
-    targets = plan_targets(arguments)
-    if owns_process:
-        process.load_igraph_without_plots()
-
-    from rmnl_graph.cli.run import run
-
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: complain(
-            "warning", with_flags(str(message))
-        )
+            compile_all()
+            return
+        targets = plan_targets(arguments)
+        if owns_process:
+            _load_igraph_without_plots()
+        if arguments.is_folder:
+            from rmnl_graph.cli.folders import run
+        else:
+            from rmnl_graph.cli.run import run
         run(arguments, targets)
+
+
+@contextmanager
+def _reporting(quiet: bool) -> Iterator[None]:
+    """Print the library's warnings and its log as the command's own."""
+    logger, handler = logging.getLogger("rmnl_graph"), Printer()
+    level = logger.level
+    logger.setLevel(logging.ERROR if quiet else logging.INFO)
+    logger.addHandler(handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_, **__: complain("warning", with_flags(str(text)))
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+def _load_igraph_without_plots() -> None:
+    """Import igraph as if matplotlib were missing, or it would load pyplot for plots of its own."""
+    if "matplotlib" in sys.modules:
+        return
+    sys.modules["matplotlib"] = None  # type: ignore[assignment]
+    try:
+        import igraph  # noqa: F401
+    finally:
+        del sys.modules["matplotlib"]
 
 
 def _drop_unwritten_output() -> None:

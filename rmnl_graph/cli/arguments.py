@@ -6,46 +6,29 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rmnl_graph.cli.flags import build_parser
 from rmnl_graph.cli.terminal import UsageError
 from rmnl_graph.readers.dispatch import local_path
 from rmnl_graph.readers.folders import PARQUET
 
 # These are None unless given, so that the library's defaults are the only ones.
-READING_OPTIONS = (
-    "format",
-    "source",
-    "target",
-    "weight",
-    "delimiter",
-    "encoding",
-    "header",
-    "sheet",
-    "lists",
-)
-# In the order of the fields of `CutRequest` and of `PruneRequest`.
-CUT_OPTIONS = ("level", "resolution", "cut", "threshold", "min_size", "max_size")
-PRUNE_OPTIONS = ("max_communities", "min_members", "max_depth", "min_evidence")
-METHOD_OPTIONS = (
-    "negative",
-    "samples",
-    "noise",
-    "similarity",
-    "merge",
-    "resamples",
-    "seed",
-    "n_jobs",
-)
+_COLUMNS = ("source", "target", "weight", "header", "lists")
+READING = ("format", "encoding", "delimiter", "sheet", *_COLUMNS)
+METHOD = ("negative", "samples", "noise", "similarity", "merge", "resamples", "seed")
+CUT = ("level", "resolution", "k", "threshold", "min_size", "max_size")
+PRUNING = ("max_communities", "min_members", "max_depth", "min_evidence")
 # Flags whose value may be the name of a node attribute.
 _NAME_ATTRIBUTES = ("titles", "color", "match", "enrich", "match_by", "compare")
+_OF_ONE_TREE = (
+    *("example", "whole", "communities", "annotated", "matches", "enriched", "bridges", "brokers"),
+    *("ended", "compare", "carry", "carry_all", "subtree", "plot", "color", "highlight", *CUT[1:]),
+)
 # Flags that mean nothing without another.
 _NEEDS = {"matches": "match", "enriched": "enrich", "compared": "compare", "ended": "previous"}
 _NEEDS |= {"period": "over", "dates": "over"}
 
 
-def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+def parse(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> argparse.Namespace:
     """Parse and check a command line."""
-    parser = build_parser()
     arguments = parser.parse_intermixed_args(argv)
     if arguments.compile:
         if arguments.input or arguments.example or arguments.output:
@@ -65,9 +48,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     arguments.is_folder = os.path.isdir(path) or (path.lower().endswith(PARQUET) and is_for_dask)
     if arguments.distances:
         others = ("negative", "similarity", "side", "previous", "over", "example")
-        refuse(given(arguments, others), "distances")
+        refuse(given(arguments, (*others, "max_q")), "distances, which are no network")
     if arguments.is_series:
-        refuse(given(arguments, ("whole",)), "a series of networks")
+        refuse(given(arguments, _OF_ONE_TREE), "following communities through several steps")
+        if arguments.later and arguments.over is not None:
+            parser.error("give either several files or --over, and not both")
+        if arguments.is_folder:
+            parser.error("communities can be followed through files, but not through folders")
     if (arguments.part_edges or arguments.save) and not arguments.whole:
         parser.error("--part-edges and --save need --whole")
     if not arguments.is_folder:
@@ -78,7 +65,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     if len(given(arguments, ("level", "resolution"))) > 1:
         parser.error("--level cannot go with --resolution")
     for name in given(arguments, ("level", "resolution", "min_size", "max_size")):
-        if given(arguments, ("cut", "threshold")):
+        if given(arguments, ("k", "threshold")):
             parser.error(f"--{name.replace('_', '-')} cannot go with -k or --threshold")
     if (arguments.min_size or 1) > (arguments.max_size or math.inf):
         parser.error("--min-size must not be above --max-size")
@@ -97,7 +84,14 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 def given(arguments: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
     """Return those of some options that are on the command line."""
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    values = vars(arguments)
+    return {name: values[name] for name in names if values[name] not in (None, [])}
+
+
+def needing_edges(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the flags whose outputs cannot be made without the network itself."""
+    plot = {} if arguments.plot in (None, "tree") else {f"plot {arguments.plot}": True}
+    return given(arguments, ("annotated", "bridges", "brokers")) | plot
 
 
 def asked_for(attributes: Mapping[str, Any], arguments: argparse.Namespace) -> dict[str, Any]:
@@ -111,5 +105,5 @@ def refuse(options: dict[str, Any], subject: str) -> None:
     """Object to options that would have no effect."""
     for name, value in options.items():
         negated = {"weight": "no-weights", "header": "no-header"} if value is False else {}
-        flag = negated.get(name, name.replace("_", "-"))
+        flag = {"k": "cut", **negated}.get(name, name.replace("_", "-"))
         raise UsageError(f"--{flag} does not apply to {subject}")

@@ -4,12 +4,13 @@ import argparse
 import math
 from collections.abc import Callable
 from typing import Any, NoReturn
+from uuid import UUID
 
+import rmnl_graph as rg
 from rmnl_graph.cli.targets import OUTPUT_FORMATS
 from rmnl_graph.cli.terminal import PROGRAM, UsageError
 from rmnl_graph.readers import FORMATS
 from rmnl_graph.readers.series import DATE_ORDERS, PERIODS
-from rmnl_graph.version import __version__
 
 # The name of each example, with the function of NetworkX that makes it.
 EXAMPLES = {"les-miserables": "les_miserables_graph", "karate-club": "karate_club_graph"}
@@ -63,17 +64,12 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add(
-        "input",
-        nargs="?",
-        metavar="INPUT",
-        help="a network, saved tree or folder; - is standard input",
-    )
+    add("input", nargs="?", metavar="INPUT", help="a network, tree or folder, or - for a pipe")
     add("later", nargs="*", metavar="LATER", help="the same network later, to follow communities")
     add("--example", choices=EXAMPLES, metavar="NAME", help=" or ".join(EXAMPLES))
     add("-q", "--quiet", action="store_true", help="print only results, doubts and errors")
     add("--compile", action="store_true", help="only compile all inner loops, as for an image")
-    add("--version", action="version", version=f"%(prog)s {__version__}")
+    add("--version", action="version", version=f"%(prog)s {rg.__version__}")
     _add_output(parser.add_argument_group("output"))
     _add_cut(parser.add_argument_group("cutting the tree"))
     _add_pruning(parser.add_argument_group("keeping fewer communities"))
@@ -107,7 +103,7 @@ def _add_output(group: Any) -> None:
     add("--full", action="store_true", help="give the binary tree in GraphML and Newick")
     add("--no-leaves", action="store_true", help="show only the communities in GraphML")
     add("--newick-titles", action="store_true", help="put titles after the names in Newick")
-    add("--ndex-uuid", metavar="UUID", help="link CX2 to NAME.network.cx2 as uploaded to NDEx")
+    add("--ndex-uuid", type=UUID, metavar="UUID", help="link CX2 to its network on NDEx")
     carry = group.add_mutually_exclusive_group().add_argument
     carry("--carry", action="append", metavar="NAME", help="copy a node attribute; may repeat")
     carry("--carry-all", action="store_true", default=None, help="copy all node attributes")
@@ -115,25 +111,27 @@ def _add_output(group: Any) -> None:
 
 def _add_cut(group: Any) -> None:
     add = group.add_mutually_exclusive_group().add_argument
-    count = _number(int, "a whole number from 1", lambda k: k >= 1)
-    add("-k", "--cut", type=count, metavar="K", help="cut into exactly K sets")
+    add("-k", "--cut", dest="k", type=_whole(1), metavar="K", help="cut into exactly K sets")
     height = _number(float, "a number", lambda t: not math.isnan(t))
     add("--threshold", type=height, metavar="T", help="cut as the tree stands after threshold T")
     add = group.add_argument
-    level = _number(int, "a whole number", lambda _: True)
-    add("--level", type=level, metavar="N", help="use this level: 0 is the finest, -1 the coarsest")
+    add("--level", type=int, metavar="N", help="use this level: 0 is the finest, -1 the coarsest")
     scale = _number(float, "a finite number from 0 up", lambda number: 0 <= number < math.inf)
     add("--resolution", type=scale, metavar="R", help="cut by modularity: above 1 is finer")
-    add("--min-size", type=count, metavar="N", help="join or dissolve smaller communities")
-    add("--max-size", type=count, metavar="N", help="split larger communities")
+    add("--min-size", type=_whole(1), metavar="N", help="join or dissolve smaller communities")
+    add("--max-size", type=_whole(1), metavar="N", help="split larger communities")
 
 
 def _add_pruning(group: Any) -> None:
     add = group.add_argument
-    count = _number(int, "a whole number from 1", lambda number: number >= 1)
-    add("--max-communities", type=count, metavar="N", help="keep the N that explain most")
-    add("--min-members", type=count, metavar="N", help="drop smaller communities from the tree")
-    add("--max-depth", type=count, metavar="N", help="drop those more than N steps from the root")
+    add("--max-communities", type=_whole(1), metavar="N", help="keep the N that explain most")
+    add("--min-members", type=_whole(1), metavar="N", help="drop smaller communities from the tree")
+    add(
+        "--max-depth",
+        type=_whole(1),
+        metavar="N",
+        help="drop those more than N steps from the root",
+    )
     nats = _number(float, "a number", lambda number: not math.isnan(number))
     add("--min-evidence", type=nats, metavar="NATS", help="drop those with less evidence")
     share = _number(float, "a number from 0 to 1", lambda number: 0 <= number <= 1)
@@ -153,11 +151,7 @@ def _add_change(group: Any) -> None:
 
 def _add_meaning(group: Any) -> None:
     add = group.add_argument
-    add(
-        "--nodes",
-        metavar="FILE",
-        help="join a table of node attributes; carry those that flags name",
-    )
+    add("--nodes", metavar="FILE", help="join a table of node attributes")
     add("--titles", metavar="NAME", help="title by a node attribute or, with --side, by typical")
     add(
         "--match",
@@ -167,9 +161,8 @@ def _add_meaning(group: Any) -> None:
     add("--enrich", metavar="GROUPS", help="test the tree, or --level, for such groups; likewise")
     add("--match-by", metavar="NAME", help="the node attribute by which the groups name members")
     add("--background", metavar="FILE", help="all identifiers that could be found, or: network")
-    count = _number(int, "a whole number from 1", lambda number: number >= 1)
-    add("--min-set-size", type=count, metavar="N", help="leave out smaller groups")
-    add("--max-set-size", type=count, metavar="N", help="leave out larger groups")
+    add("--min-set-size", type=_whole(1), metavar="N", help="leave out smaller groups")
+    add("--max-set-size", type=_whole(1), metavar="N", help="leave out larger groups")
     add("--compare", metavar="NAME", help="find the communities that are high or low in a number")
 
 
@@ -204,7 +197,6 @@ def _add_reading(group: Any) -> None:
 def _add_method(group: Any) -> None:
     add = group.add_argument
     share = _number(float, "auto or a number in [0, 1/6)", lambda noise: 0 <= noise < 1 / 6)
-    count = _number(int, "a whole number from 0", lambda number: number >= 0)
     add(
         "--noise",
         type=lambda text: text if text == "auto" else share(text),
@@ -216,8 +208,7 @@ def _add_method(group: Any) -> None:
         help="drop negative weights, as for votes, or take their size, as for co-expression",
     )
     add("--distances", action="store_true", default=None, help="the numbers are distances")
-    samples = _number(int, "a whole number from 4", lambda number: number >= 4)
-    add("--samples", type=samples, metavar="N", help="the weights are correlations of N samples")
+    add("--samples", type=_whole(4), metavar="N", help="the weights are correlations of N samples")
     add(
         "--side",
         help="group one side of two-mode data: a column of the edges, rows or columns of a "
@@ -233,8 +224,13 @@ def _add_method(group: Any) -> None:
         choices=("components", "ordered"),
         help="the paper's Algorithm 1 (the default), or its appendix",
     )
-    add("--resamples", type=count, metavar="N", help="score support and q-values, from N runs (20)")
-    add("--seed", type=count, metavar="N", help="seed the resamples or the sample (default: 0)")
+    add(
+        "--resamples",
+        type=_whole(0),
+        metavar="N",
+        help="score support and q-values, from N runs (20)",
+    )
+    add("--seed", type=_whole(0), metavar="N", help="seed the resamples or the sample (default: 0)")
     threads = _number(int, "a whole number other than 0", lambda number: number != 0)
     add(
         "-j", "--n-jobs", type=threads, metavar="N", help="threads or workers (default: one a core)"
@@ -243,13 +239,15 @@ def _add_method(group: Any) -> None:
 
 def _add_folder(group: Any) -> None:
     add = group.add_argument
-    count = _number(int, "a whole number from 1", lambda number: number >= 1)
     add("--whole", action="store_true", default=None, help="build the whole tree, not a sample's")
-    edges = _number(int, "a whole number from 100", lambda number: number >= 100)
-    add("--part-edges", type=edges, metavar="N", help="the most edges that one task takes on")
+    add("--part-edges", type=_whole(100), metavar="N", help="the most edges that one task takes on")
     add("--save", action="append", default=[], metavar="FILE", help="save the whole tree, as .rmnl")
-    add("--sample-size", type=count, metavar="N", help="the nodes in the tree (default: 1000)")
+    add("--sample-size", type=_whole(1), metavar="N", help="the nodes in the tree (default: 1000)")
     add("--scheduler", metavar="ADDRESS", help="use this cluster, and start no local one")
+
+
+def _whole(least: int) -> Callable[[str], float]:
+    return _number(int, f"a whole number from {least}", lambda number: number >= least)
 
 
 def _number(

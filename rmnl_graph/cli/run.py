@@ -1,29 +1,261 @@
-"""One run of the command: start the job that the input calls for, and write what it gives."""
+"""A run in this process: from the input, through the library's methods, to the outputs."""
 
+import os
 import sys
+import warnings
 from argparse import Namespace
-from collections.abc import Sequence
-from importlib import import_module
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+from typing import Any
 
-from rmnl_graph.cli.outcome import Job
-from rmnl_graph.cli.targets import Target
-from rmnl_graph.cli.terminal import show, tell
-from rmnl_graph.exports.hcx import check_uuid
+import networkx as nx
+
+import rmnl_graph as rg
+from rmnl_graph.cli.arguments import CUT, METHOD, PRUNING, asked_for, given, needing_edges, refuse
+from rmnl_graph.cli.source import Source, distances_of, read_saved, read_source, read_steps
+from rmnl_graph.cli.targets import FIGURE_FORMATS, Target, check_paths, is_input
+from rmnl_graph.cli.terminal import Columns, UsageError, aligned, complain, summarize, tell
+from rmnl_graph.cli.writers import (
+    CUT_COLUMN,
+    draw,
+    files_of,
+    save_figure,
+    write_all,
+    write_table,
+    write_tree,
+)
+from rmnl_graph.common.arrays import Node
+from rmnl_graph.readers.base import Reading
+from rmnl_graph.readers.build import SettledNetwork, build_graph
+from rmnl_graph.readers.side_files import read_identifiers, read_node_table
+
+_EVENTS = ("continues", "split", "merged", "new", "ended")
 
 
 def run(arguments: Namespace, targets: Sequence[Target]) -> None:
-    """Write the outputs, and print the summary where it does not get in their way."""
-    if arguments.ndex_uuid is not None:
-        check_uuid(arguments.ndex_uuid)
-    kinds = {"series": arguments.is_series, "whole": arguments.whole, "sample": arguments.is_folder}
-    kind = next((name for name, is_wanted in kinds.items() if is_wanted), "file")
-    job: Job
-    # Only that module is loaded, since those for a folder need Dask.
-    with import_module(f"rmnl_graph.cli.{kind}_job").job(arguments, targets) as job:
-        for target in targets:
-            tell((f"Wrote {path}" for path in job.write(target)), arguments)
-        summary = job.summary()
-    if any(target.is_standard_output for target in targets):
-        tell(summary, arguments)
-    elif not (arguments.quiet and targets):
-        show(summary, sys.stdout)
+    """Build or read one tree, and write its outputs; or follow several."""
+    previous = None if arguments.previous is None else read_saved(arguments.previous)
+    if arguments.is_series:
+        _follow(previous, arguments, targets)
+        return
+    source = read_source(arguments.input, arguments)
+    has_edges = not (isinstance(source, rg.Hierarchy) or arguments.distances)
+    if not has_edges:
+        refuse(needing_edges(arguments), "a saved tree or distances: start from the network")
+    files = [t._replace(path=path) for t in targets for path in files_of(t, has_edges, arguments)]
+    check_paths(files, arguments)
+
+    data = NodeData(source, arguments)
+    whole = _built(source, data, previous, arguments)
+    # A saved tree keeps its attributes, but an update must not hand on those of the earlier one.
+    whole = whole.with_attributes(data.rows, names=data.carried, keep=whole is source)
+    if previous is not None:
+        _check_kept(previous, whole, arguments, targets)
+    h, tables = _described(reshaped(whole, arguments), whole, data, arguments)
+
+    # A graph takes longer to build than the file to read, so it is built only if it is shown.
+    G = None
+    if has_edges and (needing_edges(arguments) or {"html", "cx2"} & {t.format for t in targets}):
+        G = build_graph(source) if isinstance(source, SettledNetwork) else source
+        nx.set_node_attributes(G, data.rows)
+    h = with_cut_column(h, G, arguments)
+    for flag in given(arguments, ("bridges", "brokers")):
+        tables[flag] = getattr(h, flag)(G, as_frame=False)
+    # It is drawn first, since a wrong name in its flags must not leave half of the outputs.
+    colored = h.with_attributes(data.rows, names=data.colors, keep=True) if data.colors else h
+    figure = draw(colored, G, arguments, targets)
+
+    def write(target: Target) -> None:
+        if target.flag in tables:
+            write_table([tables[target.flag]], target)
+        else:
+            write_tree(h, G, figure, target, arguments)
+
+    write_all(write, summarize(h, tables), arguments, targets, has_edges)
+
+
+class NodeData:
+    """The nodes' attributes and the known groups, checked before the long work."""
+
+    def __init__(self, source: Source, arguments: Namespace) -> None:
+        nodes = list(source.nodes)
+        own = source.nodes.values() if isinstance(source, nx.Graph) else None
+        own = source.attributes if isinstance(source, SettledNetwork) else own
+        # The input's own attributes, and those of `--nodes` that a flag names.
+        self.rows = dict(zip(nodes, own or [{} for _ in nodes], strict=True))
+        # All of `--nodes`.
+        self.table = {} if arguments.nodes is None else _joined(nodes, arguments)
+        carried = dict.fromkeys(arguments.carry or ())
+        for node, row in self.table.items():
+            self.rows[node] |= (wanted := asked_for(row, arguments))
+            carried |= wanted
+        present = {name for row in self.rows.values() for name in row}
+        self.carried = None if arguments.carry_all else [n for n in carried if n in present]
+        self.colors = [arguments.color] * (arguments.color in present)
+
+        saved = source.attribute_names if isinstance(source, rg.Hierarchy) else []
+        known = {*present, *saved, *(name.removeprefix("node_") for name in saved)}
+        names = [*carried, *given(arguments, ("match_by", "compare")).values()]
+        # Titles may be those of the other side, and a color a score.
+        if not (
+            arguments.titles == "typical" and (arguments.side or isinstance(source, rg.Hierarchy))
+        ):
+            names.append(arguments.titles)
+        if not hasattr(rg.Community, arguments.color or ""):
+            names.append(arguments.color)
+        self.groups: dict[str, Any] = {}
+        for flag, text in given(arguments, ("match", "enrich")).items():
+            if text.lower().endswith((".graphml", ".rmnl")):
+                self.groups[flag] = read_saved(text)
+            elif os.path.exists(text) or text in known:
+                self.groups[flag] = Path(text) if os.path.exists(text) else text
+            else:
+                raise ValueError(f"{text}: No such file, and no attribute of the nodes")
+        for name in names:
+            if name is not None and name not in known:
+                others = f", only {sorted(known)!r:.200}" * bool(known)
+                raise ValueError(f"the nodes have no attribute {name!r}{others}")
+        self.background = arguments.background
+        if self.background not in (None, "network") or os.path.isfile(self.background or ""):
+            self.background = read_identifiers(self.background)
+
+
+def _joined(nodes: list[Node], arguments: Namespace) -> dict[Node, Any]:
+    """Read and report the table of `--nodes`."""
+    table = read_node_table(arguments.nodes, nodes, reading := Reading())
+    found = f"{reading.facts['found']:,} of the {len(nodes):,} nodes"
+    tell(
+        [f"Joined {arguments.nodes} to {found}, by its column {reading.facts['key']!r}"], arguments
+    )
+    columns = {name: None for row in table for name in row}
+    if left := ", ".join(sorted(columns.keys() - asked_for(columns, arguments))):
+        tell([f"Not carried, without --carry or --carry-all: {left:.200}"], arguments)
+    for doubt in reading.doubts:
+        complain("warning", doubt)
+    return dict(zip(nodes, table, strict=True))
+
+
+def _built(
+    source: Source, data: NodeData, previous: rg.Hierarchy | None, arguments: Namespace
+) -> rg.Hierarchy:
+    """Find the hierarchy, unless it was saved."""
+    if isinstance(source, rg.Hierarchy):
+        names = [*METHOD, "side", "previous", "distances"]
+        names += ["carry", "carry_all"] if arguments.nodes is None else []
+        refuse(given(arguments, names), "a saved tree: start from the network")
+        return source
+    if arguments.max_q is not None and not arguments.resamples:
+        raise UsageError("--max-q needs q-values: add --resamples 20")
+    if (arguments.k or 0) > len(data.rows):
+        raise UsageError(f"-k is {arguments.k}, but the number of nodes is {len(data.rows):,}")
+    options = given(arguments, (*METHOD, "n_jobs"))
+    if arguments.distances:
+        return rg.hierarchy_from_similarity(-distances_of(source), nodes=source.nodes, **options)
+    if (side := arguments.side) is not None:
+        name, value = side.split("=", 1) if "=" in side else ("bipartite", source.facts["side"])
+        rows, text = data.rows.items(), str(value).lower()
+        options["side"] = [node for node, row in rows if str(row.get(name)).lower() == text]
+        if not options["side"]:
+            raise UsageError(f"--side is {side}, but no node has the value {value!r} of {name!r}")
+    progress = not arguments.quiet and sys.stderr.isatty()
+    return rg.hierarchy(source, previous=previous, progress=progress, **options)
+
+
+def _check_kept(
+    previous: rg.Hierarchy, h: rg.Hierarchy, arguments: Namespace, targets: Sequence[Target]
+) -> None:
+    """Refuse to replace a saved tree by one that lacks some of its attributes."""
+    lost = set(previous.attribute_names) - {*h.attribute_names, CUT_COLUMN}
+    for target in targets:
+        if lost and target.format == "rmnl" and is_input(target.path, arguments.previous):
+            raise UsageError(
+                f"the output {target.path} would replace the tree of --previous, and lose its "
+                f"attributes {sorted(lost)!r:.200}: carry them again, or give it another name"
+            )
+
+
+def reshaped(h: rg.Hierarchy, arguments: Namespace) -> rg.Hierarchy:
+    """Keep what is significant, take the subtree, cut it, and prune it, in that order."""
+    if arguments.max_q is not None:
+        h = h.significant(arguments.max_q)
+    name = arguments.subtree
+    # A set that gets its name from the cut can only be taken afterwards.
+    if name is not None and name in h:
+        h, name = h.subtree(name), None
+    if not -h.n_levels <= (arguments.level or 0) < h.n_levels:
+        raise UsageError(f"--level is {arguments.level}, but the last level is {h.n_levels - 1}")
+    if cut := given(arguments, CUT):
+        h = h.at(**cut)
+    if name is not None:
+        h = h.subtree(name)
+    if limits := given(arguments, PRUNING):
+        h = h.prune(min_size=limits.pop("min_members", None), **limits)
+    return h
+
+
+def with_cut_column(h: rg.Hierarchy, G: nx.Graph | None, arguments: Namespace) -> rg.Hierarchy:
+    """After a cut, number its sets on the tree's leaves and on the graph's nodes."""
+    if not given(arguments, CUT):
+        return h
+    cut = {node: {CUT_COLUMN: at} for at, members in enumerate(h.communities()) for node in members}
+    if G is not None:
+        nx.set_node_attributes(G, cut)
+    return h.with_attributes(cut, keep=True)
+
+
+def _described(
+    h: rg.Hierarchy, whole: rg.Hierarchy, data: NodeData, arguments: Namespace
+) -> tuple[rg.Hierarchy, dict[str, Columns]]:
+    """Give titles, and make the tables of known groups and numbers, each under its flag."""
+    tables: dict[str, Columns] = {}
+    level = h.best_level if given(arguments, CUT) else None
+    if arguments.titles is not None:
+        h = h.with_titles(arguments.titles, G=data.rows, whole=whole)
+    if data.groups and data.table:  # If few members are found, any column may be the better key.
+        whole = whole.with_attributes(data.table, keep=True)
+    options = {"G": data.rows, "whole": whole, "by": arguments.match_by, "as_frame": False}
+    options |= {"background": data.background}
+    options |= {"min_size": arguments.min_set_size, "max_size": arguments.max_set_size}
+    for flag, groups in data.groups.items():
+        if flag == "match":
+            table = tables["matches"] = h.match(groups, **options)
+        else:
+            table = tables["enriched"] = h.enrich(groups, level, **options)
+        h = h.with_titles(table)
+    if arguments.compare is not None:
+        table = h.compare(arguments.compare, level, G=data.rows, as_frame=False)
+        tables["compared"] = {name: [v if v == v else None for v in table[name]] for name in table}
+    return h, tables
+
+
+def _follow(previous: rg.Hierarchy | None, arguments: Namespace, targets: Sequence[Target]) -> None:
+    """Build each step from the last one that has any of its nodes, and line them up."""
+    is_chained = not arguments.independent and arguments.similarity != "weight"
+    is_chained &= arguments.noise in (None, "auto")
+    built = [] if previous is None else [previous]
+    steps: dict[Hashable, rg.Hierarchy] = {}
+    # `follow` warns of an unrelated step itself, and by its label.
+    warnings.filterwarnings("ignore", "the network has next to nothing in common")
+    for label, source in read_steps(arguments).items():
+        data = NodeData(source, arguments)
+        related = (h for h in reversed(built) if not data.rows.keys().isdisjoint(h.nodes))
+        whole = _built(source, data, next(related, None), arguments)
+        built = [*built, whole] if is_chained else []
+        steps[label] = _described(reshaped(whole, arguments), whole, data, arguments)[0]
+    timeline = rg.follow(steps)
+    events = timeline.to_dict()
+
+    def write(target: Target) -> None:
+        if target.format in FIGURE_FORMATS:
+            save_figure(timeline.plot().figure, target)
+        else:
+            write_table([events], target)
+
+    counts = Counter(zip(events["step"], events["event"], strict=True))
+    rows = [
+        [str(step), *(f"{counts[step, event]:,}" for event in _EVENTS), str(label)]
+        for step, label in enumerate(steps)
+    ]
+    summary = ["What becomes of the communities", *aligned([["step", *_EVENTS, ""], *rows])]
+    write_all(write, summary, arguments, targets)

@@ -1,31 +1,31 @@
 """The command's input: a network or a saved tree, from a file, a pipe or the examples."""
 
+from __future__ import annotations
+
 import io
 import os
 import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from typing import Any, BinaryIO, NamedTuple, TypeVar
+from typing import Any, BinaryIO, TypeAlias, TypeVar
 
 import networkx as nx
+import numpy as np
 
-from rmnl_graph.api import load_hierarchy
-from rmnl_graph.cli.arguments import READING_OPTIONS, asked_for, given, refuse
-from rmnl_graph.cli.cells import read_cells
+import rmnl_graph as rg
+from rmnl_graph.cli.arguments import READING, given, refuse
 from rmnl_graph.cli.flags import EXAMPLES
-from rmnl_graph.cli.terminal import STANDARD_STREAM, with_flags
+from rmnl_graph.cli.terminal import STANDARD_STREAM, UsageError, complain, tell, with_flags
+from rmnl_graph.common.arrays import FloatArray
 from rmnl_graph.common.notices import counted
 from rmnl_graph.readers import describe_reading, read_arrays
 from rmnl_graph.readers.base import NoSuchChoiceError, Reading
 from rmnl_graph.readers.build import SettledNetwork
+from rmnl_graph.readers.cells import read_cells
 from rmnl_graph.readers.dispatch import HDF5, read_series
-from rmnl_graph.readers.side_files import read_node_table
 from rmnl_graph.readers.tables.matrix import LIKE_DISTANCES
 from rmnl_graph.readers.unpack import unpack
-from rmnl_graph.result import tree_of
-from rmnl_graph.stored.graphml_reader import read_tree
-from rmnl_graph.tree.community_tree import CommunityTree
 
 _HEAD = 2**16
 _TREE_MARK = re.compile(rb"<key\s[^<>]*attr\.name=[\"']rmnl_format_version[\"']")
@@ -36,96 +36,118 @@ _TAKE_POSITIONS = ("source", "target", "weight", "sheet", "over")
 
 Content = TypeVar("Content")
 Opener = Callable[[], BinaryIO]
+Source: TypeAlias = "SettledNetwork | nx.Graph | rg.Hierarchy"
 
 
-class Source(NamedTuple):
-    """What was read, a few lines about it, and the doubts that are among those lines."""
-
-    content: SettledNetwork | nx.Graph | CommunityTree
-    report: list[str]
-    doubts: list[str]
-
-
-def read_source(arguments: Namespace) -> Source:
-    """Read the input. A saved tree is told by its content, unless a format is given."""
+def read_source(path: str, arguments: Namespace) -> Source:
+    """Read and report one input. A saved tree is told by its content, unless a format is given."""
     options = _options(arguments)
     if arguments.example:
-        return _example(arguments.example, options)
-    name = "standard input" if arguments.input == STANDARD_STREAM else arguments.input
-    open_input = _opener(arguments.input, name)
+        return _example(arguments, options)
+    name, open_input = _opener(path)
     may_be_tree = arguments.format is None
     with open_input() as stream:
         head = stream.read(_HEAD)
-    if may_be_tree and head.startswith(HDF5) and os.path.isfile(arguments.input):
+    if may_be_tree and head.startswith(HDF5) and os.path.isfile(path):
         key = options.pop("weight", None) if options.get("weight") is not False else None
         refuse(options | given(arguments, ("side", "distances")), "an AnnData")
-        cells = read_cells(arguments.input, key)
-        size = f"{counted(len(cells), 'cell')} and {counted(cells.number_of_edges(), 'edge')}"
-        return Source(cells, [f"Read {size} from the AnnData {os.path.basename(name)}"], [])
-    if may_be_tree and (_is_archive(head, name) or _TREE_MARK.search(head)):
-        return _saved_tree(open_input, name, options)
-    network = _read(read_arrays, open_input, options)
-    # A packed or re-encoded tree shows only now what it is.
-    if may_be_tree and network.facts["format"] == "graphml" and _has_tree_leaves(network):
-        return _saved_tree(open_input, name, options)
-    if arguments.distances:
-        doubts = network.facts.get("doubts", "").splitlines()
-        network.facts["doubts"] = "\n".join(d for d in doubts if not d.startswith(LIKE_DISTANCES))
-    if "=" in (arguments.side or "") and arguments.nodes is not None:
-        joined = read_node_table(arguments.nodes, network.names, Reading())
-        own = network.attributes or [{} for _ in joined]
-        rows = [a | asked_for(b, arguments) for a, b in zip(own, joined, strict=True)]
-        network = network._replace(attributes=rows)
-    return _reported(network, name)
+        cells = read_cells(path, key)
+        size = f"{counted(len(cells.names), 'cell')} and {counted(len(cells.sources), 'edge')}"
+        tell([f"Read {size} from the AnnData {os.path.basename(path)}"], arguments)
+        return cells
+    if not (may_be_tree and (_is_archive(head, name) or _TREE_MARK.search(head))):
+        network = _read(read_arrays, open_input, options)
+        # A packed or re-encoded tree shows only now what it is.
+        if not (may_be_tree and network.facts["format"] == "graphml" and _has_tree_leaves(network)):
+            _report(network, name, arguments)
+            return network
+    refuse(options, f"{name}, which is a saved tree")
+    with open_input() as stream:
+        h = _saved_tree(stream.read(), name)
+    size = counted(len(h.nodes), "node")
+    tell([f"Read a saved tree of {size} from {os.path.basename(name)}"], arguments)
+    return h
 
 
 def read_steps(arguments: Namespace) -> dict[str, Source]:
-    """Read a network for each time or condition. Only the first says how the file was read."""
-    name = "standard input" if arguments.input == STANDARD_STREAM else arguments.input
-    series = _read(read_series, _opener(arguments.input, name), _options(arguments))
-    sources: dict[str, Source] = {}
-    for label, network in series.items():
-        _, report, doubts = _reported(network, name)
-        report[0] = f"Step {label}: {report[0]}"
-        sources[label] = Source(network, *((report[:1], []) if sources else (report, doubts)))
-    return sources
+    """Read a network for each time or condition: from one column, or from several files."""
+    if arguments.over is not None:
+        name, open_input = _opener(arguments.input)
+        series = _read(read_series, open_input, _options(arguments))
+        for step, (label, network) in enumerate(series.items()):
+            tell([f"Step {label}: {describe_reading(network)[0]}"], arguments)
+            if step == 0:
+                _report(network, name, arguments, start=1)
+        return dict(series)
+    paths = [arguments.input, *arguments.later]
+    if repeated := [path for path in paths if paths.count(path) > 1]:
+        raise UsageError(f"{repeated[0]} is given twice")
+    stems = [os.path.basename(path).partition(".")[0] for path in paths]
+    labels = stems if len(set(stems)) == len(stems) else paths
+    return {label: read_source(path, arguments) for label, path in zip(labels, paths, strict=True)}
+
+
+def read_saved(path: str) -> rg.Hierarchy:
+    """Read a file of `Hierarchy.save`, or a tree in GraphML, which may be packed."""
+    with open(path, "rb") as stream:
+        return _saved_tree(stream.read(), path)
+
+
+def distances_of(network: SettledNetwork) -> FloatArray:
+    """Return all distances. In a matrix, a pair with no edge is at 0."""
+    size, ends = len(network.names), np.sort([network.sources, network.targets], axis=0)
+    weights = np.ones(len(ends.T)) if network.weights is None else network.weights
+    if (weights < 0).any():
+        raise ValueError("--distances needs numbers from 0 up, but some are negative")
+    if network.facts["format"] == "edgelist":
+        pairs = np.unique((ends[0].astype(np.int64) * size + ends[1])[ends[0] != ends[1]])
+        if 2 * len(pairs) < size * (size - 1):
+            raise ValueError("--distances needs a matrix, or a list with a distance for each pair")
+    distances = np.zeros((size, size))
+    distances[network.sources, network.targets] = np.nan_to_num(weights, nan=1.0)
+    np.fill_diagonal(distances, 0)
+    return np.maximum(distances, distances.T)
 
 
 def _options(arguments: Namespace) -> dict[str, Any]:
     """Collect the options for the reader. A side that is given by an attribute is found later."""
     is_for_reader = arguments.example or "=" not in (arguments.side or "")
-    return given(
-        arguments, [*READING_OPTIONS, "over", "period", "dates", *["side"] * bool(is_for_reader)]
-    )
+    return given(arguments, [*READING, "over", "period", "dates", *["side"] * bool(is_for_reader)])
 
 
-def _reported(network: SettledNetwork, name: str) -> Source:
-    doubts = [f"{name}: {doubt}" for doubt in network.facts.get("doubts", "").splitlines()]
-    report = [*map(with_flags, describe_reading(network))]
-    return Source(network, report, [*map(with_flags, doubts)])
+def _report(network: SettledNetwork, name: str, arguments: Namespace, start: int = 0) -> None:
+    """Say how a file was read. Its doubts are given even if the command is to be quiet."""
+    doubts = network.facts.get("doubts", "").splitlines()
+    if arguments.distances:
+        doubts = [doubt for doubt in doubts if not doubt.startswith(LIKE_DISTANCES)]
+        network.facts["doubts"] = "\n".join(doubts)
+    tell(map(with_flags, describe_reading(network)[start:]), arguments)
+    for doubt in doubts if arguments.quiet else ():
+        complain("warning", with_flags(f"{name}: {doubt}"))
 
 
-def _example(name: str, options: dict[str, Any]) -> Source:
-    graph = getattr(nx, EXAMPLES[name])()
+def _example(arguments: Namespace, options: dict[str, Any]) -> nx.Graph:
+    graph = getattr(nx, EXAMPLES[arguments.example])()
     if options.get("weight") is False:
         del options["weight"]
         for _, _, data in graph.edges(data=True):
             data.clear()
     refuse(options, "an example")
     size = f"{len(graph)} nodes and {graph.number_of_edges()} edges"
-    return Source(graph, [f"Read {size} from the example {name}, which NetworkX ships"], [])
+    tell([f"Read {size} from the example {arguments.example}, which NetworkX ships"], arguments)
+    return graph
 
 
-def _opener(path: str, name: str) -> Opener:
-    """Return a way to read the input more than once, which for a pipe means keeping it."""
+def _opener(path: str) -> tuple[str, Opener]:
+    """Return the input's name, and a way to read it more than once. A pipe is kept in memory."""
     if path == STANDARD_STREAM:
-        data = sys.stdin.buffer.read()
+        name, data = "standard input", sys.stdin.buffer.read()
     elif os.path.isfile(path):
-        return lambda: open(path, "rb")
+        return path, lambda: open(path, "rb")
     else:
         with open(path, "rb") as pipe:
-            data = pipe.read()
-    return lambda: _named_stream(data, name)
+            name, data = path, pipe.read()
+    return name, lambda: _named_stream(data, name)
 
 
 def _named_stream(data: bytes, name: str) -> BinaryIO:
@@ -164,16 +186,7 @@ def _is_archive(head: bytes, name: str) -> bool:
     return head.startswith(_ZIP) and is_ours
 
 
-def saved_tree(content: bytes, name: str) -> CommunityTree:
-    """Read a saved tree, or a tree in GraphML, which may be packed."""
+def _saved_tree(content: bytes, name: str) -> rg.Hierarchy:
     if _is_archive(content, name):
-        return tree_of(load_hierarchy(_named_stream(content, name)))
-    return read_tree(_named_stream(unpack(content, name, Reading())[0], name))
-
-
-def _saved_tree(open_input: Opener, name: str, options: dict[str, Any]) -> Source:
-    refuse(options, f"{name}, which is a saved tree")
-    with open_input() as stream:
-        tree = saved_tree(stream.read(), name)
-    size = counted(len(tree.nodes), "node")
-    return Source(tree, [f"Read a saved tree of {size} from {os.path.basename(name)}"], [])
+        return rg.load_hierarchy(_named_stream(content, name))
+    return rg.read_graphml(_named_stream(unpack(content, name, Reading())[0], name))

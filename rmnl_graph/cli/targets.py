@@ -13,9 +13,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from rmnl_graph.cli.arguments import CUT, PRUNING, given
 from rmnl_graph.cli.terminal import STANDARD_STREAM, UsageError
+from rmnl_graph.common.notices import require
 
-_EXTENSIONS = {
+EXTENSIONS = {
     "graphml": (".graphml",),
     "rmnl": (".rmnl",),
     "html": (".html", ".htm"),
@@ -30,30 +32,15 @@ _EXTENSIONS = {
     "pdf": (".pdf",),
 }
 FIGURE_FORMATS = ("png", "svg", "pdf")
-OUTPUT_FORMATS = tuple(_EXTENSIONS)
+OUTPUT_FORMATS = tuple(EXTENSIONS)
 # Each flag that names a file, with its formats. Standard output gets the first.
 _FORMATS_OF = {
     "output": OUTPUT_FORMATS,
-    "communities": ("tsv", "csv"),
+    **dict.fromkeys(("communities", "ended", "matches", "enriched", "compared"), ("tsv", "csv")),
+    **dict.fromkeys(("bridges", "brokers"), ("tsv", "csv")),
     "annotated": ("graphml",),
-    "matches": ("tsv", "csv"),
-    "enriched": ("tsv", "csv"),
-    "bridges": ("tsv", "csv"),
-    "brokers": ("tsv", "csv"),
-    "compared": ("tsv", "csv"),
-    "ended": ("tsv", "csv"),
     "save": ("rmnl",),
 }
-_CUTS = ("cut", "threshold", "level", "resolution", "min_size", "max_size")
-_RESHAPING = (
-    *_CUTS,
-    "subtree",
-    "max_q",
-    "max_communities",
-    "min_members",
-    "max_depth",
-    "min_evidence",
-)
 
 
 class Target(NamedTuple):
@@ -95,12 +82,17 @@ def plan_targets(arguments: Namespace) -> list[Target]:
         raise UsageError("--ndex-uuid needs an output in CX2")
     if "parquet" in formats and not arguments.is_folder:
         raise UsageError("Parquet is written only for a folder of edges: use .csv or .tsv")
-    _check_pictures(arguments, targets, formats)
+    for target in targets:
+        if target.is_standard_output and target.format in ("rmnl", "parquet", *FIGURE_FORMATS):
+            raise UsageError(f"{target.format} cannot go to standard output: name a file")
+        if arguments.is_series and target.format not in ("csv", "tsv", *FIGURE_FORMATS):
+            raise UsageError(f"{target.path}: several steps give a table (.csv, .tsv) or a figure")
+    _check_pictures(arguments, formats)
     check_paths([t for t in targets if not t.is_standard_output], arguments)
     return sorted(targets, key=lambda target: (target.is_standard_output, target.format != "rmnl"))
 
 
-def _check_pictures(arguments: Namespace, targets: Sequence[Target], formats: set[str]) -> None:
+def _check_pictures(arguments: Namespace, formats: set[str]) -> None:
     """Refuse the options of pictures that are not asked for."""
     has_figure = not formats.isdisjoint(FIGURE_FORMATS)
     for flag in ("plot", "highlight"):
@@ -110,12 +102,8 @@ def _check_pictures(arguments: Namespace, targets: Sequence[Target], formats: se
         raise UsageError("--color needs a figure or a page, such as -o figure.png")
     if arguments.page_title is not None and "html" not in formats:
         raise UsageError("--page-title needs a page, such as -o tree.html")
-    if any(t.is_standard_output and t.format in FIGURE_FORMATS for t in targets):
-        raise UsageError("a figure cannot go to standard output: name a file")
-    if any(t.is_standard_output and t.format == "rmnl" for t in targets):
-        raise UsageError("a saved tree cannot go to standard output: name a file")
-    if any(t.is_standard_output and t.format == "parquet" for t in targets):
-        raise UsageError("Parquet cannot go to standard output: name a file")
+    if has_figure:
+        require("matplotlib", extra="plot").use("agg")  # For files only, so no screen is needed.
 
 
 def check_paths(files: Sequence[Target], arguments: Namespace) -> None:
@@ -149,7 +137,7 @@ def _check_successor(file: Target, arguments: Namespace) -> None:
     """Let only the whole updated tree replace the earlier one, in a format that keeps as much."""
     formats = ("rmnl",) if zipfile.is_zipfile(file.path) else ("rmnl", "graphml")
     is_tree = file.flag == "output" and file.format in formats
-    is_part = any(getattr(arguments, name) is not None for name in _RESHAPING)
+    is_part = given(arguments, (*CUT, *PRUNING, "subtree", "max_q"))
     if not is_tree or is_part or (arguments.no_leaves and file.format == "graphml"):
         raise UsageError(
             f"the output {file.path} would replace the tree of --previous, which only the whole "
@@ -160,16 +148,14 @@ def _check_successor(file: Target, arguments: Namespace) -> None:
 def _format_of(path: str, flag: str, arguments: Namespace) -> str:
     allowed = _FORMATS_OF[flag]
     if flag == "save":
-        if Target(flag, path, "").is_standard_output:
-            raise UsageError("--save cannot go to standard output: name a file")
         return allowed[0]
     extension = os.path.splitext(path)[1].lower()
-    told = next((name for name, known in _EXTENSIONS.items() if extension in known), arguments.to)
+    told = next((name for name, known in EXTENSIONS.items() if extension in known), arguments.to)
     if told is None and Target(flag, path, "").is_standard_output:
-        is_cut = arguments.is_series or any(getattr(arguments, name) is not None for name in _CUTS)
+        is_cut = arguments.is_series or given(arguments, CUT)
         return "tsv" if is_cut and "tsv" in allowed else allowed[0]
     if told not in allowed:
-        choices = ", ".join(_EXTENSIONS[name][0] for name in allowed)
+        choices = ", ".join(EXTENSIONS[name][0] for name in allowed)
         otherwise = ", or give --to" if told is None else ""
         raise UsageError(f"--{flag} {path}: the name must end in {choices}{otherwise}")
     return told

@@ -1,66 +1,104 @@
-"""Writing one output, to a file or to standard output."""
+"""Writing the outputs, to files or to standard output."""
 
 import io
 import os
+import shutil
 import sys
+import tempfile
 from argparse import Namespace
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from typing import TextIO
+from typing import Any, TextIO
 
 import networkx as nx
 
-from rmnl_graph.analysis.links import adjacency_in_tree_order, bridge_columns, broker_columns
-from rmnl_graph.cli.arguments import asked_for
-from rmnl_graph.cli.figures import write_figure
-from rmnl_graph.cli.outcome import Outcome
-from rmnl_graph.cli.reshaping import CUT_COLUMN
-from rmnl_graph.cli.targets import FIGURE_FORMATS, Target
-from rmnl_graph.cli.terminal import printable
-from rmnl_graph.common.files import atomic_bytes, atomic_text
-from rmnl_graph.exports import hcx
-from rmnl_graph.exports.annotated import annotated_network, write_annotated
-from rmnl_graph.exports.graph_objects import to_newick
-from rmnl_graph.exports.tables import (
-    DELIMITERS,
-    table_columns,
-    with_lists_as_text,
-    write_columns,
-    write_gmt,
-)
-from rmnl_graph.result import Hierarchy
-from rmnl_graph.stored.graphml_writer import write_tree
-from rmnl_graph.tree.columns import Column
-from rmnl_graph.viz.page import write_page
+import rmnl_graph as rg
+from rmnl_graph.cli.arguments import CUT, asked_for, given
+from rmnl_graph.cli.targets import EXTENSIONS, FIGURE_FORMATS, Target
+from rmnl_graph.cli.terminal import Columns, printable, show, tell
+from rmnl_graph.common.delimited import DELIMITERS, write_columns
+from rmnl_graph.common.files import atomic_bytes, atomic_text, network_path
+from rmnl_graph.common.notices import require
+
+CUT_COLUMN = "rmnl_cut"
+DOTS_PER_INCH = 200
+# Text stays text, which a drawing program can edit, and the same run gives the same file.
+_SETTINGS = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "rmnl"}
+_NO_DATE = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def files_of(target: Target, network: nx.Graph | None, arguments: Namespace) -> list[str]:
+def write_all(
+    write: Callable[[Target], None],
+    summary: list[str],
+    arguments: Namespace,
+    targets: Sequence[Target],
+    has_edges: bool = False,
+) -> None:
+    """Write the outputs, and print the summary where it does not get in their way."""
+    for target in targets:
+        try:
+            write(target)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            name = "standard output" if target.is_standard_output else error.filename or target.path
+            raise ValueError(f"cannot write {name}: {error.strerror or error}") from None
+        tell((f"Wrote {path}" for path in files_of(target, has_edges, arguments)), arguments)
+    if any(target.is_standard_output for target in targets):
+        tell(summary, arguments)
+    elif not (arguments.quiet and targets):
+        show(summary, sys.stdout)
+
+
+def files_of(target: Target, has_edges: bool, arguments: Namespace) -> list[str]:
     """Return the files that an output writes. CX2 has a second one, unless that is on NDEx."""
     if target.is_standard_output:
         return []
     is_device = os.path.exists(target.path) and not os.path.isfile(target.path)
-    if target.format != "cx2" or network is None or arguments.ndex_uuid or is_device:
+    if target.format != "cx2" or not has_edges or arguments.ndex_uuid or is_device:
         return [target.path]
-    return [target.path, str(hcx.network_path(target.path))]
+    return [target.path, str(network_path(target.path))]
 
 
-def write(outcome: Outcome, target: Target, arguments: Namespace) -> list[str]:
-    """Write one output, and return its files. If that fails, the file that was there stays."""
-    tree, network = outcome.tree, outcome.network
-    with reporting(target):
-        if target.format in FIGURE_FORMATS:
-            with atomic_bytes(target.path) as stream:
-                write_figure(outcome, arguments, stream, target.format)
-        elif target.format == "rmnl":
-            Hierarchy(tree).save(target.path)
-        elif len(files_of(target, network, arguments)) > 1:
-            hcx.write_files(
-                tree, target.path, annotated_network(tree, _bare(network, arguments)), None
-            )
-        else:
-            with opened(target) as out:
-                _write_stream(outcome, target, arguments, out)
-    return files_of(target, network, arguments)
+def write_tree(
+    h: rg.Hierarchy, G: nx.Graph | None, figure: Any, target: Target, arguments: Namespace
+) -> None:
+    """Write one output of a tree. If that fails, the file that was there stays."""
+    extensions = EXTENSIONS[target.format]
+    if target.format in FIGURE_FORMATS:
+        save_figure(figure, target)
+    elif target.format == "rmnl":
+        h.save(target.path)
+    elif G is not None and len(files_of(target, True, arguments)) > 1:
+        h.write_cx2(target.path, network=_bare(G, arguments))
+    elif target.path.lower().endswith(extensions):
+        _write_text(h, G, target, arguments)
+    else:
+        # The library writes only to a file whose name fits its format.
+        with tempfile.TemporaryDirectory() as folder:
+            path = os.path.join(folder, f"hierarchy{extensions[0]}")
+            _write_text(h, G, target._replace(path=path), arguments)
+            with open(path, encoding="utf-8", newline="") as draft, _opened(target) as stream:
+                shutil.copyfileobj(draft, stream)
+
+
+def _write_text(h: rg.Hierarchy, G: nx.Graph | None, target: Target, arguments: Namespace) -> None:
+    path = target.path
+    match target.format:
+        case "graphml" if target.flag == "annotated":
+            h.write_annotated(path, G)
+        case "graphml":
+            h.write_graphml(path, full=arguments.full, leaves=not arguments.no_leaves)
+        case "html":
+            h.write_html(path, G=G, title=arguments.page_title, color=arguments.color)
+        case "newick":
+            h.write_newick(path, full=arguments.full, titles=arguments.newick_titles)
+        case "gmt":
+            h.write_gmt(path, level=h.best_level if given(arguments, CUT) else None)
+        case "cx2":
+            h.write_cx2(path, ndex_uuid=arguments.ndex_uuid)
+        case _:
+            h.write_table(path, rows="nodes" if target.flag == "output" else target.flag)
 
 
 def _bare(network: nx.Graph, arguments: Namespace) -> nx.Graph:
@@ -72,62 +110,40 @@ def _bare(network: nx.Graph, arguments: Namespace) -> nx.Graph:
     return bare
 
 
-def opened(target: Target) -> AbstractContextManager[TextIO]:
+def write_table(parts: Iterable[Columns], target: Target) -> None:
+    """Write the parts of a table under one header."""
+    with _opened(target) as stream:
+        for number, columns in enumerate(parts):
+            write_columns(columns, stream, DELIMITERS[f".{target.format}"], header=number == 0)
+
+
+def draw(
+    h: rg.Hierarchy, G: nx.Graph | None, arguments: Namespace, targets: Sequence[Target]
+) -> Any:
+    """Return the figure that `--plot` names, if an output shows one."""
+    if not any(target.format in FIGURE_FORMATS for target in targets):
+        return None
+    node_of = {str(node): node for node in h.nodes} if arguments.highlight else {}
+    highlight = [node_of.get(text, text) for text in arguments.highlight or ()]
+    options = {"highlight": highlight or None, "color": arguments.color}
+    if arguments.plot in (None, "tree"):
+        return h.plot(**options).figure
+    plots = {"network": h.plot_network, "matrix": h.plot_adjacency}
+    return plots.get(arguments.plot, h.plot_community_graph)(G, **options).figure
+
+
+def save_figure(figure: Any, target: Target) -> None:
+    """Write a figure, and have pyplot let go of it."""
+    pyplot = require("matplotlib.pyplot", extra="plot")
+    options = {"dpi": DOTS_PER_INCH, "bbox_inches": "tight", "metadata": _NO_DATE[target.format]}
+    with pyplot.rc_context(_SETTINGS), atomic_bytes(target.path) as stream:
+        figure.savefig(stream, format=target.format, **options)
+    pyplot.close(figure)
+
+
+def _opened(target: Target) -> AbstractContextManager[TextIO]:
     """Open an output for text."""
     return _standard_output() if target.is_standard_output else atomic_text(target.path)
-
-
-@contextmanager
-def reporting(target: Target) -> Iterator[None]:
-    """Name the output in an error of the system."""
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        name = "standard output" if target.is_standard_output else error.filename or target.path
-        raise ValueError(f"cannot write {name}: {error.strerror or error}") from None
-
-
-def _write_stream(outcome: Outcome, target: Target, arguments: Namespace, stream: TextIO) -> None:
-    tree, network = outcome.tree, outcome.network
-    match target.format:
-        case "graphml" if target.flag == "annotated":
-            write_annotated(annotated_network(tree, network), stream)
-        case "graphml":
-            write_tree(tree, stream, full=arguments.full, leaves=not arguments.no_leaves)
-        case "html":
-            title, color = arguments.page_title, arguments.color
-            write_page(tree, stream, network, title=title, color=color)
-        case "newick":
-            stream.write(to_newick(tree, full=arguments.full, titles=arguments.newick_titles))
-        case "gmt":
-            write_gmt(tree, stream, only_best=outcome.is_cut, numbered=not outcome.is_level)
-        case "cx2":
-            title = os.path.splitext(os.path.basename(target.path))[0]
-            title = "hierarchy" if target.is_standard_output else title
-            hcx.write_hierarchy(tree, stream, title, arguments.ndex_uuid)
-        case _:
-            write_columns(_table(outcome, target.flag), stream, DELIMITERS[f".{target.format}"])
-
-
-def _table(outcome: Outcome, flag: str) -> Mapping[str, Column]:
-    tree = outcome.tree
-    if flag == "matches":
-        return outcome.matches or {}
-    if flag == "enriched":
-        return with_lists_as_text(outcome.enriched or {})
-    if flag == "compared":
-        return {
-            name: [None if value != value else value for value in column]
-            for name, column in (outcome.compared or {}).items()
-        }
-    if flag in ("bridges", "brokers"):
-        adjacency = adjacency_in_tree_order(tree, outcome.network, "weight")
-        return (bridge_columns if flag == "bridges" else broker_columns)(
-            tree, adjacency, tree.best_level
-        )
-    return table_columns(tree, "nodes" if flag == "output" else flag)
 
 
 @contextmanager

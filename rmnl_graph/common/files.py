@@ -108,3 +108,11 @@ def check_ending(path: PathLike, *own: str) -> None:
     ending = Path(Path(path).name.lower().removesuffix(".gz")).suffix
     if ending in _PROMISES and ending not in own:
         raise ValueError(f"{path} would not be a {ending} file: end the name in {own[0]}")
+
+
+def network_path(path: PathLike) -> Path:
+    """Return where the network goes that belongs to a hierarchy in CX2."""
+    path = Path(path)
+    if path.suffix.lower() == ".gz":
+        return path.with_name(f"{Path(path.stem).stem}.network.cx2.gz")
+    return path.with_name(f"{path.stem}.network.cx2")

@@ -10,12 +10,12 @@ from types import ModuleType
 LONGEST_NAME = 40
 
 
-def warn(message: str, kind: type[Warning] = UserWarning) -> None:
+def warn(message: str) -> None:
     """Warn at the nearest caller outside the package."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("rmnl_graph."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, kind, stacklevel=level)
+    warnings.warn(message, stacklevel=level)
 
 
 @contextmanager

@@ -11,7 +11,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import IntArray
-from rmnl_graph.exports.tables import distinct_names, one_line
+from rmnl_graph.common.delimited import one_line
+from rmnl_graph.exports.tables import distinct_names
 from rmnl_graph.inputs.graphs import Network, read_graph
 from rmnl_graph.inputs.kinds import is_igraph
 from rmnl_graph.tree.columns import make_view, shown_nodes

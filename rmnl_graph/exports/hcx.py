@@ -14,7 +14,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from rmnl_graph.common.files import PathLike, atomic_text
+from rmnl_graph.common.files import PathLike, atomic_text, network_path
 from rmnl_graph.exports.annotated import AnnotatedNetwork
 from rmnl_graph.exports.tables import community_columns, distinct_names, key_member_lists
 from rmnl_graph.tree.columns import is_long
@@ -64,15 +64,7 @@ _STYLE = {
 }
 
 
-def network_path(path: PathLike) -> Path:
-    """Return where the interaction network of a hierarchy's file goes."""
-    path = Path(path)
-    if path.suffix.lower() == ".gz":
-        return path.with_name(f"{Path(path.stem).stem}.network.cx2.gz")
-    return path.with_name(f"{path.stem}.network.cx2")
-
-
-def check_uuid(text: str) -> str:
+def _checked_uuid(text: str) -> str:
     """Return the id of a network on NDEx in its standard form."""
     try:
         return str(uuid.UUID(str(text)))
@@ -87,7 +79,7 @@ def write_files(
     beside = network_path(path)
     with ExitStack() as files:
         stream = files.enter_context(atomic_text(path))
-        write_hierarchy(tree, stream, Path(path).stem, ndex_uuid)
+        _write_hierarchy(tree, stream, Path(path).stem, ndex_uuid)
         stream.flush()
         if network is not None:
             stream = files.enter_context(atomic_text(beside))
@@ -95,7 +87,9 @@ def write_files(
             _write_cx2(stream, {"name": beside.stem}, [{}] * count, nodes, edges, edge_columns)
 
 
-def write_hierarchy(tree: CommunityTree, stream: TextIO, title: str, ndex_uuid: str | None) -> None:
+def _write_hierarchy(
+    tree: CommunityTree, stream: TextIO, title: str, ndex_uuid: str | None
+) -> None:
     """Write the communities, as HCX if they can be linked to a network on NDEx."""
     about: dict[str, Any] = {"name": title}
     columns: dict[str, Sequence[Any]] = dict(community_columns(tree))
@@ -114,7 +108,7 @@ def write_hierarchy(tree: CommunityTree, stream: TextIO, title: str, ndex_uuid: 
         columns["members"] = member_names
     else:
         about |= {"ndexSchema": "hierarchy_v0.1", "HCX::modelFileCount": 2}
-        about["HCX::interactionNetworkUUID"] = check_uuid(ndex_uuid)
+        about["HCX::interactionNetworkUUID"] = _checked_uuid(ndex_uuid)
         columns["HCX::isRoot"] = [row == 0 for row in range(len(members))]
         columns |= {"HCX::memberNames": member_names, "HCX::members": members}
     nodes = tree.communities if tree.full.root else np.array([0])

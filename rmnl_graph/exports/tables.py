@@ -1,15 +1,13 @@
-"""The tables of the nodes and of the communities, as a DataFrame, CSV, TSV or GMT."""
+"""The tables of the nodes and of the communities, as columns, a DataFrame or GMT."""
 
-import os
-import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TextIO, cast
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
-from rmnl_graph.common.arrays import Node, Scalar
-from rmnl_graph.common.files import PathLike
+from rmnl_graph.common.arrays import Node
+from rmnl_graph.common.delimited import one_line
 from rmnl_graph.common.notices import require
 from rmnl_graph.tree.columns import Column, free_heading, known, statuses
 from rmnl_graph.tree.community_tree import CommunityTree
@@ -25,20 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-DELIMITERS = {".csv": ",", ".tsv": "\t", ".tab": "\t", ".txt": "\t"}
-# With the full-width signs, which some locales take for the plain ones. Apostrophes in front
-# count too, so that the one that is added can always be taken off again.
-_FORMULA = re.compile(r"['\s]*[-=+@－＝＋＠]")
-_NUMBER = re.compile(r"[-+][0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
-# Spreadsheets split at semicolons where the comma is the decimal sign.
-_NEEDS_QUOTES = re.compile(r'[",;]|^\s|\s$')
-_HARMLESS = re.compile(r"[0-9A-Za-z.:]*")
-ROWS_AT_ONCE = 1 << 16
 _NULLABLE_TYPES = {bool: "boolean", int: "Int64"}
-
-
-# Control characters, line breaks, lone surrogates, and an underscore that would start an escape.
-_NEEDS_ESCAPE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]|_(?=x[0-9A-F]{4})")
 
 
 def node_columns(tree: CommunityTree) -> dict[str, Column]:
@@ -162,54 +147,6 @@ def plain_frame(columns: Mapping[str, Sequence[Any]]) -> "pd.DataFrame":
     )
 
 
-def with_lists_as_text(columns: Mapping[str, Sequence[Any]]) -> dict[str, Column]:
-    """Make each list one cell, with commas between its items."""
-    return {
-        name: [", ".join(map(str, cell)) if isinstance(cell, list) else cell for cell in cells]
-        for name, cells in columns.items()
-    }
-
-
-def delimiter_for(path: PathLike) -> str:
-    """Return the delimiter that a file's extension calls for."""
-    extension = os.path.splitext(path)[1].lower()
-    if extension not in DELIMITERS:
-        raise ValueError(f"a table's name must end in one of {', '.join(DELIMITERS)}: {path}")
-    return DELIMITERS[extension]
-
-
-def write_columns(
-    columns: Mapping[str, Column], stream: TextIO, delimiter: str, header: bool = True
-) -> None:
-    """Write a header and the rows, one on each line, with no cell that would run as a formula."""
-    if header:
-        stream.write(delimiter.join(map(_cell, columns)) + "\n")
-    for start in range(0, max(map(len, columns.values()), default=0), ROWS_AT_ONCE):
-        cells = [_cells(column[start : start + ROWS_AT_ONCE]) for column in columns.values()]
-        stream.write("\n".join(map(delimiter.join, zip(*cells, strict=True))) + "\n")
-
-
-def _cells(values: Column) -> Iterable[str]:
-    """Format a stretch of a column, with as few calls of Python functions as it allows."""
-    kinds = set(map(type, values))
-    if kinds == {float}:
-        return map(repr, values)
-    if kinds == {str} and _HARMLESS.fullmatch("".join(words := cast(list[str], values))):
-        return words
-    if len(kinds - {str, type(None)}) > 1 or float in kinds:  # 1, 1.0 and True are one key.
-        return map(_cell, values)
-    return map({value: _cell(value) for value in set(values)}.__getitem__, values)
-
-
-def _cell(value: Scalar | None) -> str:
-    if not isinstance(value, str):
-        return "" if value is None else repr(value)
-    text = one_line(value)
-    if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
-        text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
-
-
 def _type_of(values: Column) -> str | None:
     """Keep whole numbers and booleans what they are in a column with gaps."""
     if None not in values:
@@ -217,18 +154,13 @@ def _type_of(values: Column) -> str | None:
     return _NULLABLE_TYPES.get(next((type(v) for v in values if v is not None), str))
 
 
-def write_gmt(
-    tree: CommunityTree, stream: TextIO, *, only_best: bool = False, numbered: bool = False
-) -> None:
-    """Write a line of name, description and members for each community, or those of the best level.
-
-    If `numbered`, the sets of that level are called cut_0, cut_1, ..., and lone nodes are sets too.
-    """
+def write_gmt(tree: CommunityTree, stream: TextIO, level: int | None) -> None:
+    """Write a line of name, description and members for each community, or those of a level."""
     # The root holds every node, so no list is enriched in it.
     sets = tree.communities[1:] if len(tree.communities) > 1 else tree.communities
-    if only_best:
-        sets = tree.levels[tree.best_level] if numbered else tree.communities_at(tree.best_level)
-    keys = [f"cut_{at}" for at in range(len(sets))] if numbered else tree_node_names(tree, sets)
+    if level is not None:
+        sets = tree.communities_at(tree.level_number(level))
+    keys = tree_node_names(tree, sets)
     names = [one_line(name) for name in distinct_names(tree.nodes)]
     for key, title, node in zip(keys, titles_of(tree, sets), sets.tolist(), strict=True):
         members = [names[leaf] for leaf in tree.full.leaves(node).tolist()]
@@ -236,11 +168,6 @@ def write_gmt(
         # A reader that minds quotes would take a leading one for the start of a long cell.
         description = f"{scores} title={one_line(title)}" if title else scores
         stream.write("\t".join([key, description, *members]) + "\n")
-
-
-def one_line(text: str) -> str:
-    """Write a tab as `_x0009_`, and so on, as the GraphML does; its reader undoes that."""
-    return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
 def distinct_names(nodes: Sequence[Node]) -> list[str]:

@@ -15,7 +15,12 @@ from rmnl_graph.tree.community_tree import CommunityTree
 
 
 def node_attributes(graph: Any, nodes: Sequence[Node]) -> list[Mapping[Any, Any]]:
-    """Return the attributes of each of `nodes` in a graph, or in a table indexed by node."""
+    """Return the attributes of each of `nodes` in a graph, or in a table or a dict by node."""
+    if isinstance(graph, dict):
+        rows = [graph.get(node, {}) for node in nodes]
+        if not all(isinstance(row, dict) for row in rows):
+            raise TypeError("a dict of attributes must have a dict for each of its nodes")
+        return rows
     if is_anndata(graph) or is_frame(graph):
         return _table_rows(graph.obs if is_anndata(graph) else graph, nodes)
     return [

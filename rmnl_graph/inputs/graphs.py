@@ -18,7 +18,7 @@ from rmnl_graph.inputs.frames import (
     is_adjacency_frame,
     warn_of_unused,
 )
-from rmnl_graph.inputs.kinds import is_anndata, is_dask, is_frame, is_igraph, is_matrix
+from rmnl_graph.inputs.kinds import is_anndata, is_dask, is_frame, is_igraph, is_matrix, is_settled
 from rmnl_graph.inputs.matrices import (
     as_float,
     check_sparse,
@@ -127,8 +127,13 @@ def read_graph(graph: Any, weight: Hashable | None, names: Any = None) -> Networ
     if not isinstance(weight, Hashable) or callable(weight) or isinstance(weight, bool):
         raise TypeError(f"weight must be the name of an edge attribute or None, not {weight!r}")
     refuse_dask(graph)
-    if isinstance(graph, Network):  # The command has its edges as arrays already.
+    if isinstance(graph, Network):
         return graph
+    if is_settled(graph):  # A graph takes longer to build than its file to read.
+        ends = np.column_stack((graph.sources, graph.targets))
+        weights = np.ones(len(ends)) if graph.weights is None else graph.weights
+        network = in_canonical_order(graph.names, ends, np.nan_to_num(weights, nan=1.0))
+        return replace(network, has_points=graph.facts["format"] == "h5ad")
     if is_matrix(graph) or (is_frame(graph) and is_adjacency_frame(graph)):
         return _from_matrix(graph, weight, names)
     refuse_names(names)

@@ -28,6 +28,12 @@ def is_anndata(value: Any) -> bool:
     return all(hasattr(type(value), name) for name in ("obsp", "obs_names"))
 
 
+def is_settled(value: Any) -> bool:
+    """Say whether a value is a file's network as the readers hold it, before it is a graph."""
+    build = sys.modules.get("rmnl_graph.readers.build")
+    return isinstance(value, getattr(build, "SettledNetwork", ()))
+
+
 def is_series(value: Any) -> bool:
     """Say whether a value is a Series."""
     return isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))

@@ -19,6 +19,7 @@ import numpy as np
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.notices import require
+from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
 from rmnl_graph.readers.base import FileError, Reading, shown
 from rmnl_graph.readers.dispatch import start_reading
 from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, parse_weights
@@ -322,3 +323,19 @@ def _edge_files(folder: Path) -> list[Path]:
 
 def _raise(error: OSError) -> None:
     raise error
+
+
+def lazy_edges(folder: EdgeFolder) -> NamedPartitions:
+    """Return the edges as tasks for Dask, each named by its place in the folder."""
+    dask, pieces = require("dask", extra="dask"), folder.pieces
+    # Integers are ordered as numbers, so text files give the sample of the same edges in Parquet.
+    if folder.may_be_integers and all(
+        dask.compute(*(dask.delayed(piece.has_integer_names)() for piece in pieces))
+    ):
+        pieces = [replace(piece, as_integers=True) for piece in pieces]
+    source, target, *weight = folder.columns
+    return NamedPartitions(
+        [dask.delayed(piece.read)() for piece in pieces],
+        [piece.place for piece in pieces],
+        EdgeColumns(source, target, weight[0] if weight else None),
+    )

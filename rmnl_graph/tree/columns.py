@@ -15,9 +15,10 @@ from rmnl_graph.tree.titles import titles_of, tree_node_names, typical_text
 Column = Sequence[Scalar | None]
 
 # The exports' own columns, and those that Gephi or Cytoscape would take for drawing or identity.
+# `rmnl_cut` is free, since the command carries the numbers of a cut's sets under that name.
 RESERVED = re.compile(
     r"name|label|is_leaf|is_community|n_members|threshold|birth|persistence|conductance|support"
-    r"|outlier_score|community|level_\d+|rmnl_.*|node"
+    r"|outlier_score|community|level_\d+|rmnl_(?!cut$).*|node"
     r"|id|suid|selected|shared name|size|color|[xyzrgb]|",
     re.IGNORECASE | re.DOTALL,
 )

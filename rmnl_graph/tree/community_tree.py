@@ -203,6 +203,14 @@ class CommunityTree:
         order = np.argsort(parents, kind="stable")
         return self.communities[1:][order], parents[order]
 
+    def leaves_of(self, part: "CommunityTree") -> Sequence[int]:
+        """Return the leaves that hold the nodes of one of this tree's subtrees."""
+        if part.nodes is self.nodes:
+            return range(len(self.nodes))
+        if not all(node in self.leaf_of for node in part.nodes):
+            raise ValueError("whole must be a hierarchy that has all the nodes of this one")
+        return [self.leaf_of[node] for node in part.nodes]
+
     def children_of(self, community: int) -> list[int]:
         """Return the communities directly inside one, largest first."""
         children, parents = self._families

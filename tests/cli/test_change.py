@@ -29,7 +29,7 @@ def test_a_saved_tree_is_updated_in_place(command):
     rows = [row for row in Path("net.tsv").read_text().splitlines() if "c" not in row]
     Path("net.tsv").write_text("\n".join([*rows, "new\ta1\t2", "new\ta2\t2"]))
     result = command("net.tsv --previous t.graphml -o t.graphml --communities c.csv --ended e.csv")
-    assert "1 unchanged, 1 changed, 0 new, 1 ended" in result.out
+    assert "1 unchanged, 1 changed, 0 new" in result.out
     assert rg.read_graphml("t.graphml").labels()["new"] == before["a1"]
     assert pd.read_csv("c.csv", index_col=0).status[before["b0"]] == "unchanged"
     assert pd.read_csv("e.csv").name.tolist() == [before["c0"]]

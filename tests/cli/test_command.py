@@ -89,7 +89,7 @@ def test_a_tree_passes_through_pipes(command):
 def test_a_saved_tree_is_told_by_its_content_and_not_run_again(command, monkeypatch, pack):
     command("net.tsv -o tree.graphml -o first.nwk")
     Path("saved.txt").write_bytes(pack(Path("tree.graphml").read_bytes()))
-    monkeypatch.delattr("rmnl_graph.cli.file_job.hierarchy")
+    monkeypatch.setattr(rg, "hierarchy", None)
     assert "Read a saved tree of 18 nodes" in command("saved.txt -o second.nwk").err
     assert Path("second.nwk").read_text() == Path("first.nwk").read_text()
 
@@ -101,13 +101,13 @@ def test_an_annotated_network_is_still_a_network(command):
 
 @pytest.mark.parametrize(("flag", "cut"), [("-k 5", {"k": 5}), ("--threshold 0", {"threshold": 0})])
 def test_a_cut_reaches_every_output_that_can_hold_it(command, flag, cut):
-    out = command(f"net.tsv {flag} -o t.csv -o t.gmt -o t.graphml --annotated a.graphml").out
+    command(f"net.tsv {flag} -o t.csv -o t.gmt -o t.graphml --annotated a.graphml")
     expected = rg.read_graphml("t.graphml").cut(**cut)
     place = {node: number for number, members in enumerate(expected) for node in members}
-    assert f"Cut into {len(expected)} sets" in out
     rows = table(Path("t.csv").read_text(), ",")
     assert {row["node"]: int(row["rmnl_cut"]) for row in rows} == place
-    assert [set(s.split("\t")[2:]) for s in Path("t.gmt").read_text().splitlines()] == expected
+    listed = [set(line.split("\t")[2:]) for line in Path("t.gmt").read_text().splitlines()]
+    assert listed == [members for members in expected if len(members) > 1]
     assert dict(rg.read_network("a.graphml").nodes(data="rmnl_cut")) == place
     assert {row["rmnl_cut"] for row in table(command("t.graphml -k 1 -o -").out)} == {"0"}
 
@@ -180,10 +180,9 @@ def test_progress_is_shown_only_on_a_terminal(command, monkeypatch):
 def test_a_table_needs_no_graph_and_has_the_answer_of_one(command, monkeypatch):
     nx.write_edgelist(nx.les_miserables_graph(), "novel.tsv", delimiter="\t", data=["weight"])
     command("novel.tsv -o with.csv -o page.html")
-    monkeypatch.setattr(
-        "rmnl_graph.cli.file_job.build_graph", lambda _: pytest.fail("it was built")
-    )
-    command("novel.tsv -o without.csv")
+    with monkeypatch.context() as patch:
+        patch.setattr(nx.Graph, "__init__", lambda *_, **__: pytest.fail("it was built"))
+        command("novel.tsv -o without.csv")
     expected = rg.hierarchy(rg.read_network("novel.tsv"))
     expected.write_table("expected.csv")
     assert len({Path(f"{name}.csv").read_text() for name in ("with", "without", "expected")}) == 1

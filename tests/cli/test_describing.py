@@ -70,7 +70,7 @@ def test_gene_sets_are_matched_also_with_a_saved_tree(command):
     for source in ("net.tsv", "plain.graphml"):
         flags = "--nodes nodes.csv --titles symbol --match sets.gmt --match-by symbol"
         result = command(f"{source} {flags} --background network --matches m.csv -o t.graphml")
-        assert "Matched 1 of 2 groups at q <= 0.05, leaving out 1 member" in result.out
+        assert "Groups that match a community, at q <= 0.05: 1" in result.out
         assert pd.read_csv("m.csv").loc[0, ["group", "f1", "missing"]].tolist() == ["first", 1, 1]
         h = rg.read_graphml("t.graphml")
         assert h.community(h.labels()["a0"]).title == "first"
@@ -193,3 +193,11 @@ def test_the_members_that_were_found_are_counted(command):
     line = f"{cases / 'genes.tsv'} --enrich {cases / 'sets_complex_table.txt'}"
     assert "Found 32 of the groups' 32 members" in command(line).err
     assert "limits of size" in command(f"{line} --min-set-size 9").err
+
+
+def test_a_subtree_keeps_the_background_of_the_whole_network(command):
+    name = rg.hierarchy(rg.read_network("net.tsv")).labels()["a0"]
+    command(f"net.tsv --nodes nodes.csv --match team --subtree {name} --matches m.csv")
+    row = pd.read_csv("m.csv", index_col="group").loc["a-team"]
+    # Of the 17 nodes with a team, only one choice of six is the whole a-team.
+    assert row["p_value"] == pytest.approx(1 / 12_376)

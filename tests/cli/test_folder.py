@@ -1,5 +1,5 @@
 import os
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,7 +10,6 @@ import pytest
 
 import rmnl_graph as rg
 from examples.place_parquet import connect
-from rmnl_graph.cli import folders, members
 from rmnl_graph.readers.folders import open_folder
 
 GRAPH = nx.planted_partition_graph(3, 60, 0.2, 0.005, seed=0)
@@ -36,9 +35,10 @@ def _no_cluster(monkeypatch):
     @contextmanager
     def in_this_process(*_):
         with dask.config.set({"scheduler": "sync", "dataframe.shuffle.method": "tasks"}):
-            yield SimpleNamespace(nthreads=dict)
+            yield SimpleNamespace(nthreads=dict, run=lambda *_: None)
 
-    monkeypatch.setattr(folders, "connected", in_this_process)
+    monkeypatch.setattr("dask.distributed.LocalCluster", lambda **_: nullcontext())
+    monkeypatch.setattr("dask.distributed.Client", in_this_process)
 
 
 def test_a_folder_of_parquet_runs_on_a_cluster_of_its_own(command):
@@ -115,13 +115,11 @@ class TestWithoutCluster:
         assert rows["far"] == ["-1"] * (len(rows["node"]) - 1) + [""]
 
     def test_a_failure_while_writing_leaves_the_old_file(self, command, monkeypatch):
-        def failing(tables):
-            yield next(tables)
+        def failing(*_):
             raise OSError(28, "No space left on device")
 
-        write = members._write
-        monkeypatch.setattr(members, "_write", lambda rows, target: write(failing(rows), target))
         write_folder("parquet")
+        monkeypatch.setattr("pyarrow.parquet.ParquetWriter.write_table", failing)
         Path("all.parquet").write_text("old")
         assert command("edges --sample-size 9 -o t.graphml -o all.parquet").status == 1
         assert Path("all.parquet").read_text() == "old"
@@ -142,7 +140,7 @@ class TestWithoutCluster:
     ],
 )
 def test_mistakes_are_named_before_a_cluster_starts(command, monkeypatch, line, status, message):
-    monkeypatch.delattr(folders, "connected")
+    monkeypatch.delattr("dask.distributed.LocalCluster")
     write_folder("parquet")
     os.mkdir("empty")
     result = command(line)

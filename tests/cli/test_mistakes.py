@@ -52,7 +52,7 @@ def assert_refused(result, words):
         ("net.tsv --communities c.gmt", "must end in .tsv, .csv"),
         ("net.tsv -o t.csv --to newick", "--to needs"),
         ("net.tsv -o t.csv --full", "--full needs"),
-        ("net.tsv -o t.cx2 --ndex-uuid mine", "'mine' is not a UUID"),
+        ("net.tsv -o t.cx2 --ndex-uuid mine", "invalid UUID value: 'mine'"),
         ("net.tsv -o - --communities -", "only one output can go to standard output"),
         ("net.tsv -o t.csv --communities ./t.csv", "two outputs would both be written"),
         ("net.tsv -o t.cx2 -o t.network.cx2", "two outputs would both be written"),
@@ -64,7 +64,7 @@ def assert_refused(result, words):
     ],
 )
 def test_a_mistake_is_one_line_before_the_long_work(command, monkeypatch, line, words):
-    monkeypatch.setattr("rmnl_graph.cli.file_job.hierarchy", lambda *_, **__: pytest.fail("it ran"))
+    monkeypatch.setattr("rmnl_graph.hierarchy", lambda *_, **__: pytest.fail("it ran"))
     assert_refused(command(line), words)
     assert os.listdir() == ["net.tsv"]
 
@@ -120,12 +120,11 @@ def test_the_second_file_of_cx2_does_not_replace_the_input(command):
     ],
 )
 def test_a_write_that_stops_leaves_the_old_file(command, monkeypatch, error, status, words):
-    def stop_halfway(tree, stream, **options):
-        stream.write("half")
+    def stop_at_the_end(_):
         raise error
 
     Path("t.gmt").write_text("old")
-    monkeypatch.setattr("rmnl_graph.cli.writers.write_gmt", stop_halfway)
+    monkeypatch.setattr(os, "fsync", stop_at_the_end)
     assert command("net.tsv -q -o t.gmt") == (status, "", words)
     assert Path("t.gmt").read_text() == "old"
     assert sorted(os.listdir()) == ["net.tsv", "t.gmt"]

@@ -14,7 +14,7 @@ def test_enriched_terms_become_a_table_and_titles(command):
     genes = [f"{letter}{number}" for letter in "abcz" for number in range(6)]
     Path("all.txt").write_text("# assayed\n" + "\n".join(genes))
     line = "net.tsv --enrich terms.gmt --background all.txt --level 0 --enriched e.csv -o t.graphml"
-    assert "with an enriched term, at q <= 0.05: 1" in command(line).out
+    assert "enriched in a community, at q <= 0.05: 1" in command(line).out
     [row] = pd.read_csv("e.csv").to_dict("records")
     assert (row["group"], row["members"]) == ("first", "a0, a1, a2, a3, a4")
     assert row["p_value"] == pytest.approx((6 * 18 + 1) / 134_596)

@@ -8,7 +8,7 @@ import pytest
 from dask.distributed import Client
 
 from examples.place_parquet import connect
-from rmnl_graph.cli.cluster import connected
+from rmnl_graph.cli.folders import connected
 
 
 def client_of_the_manual():

@@ -1,20 +1,18 @@
-"""The command's input when it is an AnnData: the cells' neighbors, and what is known of them."""
+"""An AnnData's file: the cells' neighbors, and what is known of them."""
 
 import os
 
-import networkx as nx
+import numpy as np
 
 from rmnl_graph.common.notices import require
 from rmnl_graph.inputs.attributes import node_attributes
 from rmnl_graph.inputs.graphs import read_graph
 from rmnl_graph.readers.base import FileError
+from rmnl_graph.readers.build import SettledNetwork
 from rmnl_graph.readers.unpack import check_size, size_limit
 
-# The key in `G.graph` of the edges as the library reads them, which are known to link points.
-CELLS = "rmnl_cells"
 
-
-def read_cells(path: str, key: str | None) -> nx.Graph:
+def read_cells(path: str, key: str | None) -> SettledNetwork:
     """Return the graph of `scanpy.pp.neighbors`, or another in `obsp`, with `obs` on its nodes."""
     anndata = require("anndata", extra="anndata")
     try:
@@ -28,15 +26,16 @@ def read_cells(path: str, key: str | None) -> nx.Graph:
         ) from None
     try:
         edges = read_graph(cells, key or "weight")
-        graph = nx.Graph(**{CELLS: edges})
-        graph.add_nodes_from(zip(edges.nodes, node_attributes(cells, edges.nodes), strict=True))
+        attributes = [dict(row) for row in node_attributes(cells, edges.nodes)]
     finally:
         cells.file.close()
-    tails, heads = (
-        [edges.nodes[n] for n in edges.order[end]] for end in (edges.tails, edges.heads)
+    ends, counts = edges.order[[edges.tails, edges.heads]], np.ones(len(edges.tails), np.int64)
+    names, weights, facts = (
+        [*map(str, edges.nodes)],
+        edges.weights.astype(np.float64),
+        {"format": "h5ad"},
     )
-    graph.add_weighted_edges_from(zip(tails, heads, edges.weights.tolist(), strict=True))
-    return graph
+    return SettledNetwork(names, attributes, ends[0], ends[1], weights, counts, False, facts)
 
 
 def _loaded_size(path: str) -> int:
