@@ -17,7 +17,7 @@ import numpy as np
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.common.files import PathLike, atomic_text, check_ending
 from rmnl_graph.communities.cuts import CutRequest, node_sets, recut
-from rmnl_graph.communities.pruning import PruneRequest, pruned
+from rmnl_graph.communities.pruning import pruned
 from rmnl_graph.inputs.options import check_share
 from rmnl_graph.tree import titles
 from rmnl_graph.tree.community_tree import STATUSES, CommunityTree
@@ -294,8 +294,8 @@ class Hierarchy:
         >>> len(h.to_dataframe(rows="communities"))  # With the root.
         5
         """
-        request = PruneRequest(max_communities, min_size, max_depth, min_evidence, max_q)
-        return Hierarchy(pruned(self._tree, request))
+        tree = pruned(self._tree, max_communities, min_size, max_depth, min_evidence, max_q)
+        return Hierarchy(tree)
 
     def significant(self, max_q: float = 0.05) -> Hierarchy:
         """Return this hierarchy without the communities that chance could have given.

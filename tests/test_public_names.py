@@ -1,5 +1,6 @@
 """The public names are those that the manual documents. Its programs run in `test_manual.py`."""
 
+import pkgutil
 import re
 import subprocess
 import sys
@@ -22,10 +23,10 @@ DOCUMENTED = {
         bridges brokers explain match enrich compare aggregate annotate to_linkage to_networkx
         to_igraph to_vertex_dendrogram to_newick to_dataframe save write_graphml write_newick
         write_table write_gmt write_cx2 write_annotated write_html plot plot_adjacency plot_network
-        plot_community_graph plot_embedding""",
+        plot_community_graph plot_embedding n_levels best_level attribute_names""",
     "Community": """name title members key_members typical parent children status evidence threshold
         birth persistence conductance support q_value""",
-    "Timeline": "plot to_dataframe",
+    "Timeline": "plot to_dataframe to_dict",
     "DaskHierarchy": "part_edges save subtree to_dataframe to_hierarchy top",
 }
 
@@ -39,8 +40,9 @@ def test_the_documented_names_exist_and_are_all_that_is_public(owner):
 
 
 def test_the_api_page_gives_each_name_of_the_package_in_full():
-    listed = re.findall(r" rmnl_graph\S*\.(\w+)$", IN_FULL, re.MULTILINE)
-    assert sorted(listed) == sorted(DOCUMENTED["rg"].split())
+    paths = {path.rpartition(".")[2]: path for path in re.findall(r"rmnl_graph\S+", IN_FULL)}
+    assert sorted(paths) == sorted(DOCUMENTED["rg"].split())
+    assert all(pkgutil.resolve_name(path) is getattr(rg, name) for name, path in paths.items())
 
 
 def test_the_result_loads_no_picture_reader_export_or_analysis_until_it_is_used():

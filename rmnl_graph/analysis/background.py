@@ -93,15 +93,15 @@ def known_groups(
     """Read all that `match` and `enrich` take, and find it among the tree's nodes."""
     keys = tree.nodes if by is None else attribute_of(tree, by, graph)
     # An attribute that is carried wins over a file of its name.
-    if isinstance(groups, str) and (groups in tree.attributes or not is_file_name(groups)):
+    if isinstance(groups, str) and (groups in tree.attributes or not _is_file_name(groups)):
         labelled = zip(keys, attribute_of(tree, groups, graph), strict=True)
         sets = sets_by_label(labelled, f"the values of {groups!r}")
     else:
-        sets = known_sets(groups, keys)
+        sets = _known_sets(groups, keys)
     return located(sets, keys, background, tree.attributes)
 
 
-def known_sets(groups: Any, keys: Sequence[Any]) -> KnownSets:
+def _known_sets(groups: Any, keys: Sequence[Any]) -> KnownSets:
     """Read another tree's communities, a file, or groups in memory, for nodes with these keys."""
     if isinstance(groups, CommunityTree):
         members = map(groups.members, groups.communities.tolist())
@@ -116,7 +116,7 @@ def known_sets(groups: Any, keys: Sequence[Any]) -> KnownSets:
     return sets
 
 
-def is_file_name(text: str) -> bool:
+def _is_file_name(text: str) -> bool:
     """Tell a file of groups from a node attribute."""
     return os.path.isfile(text) or bool(re.search(r"\.(gmt|gaf|[ct]sv|txt|zip)\b", text.lower()))
 

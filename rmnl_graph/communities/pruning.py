@@ -4,7 +4,7 @@ import heapq
 import math
 from dataclasses import replace
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,25 +16,22 @@ from rmnl_graph.tree.derivation import Regrowth, derived, with_levels
 from rmnl_graph.tree.prunings import best_pruning_below, highest
 
 
-class PruneRequest(NamedTuple):
-    """What a user asks for, unchecked."""
-
-    max_communities: Any = None
-    min_size: Any = None
-    max_depth: Any = None
-    min_evidence: Any = None
-    max_q: Any = None
-
-
-def pruned(tree: CommunityTree, request: PruneRequest) -> CommunityTree:
+def pruned(
+    tree: CommunityTree,
+    max_communities: int | None,
+    min_size: int | None,
+    max_depth: int | None,
+    min_evidence: float | None,
+    max_q: float | None,
+) -> CommunityTree:
     """Drop the communities that fail a test, then those too deep, and then the least telling."""
     passes = np.ones(tree.full.root + 1, dtype=bool)
-    if request.min_size is not None:
-        passes &= tree.full.sizes >= check_integer(request.min_size, "min_size", 1)
-    if request.min_evidence is not None:
-        passes &= _has_evidence(tree, request.min_evidence)
-    if request.max_q is not None:
-        most = check_share(request.max_q, "max_q")
+    if min_size is not None:
+        passes &= tree.full.sizes >= check_integer(min_size, "min_size", 1)
+    if min_evidence is not None:
+        passes &= _has_evidence(tree, min_evidence)
+    if max_q is not None:
+        most = check_share(max_q, "max_q")
         if tree.q_values is None:
             raise ValueError(
                 "this hierarchy has no q-values: build it from a network, with resamples=20. "
@@ -42,12 +39,12 @@ def pruned(tree: CommunityTree, request: PruneRequest) -> CommunityTree:
             )
         passes &= tree.q_values <= most
     tree = _keeping(tree, passes, parents_stand_in=False)
-    if request.max_depth is not None:
+    if max_depth is not None:
         depths = tree.full.sum_down(tree.is_community) - 1
-        is_shallow = depths <= check_integer(request.max_depth, "max_depth", 0)
+        is_shallow = depths <= check_integer(max_depth, "max_depth", 0)
         tree = _keeping(tree, is_shallow, parents_stand_in=True)
-    if request.max_communities is not None:
-        count = check_integer(request.max_communities, "max_communities", 0)
+    if max_communities is not None:
+        count = check_integer(max_communities, "max_communities", 0)
         tree = _keeping(tree, _most_telling(tree, count), parents_stand_in=True)
     return tree
 
