@@ -12,7 +12,7 @@ from rmnl_graph.inductive.descent import UNPLACED, Descent, expand
 from rmnl_graph.inductive.graphs import GraphSpace, is_adjacency, named_similarity, sample_graph
 from rmnl_graph.inductive.objects import Scorer, sample_objects
 from rmnl_graph.inductive.points import PointSpace, sample_points
-from rmnl_graph.inductive.sampling import SAMPLE_SIZE, Sampler, Space, checked_sampler
+from rmnl_graph.inductive.sampling import Sampler, Space, checked_sampler
 from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
 from rmnl_graph.inputs.kinds import is_dask, is_frame, is_graph
 from rmnl_graph.inputs.options import check_integer, check_threads
@@ -262,7 +262,7 @@ def _positions(wanted: Iterable[Node], nodes: Sequence[Node]) -> list[int]:
 def inductive_hierarchy(
     data: Any,
     *,
-    sample_size: int = SAMPLE_SIZE,
+    sample_size: int = 1000,
     noise: float | str = "auto",
     seed: int | None = 0,
     metric: MetricChoice | None = None,

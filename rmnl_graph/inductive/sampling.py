@@ -14,7 +14,6 @@ from rmnl_graph.common.compiled import expect_nodes
 from rmnl_graph.inductive.descent import UNPLACED, Descent
 from rmnl_graph.inputs.options import Options, check_integer, check_noise, check_options
 
-SAMPLE_SIZE = 1000
 # A cluster needs over half of an item's neighbors to win it, and the smallest blob has 4 members.
 AUTO_NEIGHBORS = 7
 
@@ -53,12 +52,7 @@ class Sampler:
 
 
 def checked_sampler(
-    sample_size: Any = SAMPLE_SIZE,
-    noise: Any = "auto",
-    seed: Any = 0,
-    merge: Any = "components",
-    n_jobs: Any = None,
-    progress: Any = False,
+    sample_size: Any, noise: Any, seed: Any, merge: Any, n_jobs: Any, progress: Any
 ) -> Sampler:
     """Check the options of `inductive_hierarchy` that hold for all kinds of data."""
     level = check_noise(noise, denominator=12)
