@@ -230,3 +230,31 @@ def test_with_attributes_matches_by_node_and_leaves_the_original_alone(karate):
     graph = ig.Graph(34, vertex_attrs={"name": range(33, -1, -1), "rank": range(34)})
     assert leaf_values(karate.with_attributes(graph), "rank") == list(range(33, -1, -1))
     assert leaf_values(karate, "rank") == [None] * 34
+
+
+def test_attributes_from_a_dict_are_added_to_those_that_are_kept():
+    h = rg.hierarchy(nx.barbell_graph(4, 0)).with_attributes({0: {"Age": 3, "team": "a"}})
+    assert h.with_attributes({1: {"age": 5}}).attribute_names == ["age"]
+    table = h.with_attributes({1: {"age": 5}}, keep=True).to_dataframe()
+    assert (table["team"].dropna().to_dict(), table["age"].dropna().to_dict()) == ({0: "a"}, {1: 5})
+    assert "Age" not in table
+    with pytest.raises(TypeError, match="a dict for each"):
+        h.with_attributes({0: "a"})
+
+
+def test_a_subtree_is_judged_against_the_whole():
+    h = rg.hierarchy(nx.ring_of_cliques(4, 6))
+    part = h.subtree(h.labels()[0])
+    # Four values are most of six nodes, but few of 24.
+    teams = {node: {"team": "aaabcd"[node % 6]} for node in h.nodes}
+    assert part.with_titles("team", G=teams, whole=h).root.title == "50% team a"
+    assert "%" not in part.with_titles("team", G=teams).root.title
+    found = part.match({"first": range(6)}, whole=h, as_frame=False)
+    assert (found["overlap"], found["background_size"]) == ([6], [24])
+    with pytest.raises(ValueError, match="has all the nodes"):
+        h.match({"first": range(6)}, whole=part)
+
+
+def test_the_best_level_is_one_of_the_levels():
+    h = rg.hierarchy(nx.les_miserables_graph())
+    assert (h.n_levels, h.partitions()[h.best_level]) == (len(h.partitions()), h.communities())

@@ -126,12 +126,7 @@ def _add_pruning(group: Any) -> None:
     add = group.add_argument
     add("--max-communities", type=_whole(1), metavar="N", help="keep the N that explain most")
     add("--min-members", type=_whole(1), metavar="N", help="drop smaller communities from the tree")
-    add(
-        "--max-depth",
-        type=_whole(1),
-        metavar="N",
-        help="drop those more than N steps from the root",
-    )
+    add("--max-depth", type=_whole(1), metavar="N", help="drop those over N steps from the root")
     nats = _number(float, "a number", lambda number: not math.isnan(number))
     add("--min-evidence", type=nats, metavar="NATS", help="drop those with less evidence")
     share = _number(float, "a number from 0 to 1", lambda number: 0 <= number <= 1)
