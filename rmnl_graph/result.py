@@ -785,7 +785,7 @@ class Hierarchy:
         [-1.0, 0.0, 1.0]
         """
         from rmnl_graph.analysis.measurements import comparison_columns, numbers_by_node
-        from rmnl_graph.inputs.attributes import attribute_of
+        from rmnl_graph.tree.columns import attribute_of
 
         tree = self._tree
         values = attribute_of(tree, values, G) if isinstance(values, str) else values

@@ -2,6 +2,9 @@
 
 import ast
 import graphlib
+import re
+import subprocess
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -13,15 +16,15 @@ SYNTAX = {path: ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.
 LAYERS = [
     {"__main__", "cli", "estimator"},
     {"louvain_shape", "precompile"},
-    {"api", "following", "inductive", "distributed", "evaluation", "datasets"},
-    {"resampling", "updating", "sources", "pipeline", "inspection"},
+    {"api", "model", "inspection", "evaluation", "datasets"},
+    {"distributed", "change"},
     {"result"},
-    {"methods"},
-    {"readers"},
-    {"stored", "exports", "viz"},
-    {"linkage"},
+    {"analysis", "readers", "stored", "exports", "viz"},
+    {"inductive"},
+    {"pipeline"},
+    {"similarity"},
+    {"rmnl", "communities"},
     {"tree"},
-    {"neighbors"},
     {"inputs"},
     {"common", "version"},
 ]
@@ -65,6 +68,14 @@ def test_imports_point_down_the_layers_and_form_no_cycle():
     upward = [(a, b) for a in imports for b in imports[a] if layer_of(b) < layer_of(a)]
     assert upward == []
     graphlib.TopologicalSorter(imports).prepare()
+
+
+def test_a_plain_run_loads_no_pictures_readers_or_dask():
+    code = "import sys, networkx as nx, rmnl_graph as rg; rg.hierarchy(nx.karate_club_graph())"
+    printed = subprocess.check_output([sys.executable, "-c", f"{code}; print(*sys.modules)"])
+    loaded = [name for name in printed.decode().split() if name.startswith(("rmnl_graph", "dask"))]
+    assert "rmnl_graph.rmnl.blob_graph" in loaded
+    assert not [name for name in loaded if re.search("viz|readers|distributed|dask", name)]
 
 
 def is_private(name):

@@ -9,7 +9,6 @@ import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, IntArray
 from rmnl_graph.common.notices import warn
-from rmnl_graph.inputs.attributes import attribute_of
 from rmnl_graph.inputs.groups import (
     Finder,
     KnownSets,
@@ -24,6 +23,7 @@ from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.inputs.set_tables import sets_of_frame
 from rmnl_graph.readers.base import Reading
 from rmnl_graph.readers.side_files import read_sets
+from rmnl_graph.tree.columns import attribute_of
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import tree_node_names
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmnl_graph.analysis.significance import SIGNIFICANT
-from rmnl_graph.inputs.attributes import attribute_of, values_by_node
+from rmnl_graph.inputs.attributes import values_by_node
 from rmnl_graph.inputs.kinds import is_frame, is_series
-from rmnl_graph.tree.columns import attribute_values
+from rmnl_graph.tree.columns import attribute_of, attribute_values
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import (
     TYPICAL,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from rmnl_graph.change.lineage import Stage, is_beyond_noise, stages_of
+from rmnl_graph.analysis.lineage import Stage, is_beyond_noise, stages_of
 from rmnl_graph.common.arrays import BoolArray, Node
 from rmnl_graph.common.notices import counted, warn
 from rmnl_graph.exports.tables import plain_frame

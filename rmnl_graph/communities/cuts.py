@@ -41,6 +41,8 @@ class Selection(NamedTuple):
     homes: IntArray | None = None
     # If the sets are just those of a level, with its remainders.
     level: int | None = None
+    # Otherwise, those of the level's remainders that are within the limits of size.
+    remainders: IntArray | None = None
 
     def grown(self, tree: CommunityTree) -> tuple[Regrowth, IntArray]:
         """Return a full tree in which each set is a node, and those nodes, largest first."""
@@ -54,6 +56,8 @@ class Selection(NamedTuple):
 def node_sets(tree: CommunityTree, request: CutRequest) -> list[set[Node]]:
     """Return the sets that `recut` would make the best level, without naming and scoring them."""
     selection = select(tree, request)
+    if selection.remainders is not None:
+        return node_sets(recut(tree, request), CutRequest())
     if selection.level is not None:
         numbers, found = tree.set_numbers(selection.level).tolist(), defaultdict(set)
         for number, node in zip(numbers, tree.nodes, strict=False):
@@ -73,30 +77,39 @@ def select(tree: CommunityTree, request: CutRequest) -> Selection:
     if request.max_size is not None:
         most = check_integer(request.max_size, "max_size", least)
     has_limits = request.min_size is not None or request.max_size is not None
-    sizes = full.sizes[sets]
+    sizes, stays, remainders = full.sizes[sets], np.zeros(full.leaf_count, dtype=bool), None
     if request.resolution is None and request.k is None and request.threshold is None:
         level = tree.level_number(request.level)
-        sizes = np.bincount(tree.set_numbers(level)[: full.leaf_count])
+        sizes = np.bincount(set_of := tree.set_numbers(level)[: full.leaf_count])
         if least <= sizes[-1] and sizes[0] <= most:
             return Selection(sets, level=level)
+        if tree.remainders is not None:
+            is_lone = full.holders(sets)[: full.leaf_count] < full.leaf_count
+            stays = is_lone & (max(least, 2) <= sizes[set_of]) & (sizes[set_of] <= most)
+            remainders = np.where(stays, tree.remainders, np.int32(-1))
     if tree.is_pruned and (has_limits or request.resolution is not None):
         # What was pruned must not come back, so only the remaining communities will do.
         fits = (tree.is_community & (least <= full.sizes) & (full.sizes <= most)) | (
             full.sizes == 1
         )
-        return Selection(full.largest_first(highest(full, fits & (full.holders(sets) >= 0))))
+        return Selection(
+            full.largest_first(highest(full, fits & (full.holders(sets) >= 0))),
+            remainders=remainders,
+        )
     if not has_limits:
         return Selection(sets)
-    pruning = _within_limits(tree, sets, least, most)
+    pruning = _within_limits(tree, sets, stays, least, most)
     if sizes[0] <= most:
-        return Selection(pruning)
+        return Selection(pruning, remainders=remainders)
     if tree.edges is None:
         warn(
             "this hierarchy has no edges, so the nodes that max_size splits off stay alone: "
             "GraphML drops a tree's edges, and a saved tree (.rmnl) keeps them"
         )
-        return Selection(pruning)
-    return Selection(pruning, _adopt_strays(tree, sets, pruning, least, most))
+        return Selection(pruning, remainders=remainders)
+    return Selection(
+        pruning, _adopt_strays(tree, sets, pruning, stays, least, most), None, remainders
+    )
 
 
 def _unlimited(tree: CommunityTree, request: CutRequest) -> IntArray:
@@ -141,11 +154,14 @@ def _unlimited(tree: CommunityTree, request: CutRequest) -> IntArray:
     return full.cut(k if k < linked else min(k + len(components) - max(linked, 1), full.leaf_count))
 
 
-def _within_limits(tree: CommunityTree, sets: IntArray, least: int, most: int) -> IntArray:
+def _within_limits(
+    tree: CommunityTree, sets: IntArray, stays: BoolArray, least: int, most: int
+) -> IntArray:
     """Return a pruning, largest first, in which each set is within the limits or is one node.
 
     A set within them stays. A larger one splits along the full tree. Smaller ones join each other
-    as the tree joins them, until they are large enough; those that cannot fall apart.
+    as the tree joins them, until they are large enough; those that cannot fall apart. The
+    leaves in `stays` join nothing.
     """
     full = tree.full
     fitting = highest(full, (full.holders(sets) >= 0) & (full.sizes <= most))
@@ -160,6 +176,7 @@ def _within_limits(tree: CommunityTree, sets: IntArray, least: int, most: int) -
         & (full.sizes[full.leaf_count :] <= most)
     )
     blocks = is_set & ~is_small
+    blocks[: full.leaf_count] |= stays
     blocks[full.leaf_count :] |= ~is_inside[full.leaf_count :] & ~is_sound
     is_whole = (is_inside | (full.sum_up(blocks.astype(float)) == 0)) & ~is_small
     is_whole[: full.leaf_count] = True
@@ -167,7 +184,12 @@ def _within_limits(tree: CommunityTree, sets: IntArray, least: int, most: int) -
 
 
 def _adopt_strays(
-    tree: CommunityTree, before: IntArray, pruning: IntArray, least: int, most: int
+    tree: CommunityTree,
+    before: IntArray,
+    pruning: IntArray,
+    stays: BoolArray,
+    least: int,
+    most: int,
 ) -> IntArray:
     """Let each node that is alone join the set with room to which it has the most weight.
 
@@ -178,8 +200,10 @@ def _adopt_strays(
     full, order = tree.full, tree.full.leaf_order
     edges: sp.csr_array = tree.edges.renamed(full.starts).adjacency(full.leaf_count)
     first_set, former = full.labels(pruning)[order], full.labels(before)[order]
-    set_of, sizes = first_set.tolist(), full.sizes[pruning].tolist()
-    strays = np.flatnonzero(full.sizes[pruning][first_set] == 1).tolist()
+    taken = full.sizes[pruning]
+    taken[first_set[stays[order]]] = most + 1  # So they neither move nor have room.
+    set_of, sizes = first_set.tolist(), taken.tolist()
+    strays = np.flatnonzero(taken[first_set] == 1).tolist()
 
     def adopt(stray: int, smallest: int) -> bool:
         row = slice(edges.indptr[stray], edges.indptr[stray + 1])
@@ -215,7 +239,7 @@ def recut(tree: CommunityTree, request: CutRequest) -> CommunityTree:
     selection = select(tree, request)
     if selection.level is not None:
         return replace(tree, best_level=selection.level)
-    tree = replace(tree, remainders=None)
+    tree = replace(tree, remainders=selection.remainders)
     for number, level in enumerate(tree.levels):
         if selection.homes is None and np.array_equal(level, selection.pruning):
             return replace(tree, best_level=number)

@@ -1,17 +1,15 @@
 """The node attributes of the user's graph."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import networkx as nx
 
-from rmnl_graph.common.arrays import Node, Scalar
+from rmnl_graph.common.arrays import Node
 from rmnl_graph.inputs.graphs import igraph_nodes
 from rmnl_graph.inputs.groups import Finder
 from rmnl_graph.inputs.kinds import is_anndata, is_frame, is_igraph
 from rmnl_graph.inputs.nodes import require_distinct
-from rmnl_graph.tree.columns import attribute_values
-from rmnl_graph.tree.community_tree import CommunityTree
 
 
 def node_attributes(graph: Any, nodes: Sequence[Node]) -> list[Mapping[Any, Any]]:
@@ -27,12 +25,6 @@ def node_attributes(graph: Any, nodes: Sequence[Node]) -> list[Mapping[Any, Any]
         holder.attributes() if is_igraph(graph) else holder
         for holder in attribute_holders(graph, nodes)
     ]
-
-
-def attribute_of(tree: CommunityTree, name: Hashable, graph: Any) -> Sequence[Scalar | None]:
-    """Return each leaf's value of an attribute: in a graph if one is given, or else as carried."""
-    rows = None if graph is None else node_attributes(graph, tree.nodes)
-    return attribute_values(tree.attributes, name, rows)
 
 
 def values_by_node(values: Any, nodes: Sequence[Node], what: str) -> list[Any]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, Scalar
+from rmnl_graph.inputs.attributes import node_attributes
 from rmnl_graph.tree.community_tree import STATUSES, CommunityTree
 from rmnl_graph.tree.dendrogram import NO_PARENT
 from rmnl_graph.tree.titles import titles_of, tree_node_names, typical_text
@@ -186,3 +187,9 @@ def _of_one_type(values: list[Scalar | None]) -> list[Scalar | None]:
     # Long whole numbers alone are often identifiers, which must keep their digits.
     widest = float if kinds == {int, float} and largest <= 2**53 else str
     return [None if value is None else widest(value) for value in values]
+
+
+def attribute_of(tree: CommunityTree, name: Hashable, graph: Any) -> Sequence[Scalar | None]:
+    """Return each leaf's value of an attribute: in a graph if one is given, or else as carried."""
+    rows = None if graph is None else node_attributes(graph, tree.nodes)
+    return attribute_values(tree.attributes, name, rows)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rmnl_graph.change.lineage import Stage
+from rmnl_graph.analysis.lineage import Stage
 from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.common.notices import counted, printable, shortened
 from rmnl_graph.tree.titles import titles_of

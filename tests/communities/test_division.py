@@ -145,3 +145,12 @@ def test_the_labels_at_a_resolution_are_names_of_that_cut(resolution):
     for node, name in h.labels(resolution=resolution).items():
         assert name is None or node in cut.community(name).members
     assert h.labels(resolution=resolution) == cut.labels()
+
+
+def test_a_remainder_that_is_large_enough_stays_together():
+    G = one_clique(1)
+    G.add_node("hermit")
+    h = rg.hierarchy(G)
+    rest = h.communities()[0]
+    assert h.labels()[min(rest)] is None
+    assert h.communities(min_size=2)[0] == h.at(min_size=2).communities()[0] == rest

@@ -1,6 +1,7 @@
 """Any cut or pruning is a hierarchy like another, whatever it was made from."""
 
 import pickle
+import re
 from functools import cache
 
 import networkx as nx
@@ -124,7 +125,8 @@ def test_a_node_is_alone_only_if_its_neighbors_sets_are_full(seed, most):
     alone = [node for node in G if len(set_of[node]) == 1]
     assert all(len(set_of[other]) == most for node in alone for other in G[node])
     assert all(len(own) <= most and nx.is_connected(G.subgraph(own)) for own in set_of.values())
-    assert not alone or f"{len(alone)} lone node" in repr(part)
+    in_none = list(part.labels().values()).count(None)
+    assert not alone or re.search(f"{in_none} (lone node|nodes in none)", repr(part))
     assert as_sets(rg.hierarchy(shuffled(G, 1)).communities(max_size=most)) == as_sets(
         set_of.values()
     )
