@@ -59,7 +59,7 @@ def hierarchy(
     ----------
     G : networkx.Graph, igraph.Graph, DataFrame of edges, adjacency matrix or AnnData
         Any kind of graph; it is not changed. Loops and the direction of edges are ignored. The
-        ends of a DataFrame's edges are its columns `source` and `target`, or else the first two.
+        ends and the weights of a DataFrame's edges are found as they are in a file.
         A matrix is sparse, dense, or a DataFrame with the same labels on both sides. An AnnData
         gives the graph of `scanpy.pp.neighbors`, with the cells' names.
     weight : hashable or None

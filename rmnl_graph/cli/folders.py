@@ -18,7 +18,6 @@ from rmnl_graph.cli.terminal import (
     UsageError,
     aligned,
     all_communities,
-    complain,
     printable,
     summarize,
     tell,
@@ -61,8 +60,7 @@ def run(arguments: Namespace, targets: Sequence[Target]) -> None:
     named = "; ".join(f"{role}: {name}" for role, name in roles)
     files = counted(folder.file_count, "file")
     tell([f"Reading {files} from {arguments.input} ({named})"], arguments)
-    for doubt in folder.doubts:
-        complain("warning", with_flags(doubt))
+    tell([f"  {with_flags(note)}" for note in dict.fromkeys(folder.notes)], arguments)
     with connected(arguments.scheduler, arguments.n_jobs) as client:
         tell([f"Running on {counted(len(client.nthreads()), 'Dask worker')}"], arguments)
         (_whole if arguments.whole else _sample)(lazy_edges(folder), arguments, targets)

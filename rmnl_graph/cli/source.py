@@ -56,7 +56,7 @@ def read_source(path: str, arguments: Namespace) -> Source:
         tell([f"Read {size} from the AnnData {os.path.basename(path)}"], arguments)
         return cells
     if not (may_be_tree and (_is_archive(head, name) or _TREE_MARK.search(head))):
-        network = _read(read_arrays, open_input, options)
+        network = _read(read_arrays, open_input, options | {"distances": bool(arguments.distances)})
         # A packed or re-encoded tree shows only now what it is.
         if not (may_be_tree and network.facts["format"] == "graphml" and _has_tree_leaves(network)):
             _report(network, name, arguments)

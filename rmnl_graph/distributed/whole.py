@@ -48,7 +48,8 @@ def hierarchy_on_dask(
     edges : dask.dataframe.DataFrame
         One edge a row. Loops and directions are ignored, and repeated edges add up.
     source, target : hashable
-        The columns that hold the two ends, as integers or as text.
+        The columns that hold the two ends, as integers or as text. If the table lacks the
+        default names, they are found as in a file, and so are the weights.
     weight : hashable or None
         The column of the weights, which must not be negative. Without it, all weigh 1.
     part_edges : int, optional

@@ -1,4 +1,4 @@
-"""A table of edges whose columns the user has named, or one partition of such a table."""
+"""A table of edges whose columns are known by name, or one partition of such a table."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray
 from rmnl_graph.common.notices import require
-from rmnl_graph.inputs.frames import weight_column
+from rmnl_graph.inputs.frames import FrameTop
 from rmnl_graph.inputs.graphs import UNSIGNED_ADVICE, Network, in_canonical_order
 from rmnl_graph.inputs.kinds import is_frame
 from rmnl_graph.inputs.matrices import as_float, is_number_type
@@ -25,19 +25,22 @@ class EdgeColumns(NamedTuple):
     weight: Hashable | None
 
     def found_in(self, table: Any) -> "EdgeColumns":
-        """Check the names against a table. The default weight becomes None if it is not there."""
+        """Check the names against a table. A default that it lacks is looked for, as in a file."""
         if not is_frame(table):
             kind = type(table).__name__
             raise TypeError(f"source and target name columns of a DataFrame, but this is a {kind}")
-        names = table.columns.tolist()
-        for option, name in (("source", self.source), ("target", self.target)):
+        top = FrameTop(table)
+        names, given = top.labels, {"source": self.source, "target": self.target}
+        if given == {"source": "source", "target": "target"} and not {*given} <= {*names}:
+            given = {end: names[k] for end, k in zip(given, top.ends(self.weight), strict=True)}
+        for option, name in given.items():
             if names.count(name) != 1:
                 raise ValueError(f"{option}={name!r}, but the columns are {names!r:.200}")
-        ends = names.index(self.source), names.index(self.target)
-        place = weight_column(table, self.weight, ends)
+        ends = names.index(given["source"]), names.index(given["target"])
+        place = top.weight(self.weight, ends)
         if len({*ends, place}) < 3:
             raise ValueError("source, target and weight must be different columns")
-        return self._replace(weight=None if place is None else names[place])
+        return EdgeColumns(**given, weight=None if place is None else names[place])
 
 
 class NamedPartitions(NamedTuple):

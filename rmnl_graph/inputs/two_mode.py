@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node
-from rmnl_graph.inputs.frames import frame_edges, two_mode_ends
+from rmnl_graph.inputs.frames import frame_edges
 from rmnl_graph.inputs.graphs import (
     DEFAULT_WEIGHT,
     Network,
@@ -84,7 +84,7 @@ def split_sides(network: Network, side: Iterable[Node]) -> Network:
 
 
 def _from_edges(frame: Any, weight: Hashable | None, side: Hashable) -> Network:
-    names, ends, values = frame_edges(frame, weight, two_mode_ends(frame, side, weight))
+    names, ends, values = frame_edges(frame, weight, frame.columns.tolist().index(side))
     if not names:
         raise ValueError("the graph has no nodes")
     weights = check_weights(values, lambda edge: tuple(names[end] for end in ends[edge]))

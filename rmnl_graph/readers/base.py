@@ -55,6 +55,7 @@ class Reading:
     target: ColumnChoice | None = None
     weight: ColumnChoice | None = None
     weighted: bool = True
+    distances: bool = False  # whether a column of them is wanted
     delimiter: str | None = None
     header: bool | None = None
     sheet: str | int | None = None

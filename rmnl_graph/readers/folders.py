@@ -19,15 +19,15 @@ import numpy as np
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.notices import require
+from rmnl_graph.inputs.columns import SAMPLE_ROWS, confirmed_weight
 from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
 from rmnl_graph.readers.base import FileError, Reading, shown
 from rmnl_graph.readers.dispatch import start_reading
 from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, parse_weights
 from rmnl_graph.readers.tables.binary import check_unpacked, flat_names
-from rmnl_graph.readers.tables.columns import choose_columns
+from rmnl_graph.readers.tables.columns import Sample, choose_columns
 from rmnl_graph.readers.tables.layout import Body, EdgeListLayout, find_layout
-from rmnl_graph.readers.tables.sample import Sample, numbers_among, other_nature
-from rmnl_graph.readers.tables.table import SAMPLE_ROWS, Row, open_text
+from rmnl_graph.readers.tables.table import Row, open_text
 from rmnl_graph.readers.unpack import decode, size_limit, unpack
 
 PIECE_ROWS = 500_000
@@ -50,7 +50,7 @@ class EdgeFolder(NamedTuple):
     pieces: list[Any]
     columns: list[str]
     file_count: int
-    doubts: list[str]
+    notes: list[str]
     # Whether the files are text, and the names at their tops are all plain integers.
     may_be_integers: bool = False
 
@@ -64,16 +64,9 @@ def _chosen_columns(sample: Sample, reading: Reading) -> tuple[list[str], list[i
     found = choose_columns(sample, reading)
     if found.source == found.target:
         raise FileError("in a folder, the two ends of an edge must each have a column")
-    positions = [found.source, found.target]
-    if found.weight is not None:
-        name = shown(sample.title(found.weight))
-        if not found.weight_is_guess:
-            positions.append(found.weight)
-        elif nature := other_nature(numbers_among(sample.cells[found.weight])):
-            reading.doubts.append(f"{name} looks like {nature}: to weight by it, set `weight`")
-        else:
-            positions.append(found.weight)
-            reading.doubts.append(f"{name} was taken for the weight: if wrong, set `weight`")
+    weight = confirmed_weight(sample, found.weight) if found.weight_is_guess else found.weight
+    reading.notes += sample.notes
+    positions = [k for k in (found.source, found.target, weight) if k is not None]
     return [sample.title(position) for position in positions], positions
 
 
@@ -145,7 +138,7 @@ def parquet_folder(files: list[Path], reading: Reading) -> EdgeFolder:
             groups = np.flatnonzero(starts // PIECE_ROWS == share).tolist()
             place = _place_name(len(pieces), path, "row", int(starts[groups[0]]))
             pieces.append(ParquetPiece(path.absolute(), place, columns, groups))
-    return EdgeFolder(pieces, columns, len(files), reading.doubts)
+    return EdgeFolder(pieces, columns, len(files), reading.notes)
 
 
 def _parquet_file(path: Path) -> Any:
@@ -266,8 +259,7 @@ def _text_folder(files: list[Path], encoding: str | None, reading: Reading) -> E
             pieces.append(
                 replace(whole, place=_place_name(len(pieces), path, "byte", start), span=span)
             )
-    doubts = list(dict.fromkeys(reading.doubts))
-    return EdgeFolder(pieces, columns, len(files), doubts, may_be_integers)
+    return EdgeFolder(pieces, columns, len(files), reading.doubts + reading.notes, may_be_integers)
 
 
 def _top(path: Path) -> bytes:

@@ -46,10 +46,10 @@ def test_whole_numbers_stay_nodes_beside_a_column_of_floats():
     assert repr(h.nodes) == "[5, 7, 9]"
 
 
-def test_a_column_of_numbers_that_is_not_used_is_pointed_out():
-    with pytest.warns(UserWarning, match="pass weight='score'"):
+def test_a_column_of_weights_under_another_name_is_pointed_out():
+    with pytest.warns(UserWarning, match="'score' was taken for `weight`"):
         h = rg.hierarchy(EDGES.rename(columns={"weight": "score"}))
-    assert h.partitions() == rg.hierarchy(G, weight=None).partitions()
+    assert h.partitions() == rg.hierarchy(G).partitions()
 
 
 TWO_MODE = pd.DataFrame(np.eye(6, 3, dtype=int), index=list("abcdef"), columns=list("xyz"))

@@ -152,7 +152,7 @@ def test_the_smallest_tables(shape, value):
         (DAVIS, {"side": "rows"}, "a container of the graph's nodes"),
         (DAVIS, {"side": WOMEN, "similarity": "weight"}, 'needs similarity="walk"'),
         (EDGES, {"side": "man"}, r"one of the columns \['woman', 'event'\]"),
-        (EDGES.assign(day=1), {"side": "day"}, "one of the first two columns"),
+        (EDGES.assign(day=1), {"side": "day"}, "not taken for an end"),
         (-TABLE, {"side": "rows"}, "negative weight"),
         (TABLE.to_numpy(), {}, 'side="rows"'),
     ],

@@ -60,7 +60,7 @@ def test_the_ends_are_found_among_times_flags_and_numbers(header, row):
 @pytest.mark.parametrize(
     ("text", "source", "target", "count"),
     [
-        (table("When,Bird,Tree,Site", "{date},b{a},t{b},s{f}"), "Bird", "Tree", 78),
+        (table("When,Site,Bird,Tree", "{date},s{f},b{a},t{b}"), "Bird", "Tree", 78),
         ("Id,Label,Boss\n1,a,b\n2,b,c\n", "Label", "Boss", 2),
         ("lat,lon,who,whom\n0.5,1.5,1,2\n0.25,2.5,2,3\n", "who", "whom", 2),
         ("from,to\n" + "a,b\n" * 200, "from", "to", 1),

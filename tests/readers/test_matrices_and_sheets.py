@@ -5,7 +5,7 @@ import networkx as nx
 import openpyxl
 import pytest
 
-from tests.readers.checks import edges, read, read_anyway
+from tests.readers.checks import edges, read
 
 EXPECTED = {("a", "b"): 2, ("b", "c"): 0.5}
 MATRICES = {
@@ -95,7 +95,8 @@ def test_a_sheet_may_hold_a_matrix():
 
 def test_rival_sheets_are_in_doubt_until_one_is_chosen():
     data = workbook(May=[EDGE_ROWS[0], ["x", "y", 1]], June=EDGE_ROWS)
-    assert "`sheet`" in read_anyway(data).graph["doubts"]
+    with pytest.raises(ValueError, match="all hold edges: set `sheet`"):
+        read(data)
     assert edges(read(data, sheet="june")) == edges(read(data, sheet=1)) == EXPECTED
     with pytest.raises(ValueError, match="the sheets are 'May', 'June'"):
         read(data, sheet="July")
@@ -107,7 +108,7 @@ def test_cells_are_named_as_excel_shows_them():
 
 def test_a_name_that_excel_made_a_date_is_pointed_out():
     rows = [*EDGE_ROWS, [datetime.date(2024, 9, 2), "a", 1]]
-    assert "cell A4" in read_anyway(workbook(genes=rows)).graph["doubts"]
+    assert "cell A4" in read(workbook(genes=rows)).graph["notes"]
 
 
 def test_a_fault_in_a_sheet_gives_its_row():

@@ -8,6 +8,13 @@ from itertools import count, islice
 
 import numpy as np
 
+from rmnl_graph.inputs.vocabulary import (
+    end_columns,
+    is_heading,
+    is_node_stem,
+    nomination_columns,
+    plain,
+)
 from rmnl_graph.readers.base import FileError, Listing, Reading, listed, shown
 from rmnl_graph.readers.formats.records import Records
 from rmnl_graph.readers.numbers import (
@@ -25,13 +32,6 @@ from rmnl_graph.readers.tables.table import (
     find_delimiter,
     split_line,
     trimmed,
-)
-from rmnl_graph.readers.vocabulary import (
-    end_columns,
-    is_heading,
-    is_node_stem,
-    nomination_columns,
-    plain,
 )
 
 _PACKED_NAME = re.compile(r"[^\s,;|\[\]']+")

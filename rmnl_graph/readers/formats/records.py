@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import Scalar
 from rmnl_graph.common.notices import counted
+from rmnl_graph.inputs.vocabulary import never_weight, plain, weight_names
 from rmnl_graph.readers.base import (
     MIXED_DIRECTIONS,
     FileError,
@@ -21,7 +22,6 @@ from rmnl_graph.readers.base import (
     shown,
 )
 from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, mostly_numbers, parse_weights
-from rmnl_graph.readers.vocabulary import never_weight, plain, weight_names
 
 _LABELS = ("label", "displayname", "name", "sharedname")
 

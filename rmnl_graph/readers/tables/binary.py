@@ -9,15 +9,17 @@ from itertools import islice, product
 from typing import Any
 
 from rmnl_graph.common.notices import counted, require
+from rmnl_graph.inputs.vocabulary import end_columns, words
 from rmnl_graph.readers.base import FileError, NoSuchChoiceError, Reading, listed, shown
 from rmnl_graph.readers.tables.table import Row, Table, trimmed
 from rmnl_graph.readers.unpack import ITEM_BYTES, check_size
-from rmnl_graph.readers.vocabulary import end_columns, words
 
 MAX_CELLS = 100_000_000
 _EDGE_SHEETS = {"edges", "edge", "edgelist", "links", "ties", "interactions", "matrix", "adjacency"}
 _ZERO_PADDED = re.compile("00+")
 _REMARK = re.compile(r"[#%] ")
+
+_UNNAMED_INDEX = "__index_level_"
 
 PARQUET_MARK = b"PAR1"
 
@@ -56,8 +58,10 @@ def _choose_sheet(sheets: list[Any], reading: Reading) -> Any:
     ranks = [_likelihood(sheet) for sheet in sheets]
     best = sheets[ranks.index(max(ranks))]
     rivals = [title for title, rank in zip(titles, ranks, strict=True) if rank == max(ranks)]
+    if len(rivals) > 1 and max(ranks)[1]:
+        raise FileError(f"the sheets {listed(rivals)} all hold edges: set `sheet` to one of them")
     if len(rivals) > 1:
-        reading.doubts.append(
+        reading.notes.append(
             f"the first of the sheets {listed(rivals)} was read: to choose another, set `sheet`"
         )
     return best
@@ -88,7 +92,7 @@ def _as_table(sheet: Any, reading: Reading) -> Table:
         raise FileError(f"the sheet {shown(sheet.title)} is empty")
     for places in dates.values():
         if 2 * len(places) < len(lines) - 1:
-            reading.doubts.append(
+            reading.notes.append(
                 f"{counted(len(places), 'date')} among other values, first in cell {places[0]}: "
                 "Excel may have made a date of a name such as SEPT2"
             )
@@ -133,8 +137,7 @@ def open_parquet(data: bytes, reading: Reading) -> Table:
         raise FileError("`delimiter`, `header` and `sheet` do not apply to Parquet")
     try:
         file = parquet.ParquetFile(io.BytesIO(data))
-        # pandas stores an index that has no name under one like this.
-        names = [name for name in flat_names(file) if not name.startswith("__index_level_")]
+        names = _in_pandas_order(file, reading)
         check_unpacked(io.BytesIO(data), range(file.num_row_groups), names, reading.size_limit)
         table = file.read(names)
         columns = [list(map(_as_text, column.to_pylist())) for column in table.columns]
@@ -145,8 +148,27 @@ def open_parquet(data: bytes, reading: Reading) -> Table:
     if not table.num_rows or not columns:
         raise FileError("the file holds no edges")
     reading.header = True
-    cells = [table.column_names, *map(list, zip(*columns, strict=True))]
+    header = ["" if name.startswith(_UNNAMED_INDEX) else name for name in table.column_names]
+    cells = [header, *map(list, zip(*columns, strict=True))]
     return Table([Row(place + 1, row, offset=place) for place, row in enumerate(cells)])
+
+
+def _in_pandas_order(file: Any, reading: Reading) -> list[str]:
+    """Put the index of a DataFrame first, as in its CSV, unless it only numbers a list's rows."""
+    schema, flat = file.schema_arrow, flat_names(file)
+    index = [
+        name for name in (schema.pandas_metadata or {}).get("index_columns", ()) if name in flat
+    ]
+    names = [name for name in flat if name not in index]
+    is_matrix = reading.side in ("rows", "columns") or (
+        not end_columns(names)
+        and not any("string" in str(schema.field(name).type) for name in names)
+        and (
+            len(names) == file.metadata.num_rows
+            or any("int" not in str(schema.field(name).type) for name in index)
+        )
+    )
+    return [name for name in index if is_matrix or not name.startswith(_UNNAMED_INDEX)] + names
 
 
 def flat_names(file: Any) -> list[str]:

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.notices import counted
+from rmnl_graph.inputs.columns import other_nature
+from rmnl_graph.inputs.vocabulary import are_two_kinds, end_columns, is_heading
 from rmnl_graph.readers.base import (
     MIXED_DIRECTIONS,
     FileError,
@@ -24,12 +26,10 @@ from rmnl_graph.readers.base import (
 )
 from rmnl_graph.readers.build import separate_modes
 from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, parse_weights
-from rmnl_graph.readers.tables.columns import EDGE_NAME, SIGNS, Columns, choose_columns
+from rmnl_graph.readers.tables.columns import EDGE_NAME, SIGNS, Columns, Sample, choose_columns
 from rmnl_graph.readers.tables.ends import mend_ends
 from rmnl_graph.readers.tables.layout import Body, EdgeListLayout, find_layout
-from rmnl_graph.readers.tables.sample import Sample, numbers_among, other_nature
 from rmnl_graph.readers.tables.table import Table
-from rmnl_graph.readers.vocabulary import are_two_kinds, end_columns, is_heading
 
 _KONECT_KIND = re.compile(r"% ?(sym|asym|bip)\b")
 _KONECT_SIZE = re.compile(r"% ?(\d{1,15}) \d+ \d+$")
@@ -258,7 +258,7 @@ def _check_ties(listing: Listing, sample: Sample, columns: Columns, uses: IntArr
         if k not in (columns.source, columns.target, columns.step)
     ]
     later = [k for k in others if k > columns.source and sample.is_numeric(k)]
-    later = [k for k in later if not other_nature(numbers_among(sample.cells[k]))]
+    later = [k for k in later if not other_nature(sample.numbers(k))]
     ties = [k for k in later if len(uses) >= 10 or "0" in sample.cells[k]]
     ties = sorted({*ties, *filter(sample.is_flag, others)})
     ties = [k for k in ties if len(set(sample.cells[k])) > 1]

@@ -4,10 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from rmnl_graph.common.notices import counted
-from rmnl_graph.readers.base import FileError, Reading, listed, shown
-from rmnl_graph.readers.numbers import NO_VALUE, is_number, mostly_numbers, number_in
-from rmnl_graph.readers.tables.table import Block, Row, Table, column, trimmed, usual, usual_width
-from rmnl_graph.readers.vocabulary import (
+from rmnl_graph.inputs.vocabulary import (
     end_columns,
     is_heading,
     is_node_stem,
@@ -15,6 +12,9 @@ from rmnl_graph.readers.vocabulary import (
     weight_names,
     words,
 )
+from rmnl_graph.readers.base import FileError, Reading, listed, shown
+from rmnl_graph.readers.numbers import NO_VALUE, is_number, mostly_numbers, number_in
+from rmnl_graph.readers.tables.table import Block, Row, Table, column, trimmed, usual, usual_width
 
 _MAX_TITLE_ROWS = 30
 _BLAST = "qseqid sseqid pident length mismatch gapopen qstart qend sstart send evalue bitscore"
@@ -129,6 +129,8 @@ def _recurs(row: Row, below: list[Row]) -> bool:
 
 def _names_a_chosen_column(cells: list[str], reading: Reading) -> bool:
     chosen = [c for c in (reading.source, reading.target, reading.weight) if isinstance(c, str)]
+    if reading.side and not reading.side.isdecimal() and reading.mode is None:
+        chosen.append(reading.side)
     names = {cell.lstrip("#% ").casefold() for cell in cells}
     return bool(chosen) and all(name.strip().casefold() in names for name in chosen)
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmnl_graph.common.notices import counted
+from rmnl_graph.inputs.vocabulary import end_columns, is_heading, weight_names, words
 from rmnl_graph.readers.base import (
     FileError,
     Listing,
@@ -21,7 +22,6 @@ from rmnl_graph.readers.base import (
 )
 from rmnl_graph.readers.numbers import NO_VALUE, is_number, mostly_numbers, parse_weights
 from rmnl_graph.readers.tables.table import Row, Table, column, trimmed, usual
-from rmnl_graph.readers.vocabulary import end_columns, is_heading, weight_names, words
 
 _NO_EDGE = frozenset({"", "0", "0.0", "0,0", "0.000000000000000000e+00", "-", "."})
 _MAX_TITLE_ROWS = 10

@@ -8,12 +8,12 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+from rmnl_graph.inputs.columns import SAMPLE_ROWS
+from rmnl_graph.inputs.vocabulary import end_columns
 from rmnl_graph.readers.base import MAX_LINE_CELLS, FileError, Reading, check_line_widths, too_wide
 from rmnl_graph.readers.numbers import is_number
-from rmnl_graph.readers.vocabulary import end_columns
 
 COMMENT_MARKS = ("#", "%", "//")
-SAMPLE_ROWS = 1000
 _SAMPLE_CELLS = 200_000
 _BLOCK_CHARACTERS = 2**16
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:#|%|//)", re.MULTILINE)

@@ -44,7 +44,7 @@ _NODE_WORDS = set(
         "author item entity species word member student friend partner v var col column"
     )
 )
-LABEL_WORDS = ["symbol", "label", "name"]
+_LABEL_WORDS = ["symbol", "label", "name"]
 _OTHER_HEADINGS = set(
     _words(
         "source target from to interaction relation relationship edge neighbors neighbours friends "
@@ -104,6 +104,16 @@ def never_weight(name: str) -> bool:
     return not _NEVER_WEIGHTS.isdisjoint([*parts, plain(name)])
 
 
+def is_distance(name: str) -> bool:
+    """Tell whether a name means a distance."""
+    return not {"distance", "distances", "dist"}.isdisjoint(words(name))
+
+
+def is_label(name: str) -> bool:
+    """Tell whether a column's name says that it holds the names of things."""
+    return any(word in _LABEL_WORDS for word in words(name))
+
+
 def is_heading(name: str) -> bool:
     """Tell whether a cell is a word that heads columns."""
     word = plain(name)
@@ -161,5 +171,5 @@ def end_columns(names: Sequence[str]) -> list[EndColumns]:
 def ids_and_labels(pairs: list[EndColumns]) -> tuple[EndColumns, EndColumns] | None:
     """Find the columns of a table that gives each end twice, by id and by name."""
     ids = [pair for pair in pairs if "id" in pair.stem]
-    labels = [p for word in LABEL_WORDS for p in pairs if word in p.stem and p not in ids]
+    labels = [p for word in _LABEL_WORDS for p in pairs if word in p.stem and p not in ids]
     return (ids[0], labels[0]) if ids and labels and pairs[0].stem else None
