@@ -16,6 +16,7 @@ from rmnl_graph.inspection import Step
 from rmnl_graph.pipeline import build_tree, find_similarity, linkage_steps
 from rmnl_graph.result import Hierarchy, tree_of
 from rmnl_graph.rmnl.forest import Forest
+from rmnl_graph.similarity.complete import looks_like_distances
 from rmnl_graph.similarity.data import (
     Data,
     Kind,
@@ -45,6 +46,7 @@ def hierarchy(
     progress: bool = False,
     previous: Hierarchy | None = None,
     samples: int | None = None,
+    check_distances: bool = True,
 ) -> Hierarchy:
     """Find the community hierarchy of a network by Robust Median Neighborhood Linkage.
 
@@ -105,6 +107,9 @@ def hierarchy(
         samples. Variables whose correlations are all chance are then left alone. By default that
         number is worked out from a matrix that looks like correlations, and printing the result
         shows it.
+    check_distances : bool
+        Refuse weights on all pairs that look like distances, which belong in
+        `hierarchy_from_similarity`. False takes them as weights all the same.
 
     Returns
     -------
@@ -114,7 +119,7 @@ def hierarchy(
     ------
     ValueError, TypeError
         If the graph has no nodes, a weight is not a finite number or is negative for the walk,
-        an edge lies inside a side, or an option is out of range.
+        the weights look like distances, an edge lies inside a side, or an option is out of range.
 
     See Also
     --------
@@ -140,6 +145,12 @@ def hierarchy(
             f"previous must be a Hierarchy, as from load_hierarchy, not {previous!r:.80}"
         )
     network = read_network_input(G, weight, check_negative(negative), side, nodes)
+    if check_distances and not callable(similarity) and looks_like_distances(network):
+        raise ValueError(
+            "these look like distances, which as weights make the farthest pairs the closest: "
+            "call hierarchy_from_similarity(-D) on their matrix, or give the command --distances. "
+            "If larger does mean closer, pass check_distances=False, or give --no-distances"
+        )
     data = network_data(network, options, similarity, negative, samples)
     form = POINTS if network.has_points else MATRIX if is_matrix(G) or nodes is not None else GRAPH
     record = {"kind": form, "side": network.side, "negative": negative}

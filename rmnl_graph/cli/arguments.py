@@ -104,6 +104,10 @@ def asked_for(attributes: Mapping[str, Any], arguments: argparse.Namespace) -> d
 def refuse(options: dict[str, Any], subject: str) -> None:
     """Object to options that would have no effect."""
     for name, value in options.items():
-        negated = {"weight": "no-weights", "header": "no-header"} if value is False else {}
+        negated = (
+            {"weight": "no-weights", "header": "no-header", "distances": "no-distances"}
+            if value is False
+            else {}
+        )
         flag = {"k": "cut", **negated}.get(name, name.replace("_", "-"))
         raise UsageError(f"--{flag} does not apply to {subject}")

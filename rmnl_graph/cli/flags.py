@@ -202,7 +202,7 @@ def _add_method(group: Any) -> None:
         choices=("ignore", "absolute"),
         help="drop negative weights, as for votes, or take their size, as for co-expression",
     )
-    add("--distances", action="store_true", default=None, help="the numbers are distances")
+    add("--distances", action=argparse.BooleanOptionalAction, help="whether weights are distances")
     add("--samples", type=_whole(4), metavar="N", help="the weights are correlations of N samples")
     add(
         "--side",

@@ -159,6 +159,7 @@ def _built(
         if not options["side"]:
             raise UsageError(f"--side is {side}, but no node has the value {value!r} of {name!r}")
     progress = not arguments.quiet and sys.stderr.isatty()
+    options["check_distances"] = arguments.distances is None
     return rg.hierarchy(source, previous=previous, progress=progress, **options)
 
 

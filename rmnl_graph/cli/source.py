@@ -24,7 +24,6 @@ from rmnl_graph.readers.base import NoSuchChoiceError, Reading
 from rmnl_graph.readers.build import SettledNetwork
 from rmnl_graph.readers.cells import read_cells
 from rmnl_graph.readers.dispatch import HDF5, read_series
-from rmnl_graph.readers.tables.matrix import LIKE_DISTANCES
 from rmnl_graph.readers.unpack import unpack
 
 _HEAD = 2**16
@@ -118,9 +117,6 @@ def _options(arguments: Namespace) -> dict[str, Any]:
 def _report(network: SettledNetwork, name: str, arguments: Namespace, start: int = 0) -> None:
     """Say how a file was read. Its doubts are given even if the command is to be quiet."""
     doubts = network.facts.get("doubts", "").splitlines()
-    if arguments.distances:
-        doubts = [doubt for doubt in doubts if not doubt.startswith(LIKE_DISTANCES)]
-        network.facts["doubts"] = "\n".join(doubts)
     tell(map(with_flags, describe_reading(network)[start:]), arguments)
     for doubt in doubts if arguments.quiet else ():
         complain("warning", with_flags(f"{name}: {doubt}"))

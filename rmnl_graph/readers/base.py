@@ -21,8 +21,6 @@ MAX_LINE_CELLS = 1_000_000
 MAX_UNLISTED_NODES = 5_000_000
 MIXED_DIRECTIONS = "undirected edges among the directed ones are kept one way, as written"
 
-_ROUND_NUMBER = re.compile(r"\d(?:\.\d+)?e\+[01]\d(?=\0)")  # R writes 100000 as 1e+05
-
 
 class FileError(ValueError):
     """A fault in the input. `read_network` adds the name of the file."""
@@ -178,13 +176,6 @@ def note_look_alikes(names: Sequence[str], reading: Reading) -> None:
     """Point out names that differ only in case, a final point, or the form of a character."""
     folded = unicodedata.normalize("NFKC", "\0".join(names) + "\0").casefold()
     forms = folded.replace(".\0", "\0").split("\0")[:-1]
-    if "e+" in folded:
-        twins = {f"{float(name):.0f}": name for name in _ROUND_NUMBER.findall(folded)}
-        present = set(forms)
-        if pairs := [[name, k] for k, name in twins.items() if present >= {k, name}]:
-            reading.doubts.append(
-                f"{listed(pairs[0])} look like one node, but were kept apart: save the ids as text"
-            )
     extra = len(forms) - len(set(forms))
     if extra and len(forms) == len(names):
         commonest = Counter(forms).most_common(1)[0][0]

@@ -120,7 +120,7 @@ def _settle_edges(listing: Listing, reading: Reading) -> tuple[_Edges, bool]:
     if edges.weights is None:
         reading.facts.pop("weight", None)
         if reading.weighted and 3 * (edges.counts - edges.counts.min(initial=rows)).sum() > rows:
-            reading.doubts.append(
+            reading.notes.append(
                 "many pairs are listed again and again, but each counts once: to weight them by "
                 "their rows, set `weight` to count, or else to no weights"
             )
@@ -165,10 +165,7 @@ def _note_odd_weights(weights: NDArray[np.float64], reading: Reading) -> None:
     if missing := int(np.isnan(weights).sum()):
         reading.notes.append(f"no weight on {counted(missing, 'edge')}, which counts as 1")
     if zeros := int((weights == 0).sum()):
-        is_odd = 4 * zeros >= len(weights) and reading.weight is None
-        remark = f"{zeros:,} of {counted(len(weights), 'weight')} are 0, which counts as no edge"
-        advice = ": if they are codes, set `weight` to no weights" if is_odd else ""
-        (reading.doubts if is_odd else reading.notes).append(remark + advice)
+        reading.notes.append(f"a weight of 0, which is no edge, on {counted(zeros, 'edge')}")
     if negative := int((weights < 0).sum()):
         reading.notes.append(f"a negative weight on {counted(negative, 'edge')}")
 

@@ -21,6 +21,10 @@ DENSE = 0.5
 # There, so many of a node's heaviest edges count in full. The others fall with their rank squared.
 FULL_EDGES = 5
 
+# Some measures, such as that of Bray and Curtis, break the triangle inequality now and then.
+_BROKEN_TRIANGLES = 0.02
+_JUDGED_NODES = 60
+
 
 class Weights(NamedTuple):
     """The weights, and a sentence on what was assumed to get them."""
@@ -36,6 +40,40 @@ def looks_like_correlations(network: Network) -> bool:
         return False
     is_dense = network.unsigned("absolute").summed().nnz >= DENSE * size * (size - 1)
     return is_dense and bool(weights.min() < 0 or weights.max() <= _ONE)
+
+
+def looks_like_distances(network: Network) -> bool:
+    """Say whether all pairs obey the triangle inequality, and light pairs have the same profile.
+
+    Any weights in a narrow range pass the first test. But among weights, it is the heavy pairs
+    whose ties to the other nodes agree, and among random ones neither kind.
+    """
+    size, weights = len(network.nodes), network.weights
+    if size < 6 or network.side_size or 2 * len(weights) < 0.9 * size * (size - 1):
+        return False
+    judged = np.linspace(0, size - 1, count := min(size, _JUDGED_NODES)).astype(int)
+    is_judged = np.isin(np.arange(size), judged)
+    part = network.with_edges(is_judged[network.tails] & is_judged[network.heads])
+    matrix, pairs = part.largest()[judged][:, judged].toarray(), np.triu_indices(count, 1)
+    if weights.min() < 0 or (matrix[pairs] > 0).mean() < 0.9 or len(np.unique(matrix[pairs])) < 3:
+        return False
+    matrix /= matrix.max()
+    roots = np.sqrt(matrix)  # Squared distances and 1 - r obey it only so.
+    if (roots[:, None] > roots[:, :, None] + roots).mean() > _BROKEN_TRIANGLES:
+        return False
+    # The two rows of each pair, without the pair itself.
+    is_other = (np.arange(count) != np.array(pairs)[:, :, None]).all(axis=0)
+    left, right = (matrix[end][is_other].reshape(-1, count - 2) for end in pairs)
+    agreement = _correlation(matrix[pairs], _correlation(left, right))
+    # Fisher's transform gives the bound that chance does not pass.
+    return bool(-agreement > max(0.4, np.tanh(6 / np.sqrt(len(left) - 3))))
+
+
+def _correlation(left: FloatArray, right: FloatArray) -> FloatArray:
+    """Correlate along the last axis. A constant gives 0."""
+    left, right = (side - side.mean(axis=-1, keepdims=True) for side in (left, right))
+    spread = np.sqrt((left**2).sum(axis=-1) * (right**2).sum(axis=-1))
+    return (left * right).sum(axis=-1) / np.maximum(spread, 1e-20)
 
 
 def walk_weights(

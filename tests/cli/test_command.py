@@ -139,10 +139,9 @@ def test_quiet_prints_nothing_but_results(command):
     assert command("net.tsv -q") == (0, command("net.tsv").out, "")
 
 
-@pytest.mark.parametrize("quiet", ["", "--quiet"])
-def test_a_doubt_is_shown_once_and_names_its_flag(command, recwarn, quiet):
+def test_a_note_is_shown_once_and_names_its_flag(command, recwarn):
     Path("papers.txt").write_text("Ann Bob 1998\nBob Cy 2004\nCy Ann 2011\n")
-    status, _, err = command(f"papers.txt {quiet}")
+    status, _, err = command("papers.txt")
     assert (status, err.count("looks like years"), err.count("set --weight")) == (0, 1, 1)
     assert len(recwarn) == 0
 

@@ -187,9 +187,8 @@ def test_a_doubt_names_the_option_that_settles_it(text, option, settled, expecte
     assert f"`{option}`" in graph.graph.get("notes", "") + graph.graph.get("doubts", "")
 
 
-def test_an_unknown_header_over_names_is_in_doubt():
+def test_a_header_can_be_declared():
     text = table("Wer,Wen", "{s},{t}")
-    assert "`header`" in read_anyway(text).graph["doubts"]
     assert edges(read(text, header=True)) == UNWEIGHTED
     assert "source" in read("source,target\na,b\n", header=False)
 
@@ -214,8 +213,8 @@ def test_a_western_code_page_is_read_and_any_other_is_asked_for():
 
 def test_names_that_look_alike_stay_apart_and_are_pointed_out():
     graph = read("Bob,Ann Lee\nBOB,Ann\u00a0Lee\nBob.,Cy\n")
-    assert len(graph) == 6
-    assert "(3 in all), such as 'Bob', 'BOB'" in graph.graph["notes"]
+    assert len(graph) == 5
+    assert "(2 in all), such as 'Bob', 'BOB'" in graph.graph["notes"]
 
 
 def test_cytoscape_edge_names_may_hold_brackets():
@@ -224,7 +223,7 @@ def test_cytoscape_edge_names_may_hold_brackets():
 
 
 def test_two_spellings_of_an_accent_are_one_node():
-    assert list(read("Jose\u0301,a\nJos\u00e9,b\n")) == ["Jose\u0301", "a", "b"]
+    assert list(read("Jose\u0301,a\nJos\u00e9,b\n")) == ["Jos\u00e9", "a", "b"]
 
 
 @pytest.mark.parametrize(

@@ -44,8 +44,6 @@ def test_two_spellings_of_a_label_are_one_group(tmp_path):
     ("name", "doubt"),
     [
         ("two_relations.net", "'likes', 'dislikes'"),
-        ("ids_on_both_sides.csv", "set `side`"),
-        ("repeated_contacts_default.tsv", "set `weight` to count"),
     ],
 )
 def test_a_likely_misreading_gets_a_warning(name, doubt):

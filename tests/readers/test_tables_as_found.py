@@ -134,10 +134,10 @@ def test_a_repeated_row_of_counts_is_named():
 
 
 def test_distances_are_noticed_and_correlations_are_not_taken_for_them():
-    with pytest.warns(UserWarning, match="look like distances"):
-        rg.read_network(CASES / "distances.csv")
+    with pytest.raises(ValueError, match="look like distances"):
+        rg.hierarchy(rg.read_network(CASES / "distances.csv"))
     r = abs(pd.read_csv(CASES / "expression.csv").corr())
-    assert len(read((r - np.eye(100) * r).to_csv())) == 100
+    assert len(rg.hierarchy(read((r - np.eye(100) * r).to_csv())).nodes) == 100
 
 
 def test_graphrags_relationships_need_no_options(tmp_path):

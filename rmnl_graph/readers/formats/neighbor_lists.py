@@ -206,7 +206,7 @@ def read_lgl(text: str, reading: Reading) -> Listing:
 
 def looks_like_sif(head: str, delimiter: str | None, has_extension: bool) -> bool:
     """Tell SIF from an edge list by its second column, which holds relations and no nodes."""
-    delimiter = delimiter or find_delimiter(head, [])
+    delimiter = delimiter or find_delimiter(head)
     lines = [line for line in head.split("\n", 1000)[:1000] if not line.startswith(("#", "%"))]
     rows = [cells for line in lines if (cells := _cells(line, delimiter))]
     linked = [cells for cells in rows if len(cells) > 2]
@@ -243,7 +243,7 @@ def looks_like_sif(head: str, delimiter: str | None, has_extension: bool) -> boo
 
 def read_sif(text: str, reading: Reading) -> Listing:
     """Read SIF. As in Cytoscape, names may hold spaces if the file holds a tab."""
-    delimiter = reading.delimiter or ("\t" if "\t" in text else find_delimiter(text, []))
+    delimiter = reading.delimiter or ("\t" if "\t" in text else find_delimiter(text))
     reading.facts["delimiter"] = delimiter_name(delimiter)
     return _link_lists(_sif_lists(text, delimiter, reading))
 

@@ -69,7 +69,7 @@ def read_edge_list(table: Table, reading: Reading) -> Listing:
     listing = Listing(names, ends[0::2], ends[1::2], weights, _direction(rows, layout, reading))
     if columns.step is not None:
         listing.steps = np.array(rows.steps, dtype=object)
-    mend_ends(listing, reading)
+    mend_ends(listing, reading, table)
     if columns.labels:
         labels = [rows.labels.get(name, "") for name in listing.names]
         listing.names = name_nodes(listing.names, labels, reading)
@@ -140,14 +140,19 @@ def _weights(
     )
     if columns.weight_is_guess and not _comment(_KONECT_KIND, layout):
         if nature := other_nature(weights):
-            reading.doubts.append(
+            reading.notes.append(
                 f"{name} looks like {nature}, so no weights were read: to use it, set `weight`"
             )
             return None
         if layout.names:
-            reading.doubts.append(
+            reading.notes.append(
                 f"{shown(name)}, the only column of numbers, was taken for the weight: "
                 "if that is wrong, set `weight`"
+            )
+        elif 4 * (weights == 0).sum() >= len(weights) and not (weights % 1).any():
+            raise FileError(
+                f"{name} has many zeros, and may hold codes: set `weight` to {columns.weight} if 0 "
+                "is no edge, or else to no weights"
             )
     reading.facts["weight"] = name
     return weights
@@ -188,7 +193,7 @@ def _check_declared_size(rows: int, table: Table, layout: EdgeListLayout, readin
         problem = f"a comment declares {counted(declared, 'edge')}, but the file lists {rows:,}"
         if not table.ends_cleanly:
             raise FileError(f"{problem} and stops within a line: it is cut short")
-        reading.doubts.append(f"{problem}: it may be cut short")
+        reading.notes.append(f"{problem}: it may be cut short")
 
 
 def _drop_missing_partners(listing: Listing, sample: Sample, reading: Reading) -> None:
@@ -225,29 +230,41 @@ def check_edges(listing: Listing, sample: Sample, columns: Columns, reading: Rea
     if listing.weights is None and reading.weighted:
         _check_ties(listing, sample, columns, uses)
     titles = sample.title(columns.source), sample.title(columns.target)
-    if reading.side is None and are_two_kinds(*titles) and np.isin(sources, targets).any():
-        reading.doubts.append(
-            f"{titles[0]} and {titles[1]} look like two kinds of node, but equal names were taken "
-            "for one node: to keep them apart, set `side` to the column that is to be grouped"
+    is_chosen = None not in (reading.source, reading.target)
+    if (
+        reading.side is None
+        and not is_chosen
+        and are_two_kinds(*titles)
+        and np.isin(sources, targets).any()
+    ):
+        raise FileError(
+            f"{titles[0]} and {titles[1]} look like two kinds of node, but share names: set `side` "
+            "to the column that is to be grouped or, if they are one kind, `source` and `target`"
         )
-    if reading.header is False or None not in (reading.source, reading.target):
+    if reading.header is False or is_chosen:
         return
     if len(names) <= 2 and len(sources) >= 100:
         raise sample.unsafe(f"{len(sources):,} rows give only {counted(len(names), 'node')}")
     is_wide = len(sample.cells) > 4 or not (any(sample.cells[0]) and sample.is_numeric(-1))
     if len(sources) == 1 and not sample.has_header and len(sample.cells) > 2 and is_wide:
         raise sample.unsafe("the only row looks like the header of a table that is cut short")
-    for i in np.flatnonzero((uses == 1)[sources] & (uses == 1)[targets])[:1000]:
+    lone_pairs = np.flatnonzero((uses == 1)[sources] & (uses == 1)[targets])
+    for i in lone_pairs[:1000]:
         ends = [names[sources[i]], names[targets[i]]]
         if all(map(is_heading, ends)) and end_columns(ends) and len(names) > 2:
             raise FileError(f"a row holds the column names {listed(ends)}: delete it")
         # A first row that stands apart from a network in which most nodes recur.
         is_first = i == 0 and not sample.has_header and listing.weights is None
         if is_first and (uses > 1).mean() > 0.3 and all(any(map(str.isalpha, end)) for end in ends):
-            reading.doubts.append(
-                f"line {sample.line} was taken for an edge, but {listed(ends)} occur nowhere else: "
-                "if it is a header, set `header`"
+            problem = f"{listed(ends)} occur in no other row"
+            are_codes = all(any(map(str.isdigit, end)) for end in ends) and any(
+                name.rstrip("0123456789") == ends[0].rstrip("0123456789") or ends[0].isupper()
+                for name in names[2:100]
             )
+            if not are_codes and 20 * (len(lone_pairs) - 1) < len(sources) > 5:
+                choice = "set `header` if this is a header, or no header if it is an edge"
+                raise FileError(f"{problem}: {choice}", sample.line)
+            reading.notes.append(f"line {sample.line} was read as an edge, though {problem}")
 
 
 def _check_ties(listing: Listing, sample: Sample, columns: Columns, uses: IntArray) -> None:
@@ -275,4 +292,7 @@ def _check_ties(listing: Listing, sample: Sample, columns: Columns, uses: IntArr
     if sizes.max() > 2 and (pairs + pairs.T).count_nonzero() == every:
         titles = listed([sample.title(k) for k in ties])
         problem = "every pair is listed, so a column must say which are edges"
-        raise FileError(f"{problem}: set `weight` to one of {titles}, or to no weights")
+        raise FileError(
+            f"{problem}: set `weight` to one of {titles}, or to no weights. For distances, give "
+            "the command --distances as well, or call hierarchy_from_similarity(-D)"
+        )

@@ -11,17 +11,25 @@ from rmnl_graph.common.arrays import BoolArray, IntArray, offsets, runs
 from rmnl_graph.common.notices import counted
 from rmnl_graph.readers.base import FileError, Listing, Reading, shown
 from rmnl_graph.readers.numbers import is_number
+from rmnl_graph.readers.tables.layout import form_of
+from rmnl_graph.readers.tables.table import Table
 
 # What R, pandas, spreadsheets and databases write for a gap.
 _GAPS = ("NA", "NaN", "nan", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "None")
 # Not three zeros, which would be a thousand.
 _WHOLE = re.compile(r"(-?\d+)(?:[.,]00?)?")
+_ROUND = re.compile(r"\d(?:\.\d+)?[eE]\+[01]\d")  # R writes 100000 as 1e+05
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _ADDRESS = re.compile(r"[^@,;\s][^@]*@[^,;]*")
 
 
-def mend_ends(listing: Listing, reading: Reading) -> None:
+def mend_ends(listing: Listing, reading: Reading, table: Table) -> None:
     """Split the cells that list several nodes, drop gaps, and unite two spellings of one name."""
     text = "\n".join(listing.names)
+    if "e+" in text or "E+" in text:
+        plain = [f"{float(n):.15g}" if _ROUND.fullmatch(n) else n for n in listing.names]
+        _unite(listing, plain, "the same number written out", reading)
     if ".0" in text or ",0" in text:
         _unite_whole_numbers(listing, reading)
     if reading.lists is not False and (split := _splitter(listing, text, reading)):
@@ -32,10 +40,14 @@ def mend_ends(listing: Listing, reading: Reading) -> None:
         _replace_names(listing, lists)
     for gap in _GAPS:
         if gap in text and gap in listing.names:
-            _drop_gap(listing, gap, reading)
-    if not unicodedata.is_normalized("NFC", text):
-        why = "another Unicode spelling of the same letters"
-        _unite(listing, [unicodedata.normalize("NFC", n) for n in listing.names], why, reading)
+            _drop_gap(listing, gap, table, reading)
+    if not text.isascii() and _as_seen(text) != text:
+        why = "another Unicode spelling of the same letters and spaces"
+        _unite(listing, list(map(_as_seen, listing.names)), why, reading)
+
+
+def _as_seen(text: str) -> str:
+    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text)))
 
 
 def _unite_whole_numbers(listing: Listing, reading: Reading) -> None:
@@ -65,19 +77,23 @@ def _splitter(listing: Listing, text: str, reading: Reading) -> Callable[[str], 
         parts = Counter(part for place in places for part in at(mark)(listing.names[place]))
         if not parts:
             continue
-        # In "Smith, John" neither part is a node. A list stands in one column, and a name in both.
-        are_nodes = 2 * len(names.intersection(parts)) >= len(parts)
+        # In "Smith, John" neither part is a node. A name stands in both columns, and a list seldom.
+        nodes = len(names.intersection(parts))
         is_one_sided = not sides[:, places].any(axis=1).all()
-        if are_nodes and is_one_sided and (mark == ";" or len(places) > 2):
+        are_apart = 4 * sides[:, places].all(axis=0).sum() < len(places)
+        if 2 * nodes >= len(parts) and (are_apart if mark == ";" else is_one_sided and places[2:]):
             return at(mark)
-        choice = (
-            f"{shown(listing.names[places[0]])} may be one node or a list of them: set `lists` to "
-            f"{mark!r} to split such cells, or to none to keep them"
-        )
-        if mark == ";" and is_one_sided and parts.total() > 1.5 * len(parts):
-            raise FileError(choice)
-        if are_nodes:
-            reading.doubts.append(choice)
+        example = shown(listing.names[places[0]])
+        parts_recur = mark == ";" and are_apart and parts.total() > 1.5 * len(parts)
+        if parts_recur or nodes == len(parts):
+            raise FileError(
+                f"{example} may be one node or a list of them: set `lists` to {mark!r} to split "
+                "such cells, or to none to keep them"
+            )
+        if 2 * nodes >= len(parts):
+            reading.notes.append(
+                f"cells such as {example} are one node each, unless `lists` is set"
+            )
     return None
 
 
@@ -87,29 +103,31 @@ def _sides(listing: Listing) -> BoolArray:
     return np.array([np.bincount(own, minlength=len(listing.names)) > 0 for own in ends])
 
 
-def _drop_gap(listing: Listing, gap: str, reading: Reading) -> None:
-    """Take NA for no node among numbers, or where it stands for nodes that have no other row."""
+def _drop_gap(listing: Listing, gap: str, table: Table, reading: Reading) -> None:
+    """Take NA for no node, unless it may be a name like the others, as that of Namibia is."""
     place, sides = listing.names.index(gap), _sides(listing)
     beside = np.flatnonzero(sides[sides[:, place]].any(axis=0))
     others = [listing.names[other] for other in beside.tolist() if other != place]
+    rows = (listing.sources == place) | (listing.targets == place)
     is_gap = len(others) > 1 and all(map(is_number, others))
-    if not is_gap and not sides[0, place]:
-        alone = listing.sources[listing.targets == place]
-        is_gap = len(alone) > 1 and bool((np.bincount(listing.sources)[alone] == 1).all())
-        if len(alone) > 1 and not is_gap:
-            reading.doubts.append(
-                f"{gap!r} was taken for a node: if it is a gap, empty those cells"
-            )
+    if not is_gap and not table.quotes(gap):
+        alike = (n.isalpha() and (len(n), form_of(n)) == (len(gap), form_of(gap)) for n in others)
+        is_odd = rows.sum() > 1 and len(others) > 6 and not any(alike)
+        is_gap = is_odd or (bool(others) and all(map(table.quotes, others[:5])))  # as R writes
+    if not is_gap and not sides[0, place]:  # It may stand beside nodes that have no other row.
+        is_gap = rows.sum() > 1 and (np.bincount(listing.sources)[listing.sources[rows]] == 1).all()
     if is_gap:
         count = len(listing.sources)
         _replace_names(listing, [[name] * (name != gap) for name in listing.names])
         dropped = counted(count - len(listing.sources), "row")
         reading.notes.append(f"{gap!r} is no node, so {dropped} gave no edge")
+    else:
+        reading.notes.append(f"{gap!r} was read as the name of a node")
 
 
 def _unite(listing: Listing, keys: Sequence[str], why: str, reading: Reading) -> None:
-    """Let the first name with each key stand for the others."""
-    firsts: dict[str, str] = {}
+    """Let one name with each key stand for the others: the key itself, or else the first."""
+    firsts = {key: key for key in set(keys).intersection(listing.names)}
     lists = [[firsts.setdefault(key, name)] for key, name in zip(keys, listing.names, strict=True)]
     if len(firsts) < len(keys):
         reading.notes.append(f"{counted(len(keys) - len(firsts), 'name')} merged with {why}")

@@ -68,8 +68,11 @@ def find_layout(table: Table, reading: Reading) -> EdgeListLayout:
     names = names or _blast_names(comments, body, width)
     if start:
         title = " ".join(trimmed(rows[0].cells))
-        remark = f"the text above line {first.line}, from {shown(title)}, was skipped as a title"
-        (reading.notes if has_header else reading.doubts).append(remark)
+        reading.notes.append(
+            f"the text above line {first.line}, from {shown(title)}, was skipped as a title"
+        )
+    if has_header and reading.header is None and not end_columns(first.cells):
+        reading.notes.append(f"line {first.line}, {listed(first.cells, 3)}, was read as the header")
     return EdgeListLayout(
         names, width, body, [" ".join(row.cells) for row in comments], marks_in_names
     )
@@ -185,8 +188,18 @@ def _is_unlike_edges(row: Row, below: list[Row]) -> bool:
     if len(below) > 1 and over_numbers and all(cell.isdecimal() for cell in ends):
         return True
     named = [(cell, column(below, k)) for k, cell in enumerate(row.cells[:20]) if cell]
+    # One odd name may be a node's, but hardly two in the first row and in no other.
+    odd = sum(form_of(name) not in map(form_of, cells) for name, cells in named if any(cells))
+    if len(below) > 4 and odd > 1 and not any(name in cells for name, cells in named):
+        return True
     most_are_headings = 2 * sum(_ends_in_heading(*pair) for pair in named) > len(named)
     return len(below) > 2 and (most_are_headings or any(_stands_over_codes(*p) for p in named))
+
+
+def form_of(name: str) -> tuple[bool, ...]:
+    """Say how a name is written, in any language: its capitals, digits and spaces."""
+    capitals = name[:1].isupper(), name[:1].islower(), any(map(str.isupper, name[1:]))
+    return *capitals, any(map(str.isdigit, name)), " " in name
 
 
 def _ends_in_heading(name: str, cells: list[str]) -> bool:
@@ -351,7 +364,7 @@ class Body:
             taken = "an edge: in a comment, put a space after the mark"
             if self._table.delimiter == " ":
                 taken = "a comment: put a name that starts so in quotes"
-            self._reading.doubts.append(
+            self._reading.notes.append(
                 f"line {first.line} starts with {shown(first.cells[0])}, and like every such line "
                 f"({len(self._marked_edges):,} in all) was taken for {taken}"
             )

@@ -10,7 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmnl_graph.common.notices import counted
-from rmnl_graph.inputs.vocabulary import end_columns, is_heading, weight_names, words
+from rmnl_graph.inputs.vocabulary import (
+    end_columns,
+    is_heading,
+    nomination_columns,
+    weight_names,
+    words,
+)
 from rmnl_graph.readers.base import (
     FileError,
     Listing,
@@ -26,9 +32,6 @@ from rmnl_graph.readers.tables.table import Row, Table, column, trimmed, usual
 _NO_EDGE = frozenset({"", "0", "0.0", "0,0", "0.000000000000000000e+00", "-", "."})
 _MAX_TITLE_ROWS = 10
 _MANY_COLUMNS = 6
-LIKE_DISTANCES = "these look like distances"
-# Some measures, such as that of Bray and Curtis, break the triangle inequality now and then.
-_BROKEN_TRIANGLES = 0.02
 
 
 class MatrixLayout(NamedTuple):
@@ -54,6 +57,7 @@ def find_matrix(table: Table, reading: Reading, *, certain: bool) -> MatrixLayou
                 return layout
     if not certain and reading.header is not False and _is_table_of_counts(rows[top:]):
         if not _is_square(rows[top + 1 :], False, table):
+            _refuse_nominations(rows[top], rows[top + 1 :])
             raise FileError(
                 f"the columns {listed(rows[top].cells, 3)} hold nothing but numbers: for a table "
                 "of counts, set `side` to rows or columns; for an edge list, set `source` and "
@@ -77,6 +81,22 @@ def _is_table_of_counts(rows: list[Row]) -> bool:
     cells = {cell for row in body[:50] for cell in trimmed(row.cells)}
     are_counts = all(map(is_number, cells - NO_VALUE)) and not cells <= {"0", "1"}
     return are_counts and not has_ends
+
+
+def _refuse_nominations(header: Row, body: list[Row]) -> None:
+    """Refuse a survey whose numbered columns name those who have a row, but not as one network."""
+    for run, least_share in nomination_columns(header.cells):
+        named = {cell for k in run for cell in column(body, k)} - NO_VALUE - _NO_EDGE
+        choices = zip(column(body, run[0]), column(body, run[1]), strict=False)
+        differ = 20 * sum(a == b and a in named for a, b in choices) < len(body)  # unlike counts
+        ids = (set(column(body, k)) for k in range(min(run[0], 50)))
+        if differ and any(len(named & own) > least_share * len(named | own) for own in ids):
+            raise FileError(
+                f"the columns {listed([header.cells[k] for k in run])} look like nominations, but "
+                "of several waves or groups: keep a column of ids that no two people share and "
+                "the nominations of one wave, or set `source` and `target` to read one column",
+                header.line,
+            )
 
 
 def _names_rows(heading: str, cells: list[str]) -> bool:
@@ -228,7 +248,7 @@ def read_matrix(table: Table, layout: MatrixLayout, reading: Reading) -> Listing
             lines.append(row.line)
         labelled.append(Row(row.line, row.cells[:start]))
     if gaps := [cell for cell in cells if cell in NO_VALUE]:
-        reading.doubts.append(
+        reading.notes.append(
             f"{shown(gaps[0])} was taken for no edge in {counted(len(gaps), 'cell')}"
         )
         cells = ["0" if cell in NO_VALUE else cell for cell in cells]
@@ -239,27 +259,7 @@ def read_matrix(table: Table, layout: MatrixLayout, reading: Reading) -> Listing
     if len(names) > len(labelled):
         listing.attributes = [{"bipartite": int(i >= len(labelled))} for i in range(len(names))]
     listing.direct_as_matrix()
-    if len(names) == len(labelled) and _are_distances(listing):
-        reading.doubts.append(
-            f"{LIKE_DISTANCES}, which as weights make the farthest pairs the closest: if so, give "
-            "the command --distances, or call hierarchy_from_similarity(-D)"
-        )
     return listing
-
-
-def _are_distances(listing: Listing) -> bool:
-    """Look for a zero diagonal, a value for nearly each pair, and the triangle inequality."""
-    size, sources, targets = min(len(listing.names), 60), listing.sources, listing.targets
-    is_shown, matrix = (sources < size) & (targets < size), np.zeros((size, size))
-    if size < 4 or listing.weights is None or (sources == targets).any():
-        return False
-    matrix[sources[is_shown], targets[is_shown]] = listing.weights[is_shown]
-    matrix = matrix if listing.directed else matrix + matrix.T
-    values = matrix[matrix != 0]
-    if len(values) < 0.9 * size * (size - 1) or values.min() < 0 or len(np.unique(values)) < 3:
-        return False
-    is_broken = matrix[:, None] > 1.02 * (matrix[:, :, None] + matrix)
-    return np.allclose(matrix, matrix.T) and bool(is_broken.mean() < _BROKEN_TRIANGLES)
 
 
 def _entries(row: Row, start: int, size: int, diagonal: int) -> list[tuple[int, str]]:

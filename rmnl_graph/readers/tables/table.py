@@ -70,6 +70,10 @@ class Table:
         """Yield the rows from `first` on, a stretch at a time."""
         yield Block(self.rows(first))
 
+    def quotes(self, cell: str) -> bool:
+        """Tell whether a cell stands in quotes somewhere."""
+        return False
+
     @cached_property
     def sample(self) -> list[Row]:
         """The first rows, from which the layout is worked out."""
@@ -133,6 +137,10 @@ class TextTable(Table):
                 start = next((row for row in following if row.offset >= end), past)
             if start.offset >= len(text):
                 return
+
+    def quotes(self, cell: str) -> bool:
+        """Tell whether a cell stands in quotes somewhere."""
+        return f'"{cell}"' in self._text
 
     def _rows_before(self, first: Row, end: int) -> Iterator[Row]:
         for row in self.rows(first):
@@ -239,7 +247,7 @@ def open_text(text: str, reading: Reading) -> TextTable:
     check_line_widths(text, reading.delimiter or (hint[1] if hint else None))
     if _WITH_DICTIONARY.match(text) and reading.delimiter in (None, " "):
         text, reading.delimiter = _without_dictionaries(text, reading), " "
-    delimiter = reading.delimiter or (hint[1] if hint else find_delimiter(text, reading.doubts))
+    delimiter = reading.delimiter or (hint[1] if hint else find_delimiter(text))
     reading.facts["delimiter"] = delimiter_name(delimiter)
     reading.skip(bool(hint))
     return TextTable(text, delimiter, offset=hint.end() if hint else 0)
@@ -250,7 +258,7 @@ def delimiter_name(delimiter: str) -> str:
     return next((name for name, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))
 
 
-def find_delimiter(text: str, doubts: list[str]) -> str:
+def find_delimiter(text: str) -> str:
     """Choose the delimiter that gives a known header, or else that splits most lines alike."""
     lines = [match[0] for match in islice(_LINE.finditer(text[: 2**20]), 2000)]
     lines = ([line for line in lines if not line.startswith(COMMENT_MARKS)] or lines)[:200]
@@ -263,8 +271,9 @@ def find_delimiter(text: str, doubts: list[str]) -> str:
         return _under_titles(lines)
     shares = {mark: _share_alike(mark, bare) for mark in marks}
     best = max(marks, key=lambda mark: shares[mark] + (0.25 if mark == "\t" else 0))
-    if best == ";" and shares.get(",") == 1 and not any(map(is_number, bare[-1].split(";"))):
-        doubts.append("semicolons were taken to separate the columns, not commas: set `delimiter`")
+    is_tie = best == ";" and shares.get(",") == 1 and ", " not in bare[-1]  # not: Doe, Jo;Roe, Al
+    if is_tie and not any(map(is_number, bare[-1].split(";"))):
+        raise FileError("semicolons or commas may separate the columns: set `delimiter` to either")
     return best
 
 
