@@ -137,9 +137,27 @@ def frame_edges(
         numbers = [place.setdefault(node, len(place)) for row in rows for node in row]
     except TypeError as error:
         raise TypeError(f"the ends of the edges must be hashable: {error}") from None
+    if side is None:
+        _refuse_false_nodes([node for node in place if isinstance(node, str)])
     column = top.weight(weight, ends)
     values = [None] * len(frame) if column is None else frame.iloc[:, column].tolist()
     return list(place), np.array(numbers, dtype=np.int32).reshape(-1, 2), values
+
+
+def _refuse_false_nodes(names: list[str]) -> None:
+    """Refuse the cells that `read_network` would mend, since a frame's values are its nodes."""
+    known = set(names)
+    for name in names:
+        if ";" in name and known.issuperset(map(str.strip, name.split(";"))):
+            fault = "is a list of other nodes: use str.split and explode on the ends"
+        elif not name.isascii() and (seen := vocabulary.as_seen(name)) != name and seen in known:
+            fault = f"is another spelling of {seen!r:.80}: replace one by the other"
+        else:
+            continue
+        raise ValueError(
+            f"{name!a:.80} {fault}, or use read_network. To keep it as a node, pass the graph "
+            "of networkx.from_pandas_edgelist"
+        )
 
 
 def _numeric(frame: Any) -> list[bool]:

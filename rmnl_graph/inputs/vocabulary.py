@@ -1,6 +1,7 @@
 """What the names of columns and attributes say about their content."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -61,6 +62,8 @@ _SECOND_MODES = set(
 _NOT_ENDS = (_NEVER_WEIGHTS | {*_WEIGHT_WORDS, "tax", "pos", "position", "age"}) - _NODE_WORDS
 _NOMINATIONS = re.compile("nom|friend|choice|alter|peer|neighbo|contact|partner")
 _LONGEST_NAME = 200
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _WORD = re.compile(r"\d+|[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+")
 
 
@@ -76,6 +79,11 @@ class EndColumns(NamedTuple):
 def words(name: str) -> list[str]:
     """Split a name such as FromNodeId or node1_id into lower-case words."""
     return [word.lower() for word in _WORD.findall(name, 0, _LONGEST_NAME)]
+
+
+def as_seen(text: str) -> str:
+    """Give one spelling to texts that differ only in how accents and spaces are encoded."""
+    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text)))
 
 
 def plain(name: str) -> str:

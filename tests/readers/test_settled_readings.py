@@ -4,6 +4,7 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist, squareform
 
@@ -75,6 +76,12 @@ def test_users_and_items_that_share_ids_need_a_choice():
 def test_repeats_count_once_and_are_noted():
     graph = rg.read_network(Path(__file__).parent / "cases" / "repeated_contacts_default.tsv")
     assert "set `weight` to count" in graph.graph["notes"]
+
+
+@pytest.mark.parametrize("name", ["lists_in_both.csv", "nbsp_in_name.csv"])
+def test_a_frame_gets_no_false_nodes(name):
+    with pytest.raises(ValueError, match=r"read_network.*from_pandas_edgelist"):
+        rg.hierarchy(pd.read_csv(CASES / name))
 
 
 def test_two_delimiters_that_fit_alike_need_a_choice():

@@ -1,7 +1,6 @@
 """Cells at the ends of an edge that are not simply one node's name."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, IntArray, offsets, runs
 from rmnl_graph.common.notices import counted
+from rmnl_graph.inputs.vocabulary import as_seen
 from rmnl_graph.readers.base import FileError, Listing, Reading, shown
 from rmnl_graph.readers.numbers import is_number
 from rmnl_graph.readers.tables.layout import form_of
@@ -19,8 +19,6 @@ _GAPS = ("NA", "NaN", "nan", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "None
 # Not three zeros, which would be a thousand.
 _WHOLE = re.compile(r"(-?\d+)(?:[.,]00?)?")
 _ROUND = re.compile(r"\d(?:\.\d+)?[eE]\+[01]\d")  # R writes 100000 as 1e+05
-_ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
-_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _ADDRESS = re.compile(r"[^@,;\s][^@]*@[^,;]*")
 
 
@@ -41,13 +39,9 @@ def mend_ends(listing: Listing, reading: Reading, table: Table) -> None:
     for gap in _GAPS:
         if gap in text and gap in listing.names:
             _drop_gap(listing, gap, table, reading)
-    if not text.isascii() and _as_seen(text) != text:
+    if not text.isascii() and as_seen(text) != text:
         why = "another Unicode spelling of the same letters and spaces"
-        _unite(listing, list(map(_as_seen, listing.names)), why, reading)
-
-
-def _as_seen(text: str) -> str:
-    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text)))
+        _unite(listing, list(map(as_seen, listing.names)), why, reading)
 
 
 def _unite_whole_numbers(listing: Listing, reading: Reading) -> None:
