@@ -29,7 +29,7 @@ class FrameTop(columns.TableTop):
     def cells(self) -> list[list[str]]:  # type: ignore[override]
         """The first rows by column, as a file would have them."""
         parts = self.frame.partitions if is_dask(self.frame) else [self.frame]
-        rows = []
+        rows: list[Any] = []
         for part in parts:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Insufficient elements")
@@ -65,6 +65,8 @@ class FrameTop(columns.TableTop):
         pairs = [pair[:2] for pair in columns.named_ends(self)]
         if side is None and not self.names_edges() and self._is_table_of_numbers():
             raise self.unsafe("this DataFrame is neither a list of edges nor an adjacency matrix")
+        if not pairs and {"shared name", "interaction"} <= {*self.names}:
+            raise self.unsafe("Cytoscape's edge names are split by read_network, given the file")
         if not pairs:
             taken = self.labels.index(weight) if weight in self.labels else None
             pairs = [columns.unnamed_ends(self, taken, side) if self.cells[0] else (0, 1)]
@@ -101,9 +103,13 @@ class FrameTop(columns.TableTop):
             place = columns.confirmed_weight(self, columns.unnamed_weight(self, others, ends))
         elif vocabulary.plain(self.names[place]) != "weight":
             self.notes.append(f"{self.title(place)!r} was taken for `weight`")
-        for k in others:
-            if vocabulary.plain(self.names[k]) == "sign" and self.is_numeric(k):
-                self.notes.append(f"{self.title(k)!r} was not read: multiply the weights by it")
+        for k in (k for k in others if vocabulary.plain(self.names[k]) == "sign"):
+            if "-1" in self.cells[k] and place is not None and (self.numbers(place) >= 0).all():
+                raise ValueError(
+                    f"{self.title(k)!r} holds the signs of the weights: multiply them by it, or "
+                    "drop that column"
+                )
+            place = k if place is None and "-1" in self.cells[k] else place
         for note in self.notes:
             warn(note + " (weight=None reads no weights)" * ("weight" in note))
         return place

@@ -128,3 +128,11 @@ def test_the_flag_for_distances_finds_their_column(tmp_path):
     assert main([str(tmp_path / "d.csv"), "--distances", "-o", str(tmp_path / "t.graphml")]) == 0
     found = rg.read_graphml(tmp_path / "t.graphml").communities()
     assert sorted(sorted(map(int, own)) for own in found) == [places[:4], places[4:]]
+
+
+def test_a_column_of_signs_is_not_passed_over(tmp_path):
+    table = pd.DataFrame({"from": list("abc"), "to": list("bca"), "sign": [1, -1, 1]})
+    expected = {("a", "b"): 1, ("b", "c"): -1, ("a", "c"): 1}
+    assert from_pandas(table) == from_file(next(saved(table, tmp_path))) == expected
+    with pytest.raises(ValueError, match="signs of the weights"):
+        from_pandas(table.assign(score=2.5))
