@@ -118,6 +118,19 @@ def cells():
     return adata
 
 
+@pytest.mark.parametrize("group", range(3))
+def test_a_cell_outside_the_tree_joins_its_neighbors_under_any_key(group):
+    anndata = pytest.importorskip("anndata")
+    G = nx.ring_of_cliques(3, 8)
+    G.add_edges_from((24, 8 * group + k) for k in (2, 3))
+    adata = anndata.AnnData(np.zeros((25, 1)))
+    adata.obsp["wnn_connectivities"] = nx.to_scipy_sparse_array(G).astype(float)
+    rg.hierarchy(adata[:24], weight="wnn_connectivities").annotate(adata)
+    found = adata.obs["rmnl_community"]
+    assert found.nunique() == 3
+    assert found.iloc[24] == found.iloc[8 * group + 2]
+
+
 def test_an_anndata_gives_its_cells_and_takes_the_levels(cells):
     scanpy = pytest.importorskip("scanpy")
     h = rg.hierarchy(cells)

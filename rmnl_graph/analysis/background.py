@@ -21,7 +21,6 @@ from rmnl_graph.inputs.groups import (
 from rmnl_graph.inputs.kinds import is_frame
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.inputs.set_tables import sets_of_frame
-from rmnl_graph.readers.base import Reading
 from rmnl_graph.readers.side_files import read_sets
 from rmnl_graph.tree.columns import attribute_of
 from rmnl_graph.tree.community_tree import CommunityTree
@@ -110,10 +109,7 @@ def _known_sets(groups: Any, keys: Sequence[Any]) -> KnownSets:
         return sets_of_frame(groups, Finder(keys))
     if not isinstance(groups, str | os.PathLike):
         return named_sets(groups)
-    sets = read_sets(groups, Finder(keys), reading := Reading())
-    for doubt in reading.doubts:
-        warn(doubt)
-    return sets
+    return read_sets(groups, Finder(keys))
 
 
 def _is_file_name(text: str) -> bool:

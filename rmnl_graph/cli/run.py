@@ -131,6 +131,7 @@ def _joined(nodes: list[Node], arguments: Namespace) -> dict[Node, Any]:
     columns = {name: None for row in table for name in row}
     if left := ", ".join(sorted(columns.keys() - asked_for(columns, arguments))):
         tell([f"Not carried, without --carry or --carry-all: {left:.200}"], arguments)
+    tell(reading.notes, arguments)
     for doubt in reading.doubts:
         complain("warning", doubt)
     return dict(zip(nodes, table, strict=True))

@@ -170,11 +170,22 @@ def _annotate_cells(tree: CommunityTree, adata: Any, prefix: str) -> None:
 
 
 def _closest(adata: Any, codes: IntArray, cell: int, count: int) -> int:
-    """Return the community to which a cell has most weight, or else the largest."""
-    if "connectivities" not in adata.obsp:
-        return 0
-    weights = sp.csr_array(adata.obsp["connectivities"][[cell]]).toarray().ravel()
-    return int(sum_by(codes, weights, count + 1)[:count].argmax())
+    """Return the community to which a cell has most weight, or else the largest.
+
+    The tree does not record its key in `obsp`, so the graph that fits its communities best counts.
+    """
+    closest, best_fit = 0, -1.0
+    for key in adata.obsp:
+        if "distance" in key.lower():
+            continue
+        edges = sp.coo_array(adata.obsp[key])
+        own, weights = edges.row == cell, edges.data.astype(float).clip(min=0)
+        ties = sum_by(codes[edges.col[own]], weights[own], count + 1)[:count]
+        if ties.any():
+            fit = weights[codes[edges.row] == codes[edges.col]].sum() / weights.sum()
+            if fit > best_fit:
+                closest, best_fit = int(ties.argmax()), fit
+    return closest
 
 
 def _remove(graph: Any, holders: Sequence[Any], names: set[str]) -> None:

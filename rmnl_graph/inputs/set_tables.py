@@ -25,8 +25,8 @@ _IDS = (rf"{_SET}.?(id|ac|accession|identifier)$", "^id$")
 _NAMES = (rf"{_SET}.?name$", r"^(name|recommended name|description|label)$", rf"{_SET}s?$")
 _MEMBERS = r"subunit|gene|symbol|member|protein|node"
 _ORGANISM = r"^(organism|species|tax.*)$"
-# The columns of GAF: the identifier, symbol and synonyms of a gene; the relation; the term.
-_GAF_GENES, _GAF_RELATION, _GAF_TERM, _GAF_WIDTH = (1, 2, 10), 3, 4, 15
+# The columns of GAF: the identifier and symbol of a gene; the relation; the term; the synonyms.
+_GAF_GENES, _GAF_RELATION, _GAF_TERM, _GAF_SYNONYMS, _GAF_WIDTH = (2, 1), 3, 4, 10, 15
 
 
 class MemberColumn(NamedTuple):
@@ -118,12 +118,21 @@ def sets_of_table(
 
 def _sets_of_gaf(columns: Sequence[Cells], finder: Finder) -> KnownSets:
     way = max(member_columns(columns, finder, _GAF_GENES), key=lambda way: way.found)
+    # A synonym may be another gene's symbol, so it counts only for a node that no symbol finds.
+    taken = {leaf for at in _GAF_GENES for gene in set(columns[at]) for leaf in finder.find(gene)}
+    synonyms, genes, has_synonyms = MemberColumn(0, _GAF_SYNONYMS, "|"), [], False
+    for gene, cell in zip(columns[way.column], columns[_GAF_SYNONYMS], strict=True):
+        found = [name for name in synonyms.members(cell) if set(finder.find(name)) - taken]
+        genes.append([*found, gene] if finder.find(gene) else found or gene)
+        has_synonyms |= bool(found)
+    columns = [genes if at == way.column else cells for at, cells in enumerate(columns)]
     rows = (
         row
         for row, relation in enumerate(columns[_GAF_RELATION])
         if "NOT" not in str(relation).upper().split("|")
     )
     note = f"as GAF, with the members in {_shown(None, way.column)}"
+    note += ", or else among the synonyms" * has_synonyms
     return KnownSets(_collected(columns, rows, way, _GAF_TERM, None), note)
 
 

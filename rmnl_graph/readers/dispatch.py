@@ -49,7 +49,7 @@ _READERS = {
     "graphml": (read_graphml_network, {"weight"}),
     "gexf": (read_gexf, {"weight"}),
     "gml": (read_gml, {"weight"}),
-    "pajek": (read_pajek, set()),
+    "pajek": (read_pajek, {"weight"}),
     "mtx": (read_matrix_market, set()),
     **dict.fromkeys(["cx2", "cx", "cyjs", "json"], (read_json, {"weight"})),
     "xgmml": (read_xgmml, {"weight"}),

@@ -44,13 +44,13 @@ _INSTEAD = {
 }
 
 
-def read_sets(path: str | os.PathLike[str], finder: Finder, reading: Reading) -> KnownSets:
+def read_sets(path: str | os.PathLike[str], finder: Finder) -> KnownSets:
     """Return the sets in the file's order. The network's nodes tell where the members are."""
-    with _opened(path, reading) as data:
+    with _opened(path, reading := Reading()) as data:
         check_line_widths(text := decode(data, None, reading))
         columns = _columns(text)
         if not columns or not _is_table(columns, finder):
-            return KnownSets(_read_gmt(text.split("\n"), finder, reading))
+            return _read_gmt(text.split("\n"), finder)
         try:
             return sets_of_table(columns, finder)
         except ValueError as error:
@@ -90,7 +90,7 @@ def _is_table(columns: Sequence[Sequence[str]], finder: Finder) -> bool:
     return repeats > len(names) / 3 or (len(holding) == 1 and holding[0] < 2)
 
 
-def _read_gmt(lines: Sequence[str], finder: Finder, reading: Reading) -> list[NamedSet]:
+def _read_gmt(lines: Sequence[str], finder: Finder) -> KnownSets:
     """Read lines of a set's name, a description and its members, with tabs between."""
     rows: dict[tuple[str, ...], None] = {}
     for number, line in enumerate(lines, start=1):
@@ -107,20 +107,18 @@ def _read_gmt(lines: Sequence[str], finder: Finder, reading: Reading) -> list[Na
     sets = [NamedSet(name, members, description or None) for name, description, *members in rows]
     if not any(own.members for own in sets):
         raise FileError("no set has a member; they start in the third column")
-    sets = _with_misplaced_members(sets, finder, reading)
+    sets, notes = _with_misplaced_members(sets, finder)
     sets = list({(own.name, *own.members): own for own in sets}.values())
     names = [own.name for own in sets]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        reading.doubts.append(
-            f"different sets have the same name, such as {shown(str(repeated[0]))}, so the later "
-            "ones get a number"
-        )
-    return [own._replace(name=name) for own, name in zip(sets, told_apart(names), strict=True)]
+        notes.append(f"with numbers for sets of the same name, such as {shown(repeated[0])}")
+    sets = [own._replace(name=name) for own, name in zip(sets, told_apart(names), strict=True)]
+    return KnownSets(sets, ", and ".join(notes))
 
 
 def _with_misplaced_members(
-    sets: list[NamedSet], finder: Finder, reading: Reading
-) -> list[NamedSet]:
+    sets: list[NamedSet], finder: Finder
+) -> tuple[list[NamedSet], list[str]]:
     """Take the description for a member if it is a node as often as the first members are."""
 
     def is_of_members(cells: Sequence[str | None]) -> bool:
@@ -130,16 +128,15 @@ def _with_misplaced_members(
 
     first_found = sum(finder.resembles(own.members[0]) for own in sets if own.members)
     if not is_of_members([own.description for own in sets]):
-        return sets
+        return sets, []
     sets = [NamedSet(own.name, [*filter(None, [own.description]), *own.members]) for own in sets]
-    where = "the second column holds nodes"
+    where = "the second column"
     parts = [str(own.name).rpartition(",") for own in sets]
     if all(name for name, _, _ in parts) and is_of_members([last.strip() for *_, last in parts]):
         pairs = zip(parts, sets, strict=True)
         sets = [NamedSet(name, [last.strip(), *own.members]) for (name, _, last), own in pairs]
-        where = "the first two columns hold nodes"
-    reading.doubts.append(f"{where}, where GMT has a name and a description: they count as members")
-    return sets
+        where = "the first two columns"
+    return sets, [f"with the nodes in {where} as members"]
 
 
 def _cells(line: str) -> list[str]:
@@ -271,7 +268,7 @@ def _values(rows: list[Row], column: int) -> list[Scalar | None]:
 
 @contextmanager
 def _opened(path: str | os.PathLike[str], reading: Reading) -> Iterator[bytes]:
-    """Give a file's unpacked bytes, and put its name on the faults and doubts of the block."""
+    """Give a file's unpacked bytes, and put its name on the faults and remarks of the block."""
     name = os.fspath(path)
     with open(name, "rb") as stream:
         data = stream.read()
@@ -281,7 +278,8 @@ def _opened(path: str | os.PathLike[str], reading: Reading) -> Iterator[bytes]:
         reworded = FileError(_without_options(error.args[0]), error.line)
         reworded.file = name
         raise reworded from None
-    reading.doubts[:] = [f"{name}: {_without_options(doubt)}" for doubt in reading.doubts]
+    for remarks in (reading.doubts, reading.notes):
+        remarks[:] = [f"{name}: {_without_options(remark)}" for remark in remarks]
 
 
 def _without_options(message: str) -> str:

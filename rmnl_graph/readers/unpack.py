@@ -1,15 +1,17 @@
 """From a file to its text: unpacked within a limit on size, decoded, and with plain line ends."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
+import math
 import re
 import zipfile
 import zlib
 from pathlib import PurePosixPath
 from typing import IO, Any
+
+import charset_normalizer
 
 from rmnl_graph.readers.base import FileError, Reading, listed, shown
 
@@ -30,26 +32,23 @@ _OPENERS: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.ope
 # zipfile raises RuntimeError for a password and for a method that it lacks.
 _DAMAGE = (OSError, EOFError, RuntimeError, OverflowError, ValueError, zlib.error, lzma.LZMAError)
 _CELL_OR_GAP = bytes(ord(" " if byte in b" \t\n\r,;|" else "x") for byte in range(256))
-_CLUTTER = re.compile(r"(^|/)(__MACOSX|\.|readme|licen[cs]e)|/$", re.IGNORECASE)
-
-# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]+)""")
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_HIDDEN = re.compile(r"(^|/)(__MACOSX|\.[^./])|/$")
+_PAPERWORK = re.compile(r"(^|/)(readme|licen[cs]e)(?![a-z])[^/]*$", re.IGNORECASE)
+# What is no network, by its first bytes or by a member of its archive.
 _OTHER_FILES = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected Office file: save it as .xlsx or CSV",
-    b"%PDF-": "a PDF document, not a network",
-    b"{\\rtf": "a Rich Text document: save it as plain text",
+    rb"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook: save it as .xlsx or CSV",
+    rb"%PDF-": "a PDF document, not a network",
+    rb"\{\\rtf": "a Rich Text document: save it as plain text",
+    rb"(?s).{257}ustar(\0|  \0)": "a tar archive: unpack it, and read the network in it",
 }
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
-# Western words never have four accented letters in a row, nor the bytes that cp1252 leaves out.
-_NOT_WESTERN = re.compile("[\udc81\udc8d\udc8f\udc90\udc9d]|[\udc80-\udcff][^\x00-\x7f]{3}")
-_CODE_FENCE = re.compile(r"\s*```\w*[ ]*(\n.*\n)```\s*", re.DOTALL)
+_OTHER_ARCHIVES = {
+    r"mimetype": "an OpenDocument file: save it as .xlsx or CSV",
+    r"Project_xml": "a Gephi project: export the network from Gephi, as GEXF or GraphML",
+    r"CytoscapeSession.*": "a Cytoscape session: export the network from Cytoscape, as GraphML",
+}
+# Among more code pages, Western text is taken for others.
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
+_MOST_CHAOS = 0.2  # charset_normalizer's usual limit. Nearly any bytes are valid cp1252.
 
 
 def unpack(data: bytes, name: str, reading: Reading) -> tuple[bytes, str]:
@@ -59,6 +58,9 @@ def unpack(data: bytes, name: str, reading: Reading) -> tuple[bytes, str]:
     for layer in range(MAX_LAYERS + 1):
         kind = next((kind for kind, mark in _SIGNATURES.items() if mark.match(data)), None)
         if kind is None:
+            for signature, other in _OTHER_FILES.items():
+                if re.match(signature, data):
+                    raise FileError(f"this is {other}")
             check_size(ITEM_BYTES * _item_count(data) if layer else 0, reading.size_limit)
             return data, name
         try:
@@ -86,9 +88,11 @@ def unpack(data: bytes, name: str, reading: Reading) -> tuple[bytes, str]:
 
 
 def _only_member(archive: zipfile.ZipFile) -> str:
-    names = [name for name in archive.namelist() if not _CLUTTER.search(name)]
-    if "mimetype" in names:
-        raise FileError("this is an OpenDocument file: save it as .xlsx or CSV")
+    names = [name for name in archive.namelist() if not _HIDDEN.search(name)]
+    for member, other in _OTHER_ARCHIVES.items():
+        if any(re.fullmatch(member, name) for name in names):
+            raise FileError(f"this is {other}")
+    names = [name for name in names if not _PAPERWORK.search(name)] or names
     if len(names) != 1:
         files = listed([PurePosixPath(name).name for name in names])
         raise FileError(f"the zip archive holds {len(names)} files, not one: unpack it ({files})")
@@ -127,91 +131,29 @@ def check_size(size: int, limit: int) -> None:
 
 def decode(data: bytes, encoding: str | None, reading: Reading) -> str:
     """Return the text, in which every line ends with a line feed but perhaps the last."""
-    encoding = encoding or _marked_encoding(data)
     if encoding is None:
-        _refuse_binary(data)
-        text, encoding = _decode_unmarked(data, reading)
-    else:
-        text = _decode_as(data, encoding)
+        # Its own ranking puts cp1252 above UTF-8 for names such as TNFα, so ours is the list's.
+        matches = charset_normalizer.from_bytes(
+            data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
+        )
+        match = min(matches, key=lambda match: _ENCODINGS.index(match.encoding), default=None)
+        if match is None or (match.encoding == "cp1252" and match.chaos >= _MOST_CHAOS):
+            raise FileError(
+                "the file is binary, or its text is not UTF-8, UTF-16 or Western European: set "
+                "`encoding`, such as to cp1251 (Cyrillic), gbk (Chinese) or cp932 (Japanese)"
+            )
+        encoding = match.encoding.replace("_", "-")
+        if encoding == "cp1252":
+            reading.notes.append("the text was read as cp1252: if names look wrong, set `encoding`")
     reading.facts["encoding"] = encoding
-    text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
-    if "\r" in text:
-        # Python's csv module, misused on Windows, writes CR CR LF.
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if "\n\ufeff" in text:  # files joined end to end
-        text = text.replace("\n\ufeff", "\n")
+    try:
+        text = io.TextIOWrapper(io.BytesIO(data), encoding).read().replace("\ufeff", "")
+    except LookupError:
+        raise FileError(f"{shown(encoding)} is not a known text encoding: set `encoding`") from None
+    except UnicodeError as error:
+        raise FileError(f"the text is cut short, or `encoding` is wrong ({error})") from None
     if "\0" in text:
-        line = line_at(text, text.index("\0"))
-        raise FileError("a NUL character: the file is binary, or `encoding` must be set", line)
-    if fenced := _CODE_FENCE.fullmatch(text):
-        text = "\n" * text.count("\n", 0, fenced.start(1)) + fenced[1]
+        raise FileError("a NUL character: the file is binary, or `encoding` must be set")
     if not text or text.isspace():
         raise FileError("the file is empty")
     return text
-
-
-def line_at(text: str, offset: int) -> int:
-    """Return the number of the line that holds an offset."""
-    return text.count("\n", 0, offset) + 1
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Unmarked UTF-16 shows in its ASCII characters, whose high byte is zero.
-    even, odd = data[:2000:2], data[1:2000:2]
-    for high, low, encoding in [(odd, even, "utf-16-le"), (even, odd, "utf-16-be")]:
-        if high.count(0) > len(high) / 2 and len(_CONTROL.findall(low)) <= len(low) / 20:
-            return encoding
-    declared = _DECLARATION.match(data)
-    # Editors change an XML file from UTF-16 to UTF-8 and leave its declaration.
-    if declared and not declared[1].lower().startswith(b"utf"):
-        return declared[1].decode()
-    return None
-
-
-def _refuse_binary(data: bytes) -> None:
-    for signature, kind in _OTHER_FILES.items():
-        if data.startswith(signature):
-            raise FileError(f"this is {kind}")
-    if data[257:263] in (b"ustar\0", b"ustar "):
-        raise FileError("this is a tar archive: unpack it, and read the network in it")
-    head = data[:4096]
-    if len(_CONTROL.findall(head)) > max(1, len(head) / 100):
-        raise FileError("the file is binary, and in none of the formats that can be read")
-
-
-def _decode_as(data: bytes, encoding: str) -> str:
-    try:
-        return data.decode(encoding)
-    except LookupError:
-        raise FileError(f"{shown(encoding)} is not a known text encoding: set `encoding`") from None
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise FileError(
-            f"the text is not {encoding} ({error.reason}): the file is cut short, "
-            "or `encoding` must name another",
-            line,
-        ) from None
-
-
-def _decode_unmarked(data: bytes, reading: Reading) -> tuple[str, str]:
-    """Decode UTF-8, and take what is not UTF-8 for the Western code page of Windows."""
-    try:
-        return data.decode("utf-8"), "utf-8"
-    except UnicodeDecodeError as error:
-        start = error.start
-    text = data.decode("utf-8", "surrogateescape")
-    if foreign := _NOT_WESTERN.search(text):
-        raise FileError(
-            "the text is neither UTF-8 nor Western European: set `encoding` to its code page, "
-            "such as cp1251 (Cyrillic), gbk (Chinese), cp932 (Japanese) or cp949 (Korean)",
-            line_at(text, foreign.start()),
-        )
-    example = data[max(0, start - 12) : start + 12].decode("cp1252", "replace")
-    reading.doubts.append(
-        f"the text is not UTF-8 and was read as cp1252, as in {shown(example)}: "
-        "if that is wrong, set `encoding`"
-    )
-    return _STRAY_BYTE.sub(lambda m: bytes([ord(m[0]) - 0xDC00]).decode("cp1252"), text), "cp1252"

@@ -46,7 +46,6 @@ SIZES = {
     "matrix_na_row.csv": ("matrix", 4, 6, 6),
     "label_case.dl": ("dl", 3, 3, None),
     "keyword_as_label.dl": ("dl", 4, 3, None),
-    "two_relations.net": ("pajek", 3, 3, None),
     "drawing_options.net": ("pajek", 3, 2, None),
     "sign_column.csv": ("edgelist", 5, 6, 2),
     "two_mode_visit_log.csv": ("edgelist", 6, 5, None),

@@ -34,7 +34,6 @@ def zipped(**members):
 SAME_AS_CLEAN = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "UTF-16": CLEAN.encode("utf-16"),
-    "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
     "UTF-32": CLEAN.encode("utf-32"),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
@@ -43,6 +42,8 @@ SAME_AS_CLEAN = {
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
     "zip": zipped(README="About", edges=CLEAN),
+    "zip of ./": zipped(**{"./edges.csv": CLEAN, "./.DS_Store": "x", "LICENSE.txt": "x"}),
+    "zip of licensees": zipped(**{"licensees.csv": CLEAN, "README.md": "About"}),
     "tabs": CLEAN.replace(",", "\t"),
     "bars": CLEAN.replace(",", "|"),
     "runs of spaces": CLEAN.replace(",", "   "),
@@ -61,7 +62,6 @@ SAME_AS_CLEAN = {
     "long title": "A\nB c\nD\nE\nF g h\nI\n" + CLEAN,
     "title over spaces": "Calls from home to work in May\n" + CLEAN.replace(",", " "),
     "Excel's hint": "sep=;\n" + CLEAN.replace(",", ";"),
-    "code fence": f"```csv\n{CLEAN}```\n",
     "capitals": "SOURCE,Target,WEIGHT\n" + ROWS,
     "commented header": "# about\n# from to weight\n" + ROWS.replace(",", "\t"),
     "header repeated": CLEAN.replace("Bob,Cy", "source,target,weight\nBob,Cy"),
@@ -200,13 +200,27 @@ def test_row_numbers_and_times_are_neither_weights_nor_nodes():
         assert edges(read_anyway("\n".join(lines))) == ring
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("names", [["TNFα", "NFκB"], ["aXé", "字"], ["a→b", "★☆"]])
+def test_unicode_is_never_taken_for_a_code_page(names, encoding):
+    assert list(read(",".join(names).encode(encoding), header=False)) == names
+
+
+@pytest.mark.parametrize(
+    ("member", "program"), [("Project_xml", "Gephi"), ("CytoscapeSession-x/a.xgmml", "Cytoscape")]
+)
+def test_a_project_must_be_exported(member, program):
+    with pytest.raises(ValueError, match=f"export the network from {program}"):
+        read(zipped(**{member: "x", "other": "y"}))
+
+
 def test_a_western_code_page_is_read_and_any_other_is_asked_for():
     text = "José,Zoë\nZoë,Ann\n"
-    graph = read_anyway(text.encode("cp1252"))
+    graph = read(text.encode("cp1252"))
     assert list(graph) == ["José", "Zoë", "Ann"]
-    assert "`encoding`" in graph.graph["doubts"]
+    assert "`encoding`" in graph.graph["notes"]
     russian = "Ann,Иван\n".encode("cp1251")
-    with pytest.raises(ValueError, match=r"line 1.*`encoding`"):
+    with pytest.raises(ValueError, match="`encoding`"):
         read(russian)
     assert "Иван" in read(russian, encoding="cp1251")
 

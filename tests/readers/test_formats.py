@@ -87,6 +87,13 @@ def test_gml_may_repeat_edges_share_labels_and_declare_direction_last():
     assert dict(graph.nodes(data="size")) == {"R&D": 3, "x (2)": None, "x (3)": None}
 
 
+def test_gml_may_have_texts_as_ids_and_bare_points():
+    nodes = 'node [ id "n 1" ] node [ id 007 source "web" ]'
+    graph = read(f'graph [ {nodes} edge [ source "n 1" target 007 weight 1.E-06 ] ]')
+    assert edges(graph) == {("007", "n 1"): 1e-6}
+    assert graph.nodes["007"] == {"source": "web"}
+
+
 def test_nested_yed_graphs_are_flattened():
     node = '<node id="{}"><data key="g"><y:S><y:NodeLabel>{}</y:NodeLabel></y:S></data>{}</node>'
     inner = node.format("n0::n0", "Ann", "") + node.format("n0::n1", "Bob", "")
@@ -167,9 +174,9 @@ def test_cx2_has_aliases_defaults_and_fragments():
 
 
 def test_a_node_that_is_not_declared_is_added_and_reported():
-    graph = read_anyway("graph [ node [ id 1 ] edge [ source 1 target 2 ] ]")
+    graph = read('<graphml><graph><node id="1"/><edge source="1" target="2"/></graph></graphml>')
     assert list(graph) == ["1", "2"]
-    assert "does not declare" in graph.graph["doubts"]
+    assert "does not declare" in graph.graph["notes"]
 
 
 def test_real_files_have_their_true_sizes(shared_data, tmp_path):

@@ -151,9 +151,9 @@ def test_a_multiline_adjacency_list_is_refused_by_name():
         read("\n".join(lines))
 
 
-def test_a_nominee_without_a_row_is_in_doubt():
-    with pytest.raises(UserWarning, match="'99' have no row"):
-        read("id,choice1,choice2,choice3\n1,2,3,99\n2,1,,\n3,,,\n")
+def test_a_nominee_without_a_row_is_pointed_out():
+    graph = read("id,choice1,choice2,choice3\n1,2,3,99\n2,1,,\n3,,,\n")
+    assert "'99' have no row" in graph.graph["notes"]
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -43,8 +43,16 @@ def test_the_sets_are_found_by_name(h, name):
 
 @pytest.mark.parametrize("name", ["no_description", "comma_after_name"])
 def test_members_in_the_first_columns_count(h, name):
-    with pytest.warns(UserWarning, match="holds? nodes"):
-        assert titles(h, CASES / f"sets_{name}.gmt") == NAMES
+    assert titles(h, CASES / f"sets_{name}.gmt") == NAMES
+    assert "as members" in h.match(CASES / f"sets_{name}.gmt").attrs["report"]
+
+
+def test_a_synonym_counts_only_for_a_node_that_no_symbol_finds():
+    h = rg.hierarchy(rg.read_network(CASES / "staff_edges.csv"))
+    found = h.match(CASES / "synonyms.gaf")
+    assert dict(zip(found.group, found.group_size, strict=True)) == {
+        f"GO:999000{k}": 6 for k in (1, 2, 3)
+    }
 
 
 def test_gaf_is_read_without_its_negations(h):
@@ -54,8 +62,9 @@ def test_gaf_is_read_without_its_negations(h):
 
 
 def test_sets_of_one_name_are_told_apart(h):
-    with pytest.warns(UserWarning, match="same name"):
-        assert h.match(CASES / "sets_same_name.gmt").group.nunique() == 5
+    found = h.match(CASES / "sets_same_name.gmt")
+    assert found.group.nunique() == 5
+    assert "same name" in found.attrs["report"]
 
 
 def test_few_finds_come_with_their_cause(h):

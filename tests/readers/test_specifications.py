@@ -40,15 +40,13 @@ def test_two_spellings_of_a_label_are_one_group(tmp_path):
     assert read_node_table(tmp_path / "n.csv", "ab", Reading()) == [{"team": "Caf\u00e9"}] * 2
 
 
-@pytest.mark.parametrize(
-    ("name", "doubt"),
-    [
-        ("two_relations.net", "'likes', 'dislikes'"),
-    ],
-)
-def test_a_likely_misreading_gets_a_warning(name, doubt):
-    with pytest.warns(UserWarning, match=doubt):
-        rg.read_network(FOLDER / name)
+def test_one_of_several_relations_must_be_chosen():
+    text = '*Vertices 3\n*Arcs :1 "likes"\n1 2 4\n*Arcs :2 "dislikes"\n1 2\n2 3\n'
+    with pytest.raises(ValueError, match=r"'likes', 'dislikes'.*`weight`.*count"):
+        read(text)
+    assert edges(read(text, weight="likes")) == {("1", "2"): 4}
+    assert edges(read(text, weight="count")) == {("1", "2"): 2, ("2", "3"): 1}
+    assert len(read(case("two_relations.net"), weight="dislikes")) == 3
 
 
 def test_with_a_side_users_and_items_stay_apart():

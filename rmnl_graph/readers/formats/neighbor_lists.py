@@ -130,12 +130,12 @@ def _nominations(
         if max(shared) > least_share * len(rows) and 5 * repeats <= len(rows):
             reading.facts.update(header=True, source=names[ego], target=titles)
             if len(runs) > 1:
-                reading.doubts.append(f"of several runs of columns, only {titles} were read")
+                reading.notes.append(f"of several runs of columns, only {titles} were read")
             body = [r for r in table.rows(rows[0]) if not r.marked and _picked(r, [ego], {""})]
             nobody = _NOBODY - set(column(body, ego))
             lists = [picked for row in body if (picked := _picked(row, [ego, *choices], nobody))]
             if strays := sorted({n for row in lists for n in row} - {row[0] for row in lists}):
-                reading.doubts.append(f"{listed(strays)} have no row, but were taken for nodes")
+                reading.notes.append(f"{listed(strays)} have no row, but were taken for nodes")
             return lists
     return None
 

@@ -5,6 +5,7 @@ igraph refuses the header that UCINET itself writes, and most of its layouts.
 
 import html
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from rmnl_graph.readers.base import (
     MIXED_DIRECTIONS,
     FileError,
     Listing,
+    NoSuchChoiceError,
     Reading,
     check_node_count,
     listed,
@@ -141,10 +143,7 @@ def read_pajek(text: str, reading: Reading) -> Listing:
     graph = _PajekGraph(vertices, text)
     if not sections:
         raise FileError("no *Edges or *Arcs follow the vertices: the file is cut short")
-    if len(relations := _relations(sections)) > 1:
-        reading.doubts.append(
-            f"the relations {listed(relations)} were added up: to use one, save it by itself"
-        )
+    sections = _one_relation(sections, reading)
     for section in sections:
         if section.name == "matrix":
             graph.add_matrix(section)
@@ -166,18 +165,33 @@ def read_pajek(text: str, reading: Reading) -> Listing:
     return listing
 
 
-def _relations(sections: list[_Section]) -> list[str]:
-    """List the relations that have edges, by headings such as '*Arcs :1 "likes"' or rows '1:'."""
+def _one_relation(sections: list[_Section], reading: Reading) -> list[_Section]:
+    """Keep the relation that `weight` names. Headings ('*Arcs :1 "likes"') or rows ('1:') say."""
     names: dict[str, str] = {}
-    used: dict[str, None] = {}
+    relations: dict[str, list[_Section]] = {}
     for section in sections:
         heading = _RELATION.match(" ".join(section.arguments))
         if heading and heading[2]:
             names[heading[1]] = heading[2].strip('"')
-        for _, row in section.rows:
+        rows = defaultdict(list)
+        for line, row in section.rows:
             number, colon, _ = row.partition(":")
-            used[number if colon and number.isdecimal() else heading[1] if heading else ""] = None
-    return [names.get(number, number) for number in used if number]
+            own = number if colon and number.isdecimal() else heading[1] if heading else ""
+            rows[own].append((line, row))
+        for number in filter(None, rows):
+            relations.setdefault(number, []).append(section._replace(rows=rows[number]))
+    choices = {names.get(number, number): parts for number, parts in relations.items()}
+    if reading.weight is not None:
+        if str(reading.weight) not in choices:
+            have = listed(list(choices)) or "none"
+            raise NoSuchChoiceError(f"`weight` must name a relation: the file has {have}", "weight")
+        return choices[str(reading.weight)]
+    if len(choices) > 1 and reading.weighted:
+        raise FileError(
+            f"the file has the relations {listed(list(choices))}: set `weight` to one of them, or "
+            "to count to add them up"
+        )
+    return sections
 
 
 def _set_direction(listing: Listing, used: set[str], two_mode: bool, reading: Reading) -> None:
@@ -195,7 +209,7 @@ def _network_sections(text: str, reading: Reading) -> list[_Section]:
     in_network = True
     for section in _sections(text, reading):
         if section.name == "network" and kept:
-            reading.doubts.append(f"only the first network was read, up to line {section.line}")
+            reading.notes.append(f"only the first network was read, up to line {section.line}")
             break
         if section.name in ("partition", "vector", "permutation", "cluster", "hierarchy"):
             reading.notes.append(f"the {section.name} on line {section.line} was not read")
@@ -246,7 +260,7 @@ def read_ucinet(text: str, reading: Reading) -> Listing:
     if not data or not all(sizes):
         raise FileError("the DL has no 'data:', or no size: it is cut short")
     if settings.setdefault("nm", "1") != "1":
-        reading.doubts.append("the DL holds several matrices, and only the first was read")
+        reading.notes.append("the DL holds several matrices, and only the first was read")
     embedded = {side.lower() for side in _EMBEDDED.findall(head)}
     lists = (_tokens(_LATE_SETTING.sub("", part)) for part in parts[1::2])
     given = {(kind or "").lower(): names for kind, names in zip(parts[::2], lists, strict=True)}
@@ -297,8 +311,9 @@ def _dl_lists(
             records.add_edge((ids[0], target), {"weight": "".join(weight)}, None, line)
     listing, declared = records.listing(), sum(sizes) if modes[0] else sizes[0]
     if len(listing.names) > declared:
-        reading.doubts.append(
-            f"the DL declares {declared:,} nodes, but names {len(listing.names):,}"
+        raise FileError(
+            f"the DL declares {declared:,} nodes, but names {len(listing.names):,}: mend a "
+            "misspelled name, or raise the size in its header"
         )
     return listing
 

@@ -89,7 +89,7 @@ class Records:
     def _add_undeclared_nodes(self) -> None:
         undeclared = [id_ for id_ in dict.fromkeys(self._ends) if id_ not in self._nodes]
         if undeclared and self._nodes:
-            self._reading.doubts.append(
+            self._reading.notes.append(
                 f"{counted(len(undeclared), 'node')} that edges name but the file does not "
                 f"declare had to be added: {listed(undeclared)}"
             )

@@ -7,14 +7,12 @@ import io
 import re
 import struct
 import zlib
-from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import NDArray
 
 from rmnl_graph.readers.base import (
     MAX_NESTING,
@@ -26,14 +24,14 @@ from rmnl_graph.readers.base import (
     shown,
     two_mode_names,
 )
-from rmnl_graph.readers.numbers import OR_NO_WEIGHTS, parse_weights, whole_numbers
-from rmnl_graph.readers.tables.layout import Body, EdgeListLayout
-from rmnl_graph.readers.tables.table import Row, TextTable, usual_width
+from rmnl_graph.readers.numbers import OR_NO_WEIGHTS
 from rmnl_graph.readers.unpack import ITEM_BYTES, check_size
 
 _BANNER = re.compile(r"\s*%+ ?MatrixMarket(.*)", re.IGNORECASE)
 _SIZE_LINE = re.compile(r"(?:\s|%.*)*+(\d+)[ \t]+\1[ \t]+\d+[ \t]*\n")
-_COMMENTED_SIZE = re.compile(r"%+ ?(\d+ \d+ \d+)")
+_COMMENT = re.compile(r"^[ \t]*[%#].*", re.MULTILINE)
+_COMMENTED_SIZE = re.compile(r"^%+ ?(\d+ \d+ \d+) *\n(?=\s*\d)", re.MULTILINE)
+_VALUE = r"-?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 
 # MATLAB's codes for the types of elements, and for the classes of arrays.
 _NUMBERS = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
@@ -52,18 +50,49 @@ def read_matrix_market(text: str, reading: Reading) -> Listing:
     kind = set(banner[1].lower().split()) if banner else set()
     if unusable := kind & {"complex", "hermitian", "skew-symmetric", "vector"}:
         raise FileError(f"a {min(unusable)} Matrix Market file is not a network", 1)
-    table = TextTable(text, " ")
-    rows = [row for row in table.sample if not row.marked]
-    if not rows:
-        raise FileError("the size line is missing: the file is cut short")
-    size, body = _size(table, rows, is_dense="array" in kind)
-    check_node_count(max(size[:2], default=0), text, rows[0].line)
-    reading.skip(sum(row.marked and row.line < (body or rows)[0].line for row in table.sample))
-    if "array" in kind:
-        listing = _dense(table, body, size, "symmetric" in kind)
+    is_dense = "array" in kind
+    size, body = _size_and_body(text, is_dense)
+    check_node_count(max(size[:2]), text)
+    # The entries, not the banner, say whether there are values: "pattern" is often wrong.
+    has_values = is_dense or len(body.partition("\n")[0].split()) > 2
+    weighted = is_dense or (has_values and reading.weighted)
+    cells = [r"\d++"] * (0 if is_dense else 2) + [_VALUE if weighted else r"\S+"] * has_values
+    # SciPy reads "1,5" as 1, and drops whatever else follows on a line.
+    row = r"[ \t]++".join(cells) + (r"[ \t]*+" if is_dense or not has_values else r"(?:[ \t].*)?")
+    if odd := re.search(rf"(?m)^(?![ \t]*+(?:{row})?$).+", body):
+        advice = f": {OR_NO_WEIGHTS}" if weighted and not is_dense else ""
+        raise FileError(f"{shown(odd[0])} is ragged, or has a cell that is not a number{advice}")
+    rows = len(re.findall(r"(?m)^[ \t]*\S", body))
+    if is_dense:
+        is_half = "symmetric" in kind
+        declared = size[0] * (size[0] + 1) // 2 if is_half else size[0] * size[1]
+        form = "array real " + ("symmetric" if is_half else "general")
     else:
-        listing = _sparse(table, body, size, reading)
-    _name_nodes(listing, size, text, reading)
+        declared = size[2]
+        form = f"coordinate {'real' if weighted else 'pattern'} general"
+    if rows != declared:
+        raise FileError(
+            f"{declared:,} entries are declared, but {rows:,} are listed: the file is cut short, "
+            "or its size line must be mended"
+        )
+    if not min(size[:2]) or ("symmetric" in kind and is_dense and size[0] != size[1]):
+        raise FileError(f"the matrix cannot be {size[0]:,} × {size[1]:,}")
+    from scipy.io import mmread  # It is slow to load.
+
+    head = f"%%MatrixMarket matrix {form}\n{' '.join(map(str, size))}\n"
+    try:
+        matrix = mmread(io.BytesIO(f"{head}{body}\n".encode()))
+    except (ValueError, OverflowError) as error:
+        raise FileError(
+            f"an entry lies outside the matrix, which counts from 1 ({error})"
+        ) from None
+    entries = sp.coo_array(np.tril(matrix) if is_dense and is_half else matrix)
+    if not np.isfinite(entries.data).all():
+        raise FileError("a weight is too large for a float")
+    listing = Listing([], entries.row, entries.col, entries.data if weighted else None)
+    listing.names, columns = ([str(i + 1) for i in range(count)] for count in size[:2])
+    if size[0] != size[1]:
+        listing.set_two_modes(two_mode_names(listing.names, columns, reading), size[0])
     if "symmetric" in kind or listing.attributes:
         listing.directed = False
     elif "general" in kind:
@@ -72,103 +101,19 @@ def read_matrix_market(text: str, reading: Reading) -> Listing:
     return listing
 
 
-def _size(table: TextTable, rows: list[Row], is_dense: bool) -> tuple[list[int], list[Row]]:
-    """Return the declared rows, columns and entries, if any, and the sampled rows after them."""
-    first = rows[0]
-    above = [" ".join(row.cells) for row in table.sample if row.line < first.line]
-    commented = _COMMENTED_SIZE.fullmatch(above[-1]) if above else None
-    if len(first.cells) == 3 - is_dense and not (commented and _is_entry(rows)):
-        return whole_numbers(first.cells, [first.line] * 3).tolist(), rows[1:]
-    if is_dense or len(first.cells) < 2:
-        raise FileError("the size line is malformed or cut short", first.line)
-    size = whole_numbers(commented[1].split(), [first.line] * 3).tolist() if commented else []
-    if size and size[1] == size[2]:  # KONECT's order: entries, rows, columns
-        size = [size[1], size[2], size[0]]
-    return size, rows
-
-
-def _is_entry(rows: list[Row]) -> bool:
-    """Say whether the first row cannot be the size of the matrix that the others are entries of."""
-    if not all(cell.isdecimal() and len(cell) < 19 for row in rows for cell in row.cells[:2]):
-        return False
-    (height, width), *places = ([*map(int, row.cells[:2]), 0][:2] for row in rows)
-    count = rows[0].cells[-1]
-    is_inside = all(row <= height and column <= width for row, column in places)
-    return height != width and not (is_inside and count.isdecimal() and float(count) >= len(places))
-
-
-def _sparse(table: TextTable, body: list[Row], size: list[int], reading: Reading) -> Listing:
-    ends: list[list[NDArray[np.int64]]] = [[np.empty(0, np.int64)], [np.empty(0, np.int64)]]
-    weights: list[str] = []
-    lines = array("q")
-    if body:
-        # The entries, not the banner, say whether there are values: "pattern" is often wrong.
-        layout = EdgeListLayout(None, max(2, usual_width(body)), body, [], marks_in_names=False)
-        wanted = list(range(min(layout.width, 2 + reading.weighted)))
-        for numbers, columns in Body(table, layout, wanted, reading):
-            lines.extend(numbers)
-            weights += columns[2] if columns[2:] else []
-            for pieces, cells in zip(ends, columns, strict=False):
-                pieces.append(whole_numbers(cells, numbers))
-    sources, targets = map(np.concatenate, ends)
-    if size:
-        _check_entries(sources, targets, size, lines, reading)
-    return Listing(
-        [], sources, targets, parse_weights(weights, lines, OR_NO_WEIGHTS) if weights else None
-    )
-
-
-def _check_entries(
-    sources: NDArray[np.int64],
-    targets: NDArray[np.int64],
-    size: list[int],
-    lines: Sequence[int],
-    reading: Reading,
-) -> None:
-    counts = f"{size[2]:,} entries are declared, but {len(lines):,} are listed"
-    if len(lines) < size[2]:
-        raise FileError(f"{counts}: the file is cut short", lines[-1] if lines else None)
-    if len(lines) > size[2]:
-        reading.doubts.append(f"{counts}, and all were read")
-    outside = (sources > size[0]) | (targets > size[1])
-    if outside.any():
-        problem = f"the entry lies outside the declared {size[0]:,} × {size[1]:,} matrix"
-        raise FileError(problem, lines[int(outside.argmax())])
-
-
-def _dense(table: TextTable, body: list[Row], size: list[int], symmetric: bool) -> Listing:
-    rows = [row for row in table.rows(body[0]) if not row.marked] if body else []
-    cells = [cell for row in rows for cell in row.cells]
-    height, width = size
-    expected = height * (height + 1) // 2 if symmetric else height * width
-    if len(cells) != expected:
-        problem = f"{expected:,} values are declared, but {len(cells):,} are listed"
-        raise FileError(
-            f"{problem}: the file is ragged or cut short", rows[-1].line if rows else None
-        )
-    values = parse_weights(cells, [row.line for row in rows for _ in row.cells])
-    # The values go down the columns, of the lower triangle if the matrix is symmetric.
-    targets, sources = (
-        np.triu_indices(height) if symmetric else np.divmod(np.arange(expected), height)
-    )
-    edges = values != 0
-    return Listing([], sources[edges] + 1, targets[edges] + 1, values[edges])
-
-
-def _name_nodes(listing: Listing, size: list[int], text: str, reading: Reading) -> None:
-    """Name the nodes by the file's numbers, and make the edges count from 0."""
-    base = 0 if 0 in listing.sources or 0 in listing.targets else 1
-    if not base:
-        reading.notes.append("the entries count from 0, and so do the nodes' names")
-    listing.sources, listing.targets = listing.sources - base, listing.targets - base
-    used = [int(ends.max(initial=-1)) + 1 for ends in (listing.sources, listing.targets)]
-    check_node_count(max(used), text, 1)
-    if size and size[0] != size[1]:
-        height, width = max(size[0], used[0]), max(size[1], used[1])
-        rows, columns = ([str(i + base) for i in range(n)] for n in (height, width))
-        listing.set_two_modes(two_mode_names(rows, columns, reading), height)
-    else:
-        listing.names = [str(i + base) for i in range(max(*used, *size[:1]))]
+def _size_and_body(text: str, is_dense: bool) -> tuple[list[int], str]:
+    """Return the declared rows, columns and entries, and the lines of the entries."""
+    body = _COMMENT.sub("", text).strip()
+    first, _, rest = body.partition("\n")
+    cells, count = first.split(), len(re.findall(r"(?m)^[ \t]*\S", body))
+    # Network Repository may have the size in a comment, and KONECT has the entries first.
+    if not is_dense and cells[2:] != [str(count - 1)] and (found := _COMMENTED_SIZE.search(text)):
+        noted = found[1].split()
+        noted = [*noted[1:], noted[0]] if noted[2] != str(count) else noted
+        cells, rest = (noted, body) if noted[2] == str(count) else (cells, rest)
+    if len(cells) != 3 - is_dense or not all(re.fullmatch("[0-9]{1,18}", cell) for cell in cells):
+        raise FileError("the size line is missing, malformed or cut short")
+    return list(map(int, cells)), rest.strip()
 
 
 def read_binary_matrix(data: bytes, reading: Reading) -> Listing:

@@ -2,21 +2,22 @@
 
 import html
 import re
-from collections.abc import Iterator
-from itertools import count
+import tempfile
+import warnings
+from pathlib import Path
 from typing import Any
 
-from rmnl_graph.common.arrays import Scalar
-from rmnl_graph.readers.base import MAX_NESTING, FileError, Listing, Reading, shown
+import igraph as ig
+
+from rmnl_graph.readers.base import FileError, Listing, Reading
 from rmnl_graph.readers.formats.records import Records, typed
 
-_TOKEN = re.compile(
-    r'"(?:[^"\\]|\\"(?![ \t]*[\n\]]|\s+\w+\s+["\d\[-])|\\)*+"|#.*|[\[\]\n"]|[^\s\[\]"]+'
-)
+# A text or a comment, or else a key that names a node, with its value.
+_GML_ID = re.compile(r'"[^"]*"|#.*|\b(id|source|target)\s+("[^"]*"|[^\s\[\]"]+)')
+# igraph wants a digit on both sides of a point, and NetworkX writes 1.E-06.
+_GML_POINT = re.compile(r'"[^"]*"|(?<![\w.])(\d+\.\d*|\.\d+)')
+_YED_LABEL = re.compile(r'\bLabelGraphics\s*\[\s*text\s+("[^"]*")')
 _ENTITY = re.compile(r"&#?\w{1,10};")
-_INTEGER = re.compile(r"[+-]?(0|[1-9]\d{0,17})")
-_REAL = re.compile(r"[+-]?((\d+\.\d*|\.\d+)(e[+-]?\d+)?|\d+e[+-]?\d+|inf|nan)", re.IGNORECASE)
-_NAMES = ("id", "source", "target", "label", "name")
 
 _HEADING = re.compile(r"(node|edge)def\s*>(.*)", re.IGNORECASE)
 # Gephi puts labels in double quotes and colors in single ones, so the csv module will not do.
@@ -27,78 +28,57 @@ _COLUMN = re.compile(r"(.*?)(?: ([a-z]+)(?:\(\d+\))?(?: default (.*))?)?", re.IG
 def read_gml(text: str, reading: Reading) -> Listing:
     """Read the file's graph. Edges may repeat and labels may be shared or missing."""
     records = Records(reading, own_weight="value")  # as Gephi and Newman write it
-    edges, unnumbered = [], count(1)
-    graph: dict[str, Any] | None = None
-    for path, values, line in _lists(text):
-        if path == ["graph", "node"]:
-            drawn = values.get("LabelGraphics")  # yEd
-            if isinstance(drawn, dict):
-                values.setdefault("label", drawn.get("text"))
-            # No edge can name a node that has no id, unless by its label.
-            label = str(values.get("label") or f"node {next(unnumbered)}")
-            records.add_node(
-                values.pop("id", f"node {label}" if label.isdecimal() else label), values, line
-            )
-        elif path == ["graph", "edge"]:
-            edges.append(((values.pop("source", None), values.pop("target", None)), values, line))
-        elif path == ["graph"]:
-            if graph is not None:
-                raise FileError("the file holds a second graph: give each its own file", line)
-            graph = values
-    if graph is None:
-        raise FileError("the GML has no 'graph [ ... ]': it is cut short, or in another format")
-    directed = graph.get("directed") in (1, "1")  # which may follow the edges
-    for ends, values, line in edges:
-        records.add_edge(ends, values, directed, line)
-    return records.listing(directed=directed)
+    graph, ids = _parse_gml(text)
+    names = []
+    for vertex in graph.vs:
+        values = _gml_values(vertex.attributes(), ids)
+        if drawn := values.pop("drawnlabel", None):
+            values.setdefault("label", drawn)
+        # No edge can name a node that has no id.
+        names.append(values.pop("id", f"node {vertex.index + 1}"))
+        records.add_node(names[-1], values)
+    for edge in graph.es:
+        ends = names[edge.source], names[edge.target]
+        records.add_edge(ends, _gml_values(edge.attributes(), ids), graph.is_directed())
+    return records.listing(directed=graph.is_directed())
 
 
-def _lists(text: str) -> Iterator[tuple[list[str], dict[str, Any], int]]:
-    """Yield each list as it closes: the keys that lead to it, its values and its first line."""
-    path: list[str] = []
-    opened: list[tuple[dict[str, Any], int]] = [({}, 1)]
-    key, line = None, 1
-    for token, line in _tokens(text):
-        if key is None and token == "]" and path:
-            values, first_line = opened.pop()
-            yield [name.lower() for name in path], values, first_line
-            opened[-1][0][path.pop()] = values
-        elif key is None and token[0] not in '[]"':
-            key = token
-        elif key is None or token == "]":
-            raise FileError(f"the GML is malformed: {shown(token)} is out of place", line)
-        elif token == "[":
-            if len(path) >= MAX_NESTING:
-                raise FileError(f"the GML is nested more than {MAX_NESTING} deep, the limit", line)
-            path.append(key)
-            opened.append(({}, line))
-            key = None
-        else:
-            values = opened[-1][0]
-            # A key that repeats makes a list, which is no scalar.
-            values[key] = [] if key in values and key not in _NAMES else _value(key, token)
-            key = None
-    if path or key is not None:
-        raise FileError("the GML is cut short: a list is not closed", line)
+def _parse_gml(text: str) -> tuple[ig.Graph, list[str]]:
+    """Return igraph's reading, and the ids. It takes only numbers for those, so they get some."""
+    ids: dict[str, int] = {}
+
+    def numbered(found: re.Match[str]) -> str:
+        if not found[1]:
+            return found[0] if found[0][0] == '"' else ""
+        return f"{found[1]} {ids.setdefault(found[2].strip(chr(34)), len(ids))}"
+
+    text = _GML_ID.sub(numbered, _YED_LABEL.sub(r"drawnlabel \1 LabelGraphics [ drawn 1", text))
+    text = _GML_POINT.sub(lambda found: f"0{found[1]}0" if found[1] else found[0], text)
+    if sum(map(bool, re.findall(r'"[^"]*"|\b(graph)\s*\[', text))) > 1:
+        raise FileError("the file holds a second graph: give each its own file")
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # of lists, which are no attributes
+        # igraph knows few entities, so it is made to hand all of them back.
+        (path := Path(folder, "network.gml")).write_bytes(text.replace("&", "&amp;").encode())
+        try:
+            with path.open("rb") as file:
+                return ig.Graph.Read_GML(file), list(ids)
+        except ig.InternalError as error:
+            problem = re.sub(r"^Error at \S+ ", "", str(error))
+            raise FileError(f"the GML is malformed or cut short ({problem})") from None
 
 
-def _tokens(text: str) -> Iterator[tuple[str, int]]:
-    line = 1
-    for match in _TOKEN.finditer(text):
-        token = match[0]
-        if token == '"':
-            raise FileError("a quote opens here and is not closed: the GML is cut short", line)
-        if token[0] not in "#\n":
-            yield token, line
-        line += token.count("\n")
-
-
-def _value(key: str, token: str) -> Scalar:
-    if token[0] == '"':
-        return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1].replace('\\"', '"'))
-    if key not in _NAMES and _INTEGER.fullmatch(token):
-        return int(token)
-    return float(token) if key not in _NAMES and _REAL.fullmatch(token) else token
+def _gml_values(attributes: dict[str, Any], ids: list[str]) -> dict[str, Any]:
+    """Restore ids, whole numbers and entities. igraph fills gaps with NaN or an empty text."""
+    values = {}
+    for name, value in attributes.items():
+        if isinstance(value, float) and value.is_integer():
+            value = ids[int(value)] if name in ("id", "source", "target") else int(value)
+        if isinstance(value, str):
+            value = _ENTITY.sub(lambda entity: html.unescape(entity[0]), value)
+        if value == value and value != "":
+            values[name] = value
+    return values
 
 
 def read_gdf(text: str, reading: Reading) -> Listing:

@@ -82,7 +82,7 @@ def read_graphml_network(text: str, reading: Reading) -> Listing:
             f"{counted(groups, 'nested graph')} flattened: see the attribute 'parent'"
         )
     if graphs > 1:
-        reading.doubts.append(f"the file holds {graphs} graphs, which were read as one")
+        reading.notes.append(f"the file holds {graphs} graphs, which were read as one")
     return records.listing(directed=directed)
 
 
