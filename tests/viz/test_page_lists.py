@@ -59,7 +59,7 @@ def test_the_links_add_up_to_all_the_weight_that_leaves(h, open_page):
 
 def test_the_lines_and_the_list_agree_before_and_after_zooming(h, open_page):
     page = open_page(h, G=G)
-    find(page, "C1")
+    find(page, "C2")
     page.click("#show-links")
     for _ in range(2):
         count = re.search(r"(\d+) links", page.inner_text("#link-note"))[1]
