@@ -61,12 +61,19 @@ def looks_like_distances(network: Network) -> bool:
     roots = np.sqrt(matrix)  # Squared distances and 1 - r obey it only so.
     if (roots[:, None] > roots[:, :, None] + roots).mean() > _BROKEN_TRIANGLES:
         return False
-    # The two rows of each pair, without the pair itself.
+    # Fisher's transform gives a bound that chance seldom passes.
+    bound = -max(0.55, np.tanh(6 / np.sqrt(len(pairs[0]) - 3)))
+    # Hubs alone can give such a pattern, so it must also hold without the nodes' own levels.
+    levels = matrix.sum(axis=1) / (count - 2)
+    return all(_agreement(own) < bound for own in (matrix, matrix - levels - levels[:, None]))
+
+
+def _agreement(matrix: FloatArray) -> float:
+    """Correlate the value of each pair with how well its two rows agree in the other columns."""
+    pairs = np.triu_indices(count := len(matrix), 1)
     is_other = (np.arange(count) != np.array(pairs)[:, :, None]).all(axis=0)
     left, right = (matrix[end][is_other].reshape(-1, count - 2) for end in pairs)
-    agreement = _correlation(matrix[pairs], _correlation(left, right))
-    # Fisher's transform gives the bound that chance does not pass.
-    return bool(-agreement > max(0.4, np.tanh(6 / np.sqrt(len(left) - 3))))
+    return float(_correlation(matrix[pairs], _correlation(left, right)))
 
 
 def _correlation(left: FloatArray, right: FloatArray) -> FloatArray:

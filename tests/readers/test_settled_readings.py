@@ -84,6 +84,14 @@ def test_a_frame_gets_no_false_nodes(name):
         rg.hierarchy(pd.read_csv(CASES / name))
 
 
+def test_hubs_are_not_taken_for_distances():
+    rng = np.random.default_rng(0)
+    levels = rng.lognormal(size=20)
+    assert (
+        len(rg.hierarchy(rng.lognormal(0, 0.2, (20, 20)) * (levels + levels[:, None])).nodes) == 20
+    )
+
+
 def test_two_delimiters_that_fit_alike_need_a_choice():
     with pytest.raises(ValueError, match="`delimiter`"):
         read("a,b;c\nd,e;f\n")
