@@ -61,6 +61,7 @@ class TableTop(ABC):
 def named_ends(top: TableTop) -> list[vocabulary.EndColumns]:
     """Return the pairs of columns whose names say that they are the ends, the best first."""
     pairs = [p for p in vocabulary.end_columns(top.names) if not _are_flags(top, *p[:2])]
+    pairs = [p for p in pairs if p.by_role or p.stem or not _are_measured(top, *p[:2])]
     return list(vocabulary.ids_and_labels(pairs) or pairs[:1])
 
 
@@ -141,7 +142,7 @@ def _other_content(top: TableTop, k: int, usable: list[int]) -> str | None:
     if is_apart and (words & _TIME_WORDS or all(map(_DATE.fullmatch, cells))):
         return "times"
     if len(top.names) < 3 or not others:
-        return None
+        return "measurements" if others and _are_measured(top, others[0], k) else None
     if is_apart and _is_clock(top, k) and not _is_clock(top, others[0]):
         return "times"
     if top.is_flag(k) and sum(map(str.__ne__, cells, cells[1:])) > 4:
@@ -167,6 +168,12 @@ def _other_content(top: TableTop, k: int, usable: list[int]) -> str | None:
             is_early = len(parents) and all(parents <= np.arange(len(parents)) + 1)
             is_serial |= repeats and not (is_early and len(pairs) < max(len(cells), 30))
     return "record numbers" if is_serial and top.is_numeric(k) else None
+
+
+def _are_measured(top: TableTop, first: int, second: int) -> bool:
+    """Tell coordinates, or a value for each name, from two columns of nodes."""
+    has_fractions = top.is_numeric(second) and bool((top.numbers(second) % 1).any())
+    return has_fractions and not top.overlap(first, second)
 
 
 def _is_clock(top: TableTop, k: int) -> bool:

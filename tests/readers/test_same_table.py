@@ -79,6 +79,7 @@ def test_a_table_gives_the_network_that_was_written(seed, tmp_path):
     [
         ({"from": list("abc"), "to": list("bca"), "distance": [1, 2, 4]}, r"--distances.*\(-D\)"),
         ({"Id": [1, 2, 3], "Label": list("abc"), "Boss": list("bca")}, "table of nodes"),
+        ({"x": [0.5, 0.25, 3.5], "y": [1.5, 2.5, 0.75]}, "measurements"),
         ({"lat": [0.5, 0.25], "lon": [1.5, 2.5], "who": [1, 2], "whom": [2, 3]}, "measurements"),
     ],
 )
