@@ -67,7 +67,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("input", nargs="?", metavar="INPUT", help="a network, tree or folder, or - for a pipe")
     add("later", nargs="*", metavar="LATER", help="the same network later, to follow communities")
     add("--example", choices=EXAMPLES, metavar="NAME", help=" or ".join(EXAMPLES))
-    add("-q", "--quiet", action="store_true", help="print only results, doubts and errors")
+    add("-q", "--quiet", action="store_true", help="print only results, warnings and errors")
     add("--compile", action="store_true", help="only compile all inner loops, as for an image")
     add("--version", action="version", version=f"%(prog)s {rg.__version__}")
     _add_output(parser.add_argument_group("output"))

@@ -15,7 +15,7 @@ import rmnl_graph as rg
 from rmnl_graph.cli.arguments import CUT, METHOD, PRUNING, asked_for, given, needing_edges, refuse
 from rmnl_graph.cli.source import Source, distances_of, read_saved, read_source, read_steps
 from rmnl_graph.cli.targets import FIGURE_FORMATS, Target, check_paths, is_input
-from rmnl_graph.cli.terminal import Columns, UsageError, aligned, complain, summarize, tell
+from rmnl_graph.cli.terminal import Columns, UsageError, aligned, summarize, tell
 from rmnl_graph.cli.writers import (
     CUT_COLUMN,
     draw,
@@ -132,8 +132,6 @@ def _joined(nodes: list[Node], arguments: Namespace) -> dict[Node, Any]:
     if left := ", ".join(sorted(columns.keys() - asked_for(columns, arguments))):
         tell([f"Not carried, without --carry or --carry-all: {left:.200}"], arguments)
     tell(reading.notes, arguments)
-    for doubt in reading.doubts:
-        complain("warning", doubt)
     return dict(zip(nodes, table, strict=True))
 
 

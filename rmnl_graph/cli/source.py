@@ -16,7 +16,7 @@ import numpy as np
 import rmnl_graph as rg
 from rmnl_graph.cli.arguments import READING, given, refuse
 from rmnl_graph.cli.flags import EXAMPLES
-from rmnl_graph.cli.terminal import STANDARD_STREAM, UsageError, complain, tell, with_flags
+from rmnl_graph.cli.terminal import STANDARD_STREAM, UsageError, tell, with_flags
 from rmnl_graph.common.arrays import FloatArray
 from rmnl_graph.common.notices import counted
 from rmnl_graph.readers import describe_reading, read_arrays
@@ -58,7 +58,7 @@ def read_source(path: str, arguments: Namespace) -> Source:
         network = _read(read_arrays, open_input, options | {"distances": bool(arguments.distances)})
         # A packed or re-encoded tree shows only now what it is.
         if not (may_be_tree and network.facts["format"] == "graphml" and _has_tree_leaves(network)):
-            _report(network, name, arguments)
+            tell(map(with_flags, describe_reading(network)), arguments)
             return network
     refuse(options, f"{name}, which is a saved tree")
     with open_input() as stream:
@@ -71,12 +71,12 @@ def read_source(path: str, arguments: Namespace) -> Source:
 def read_steps(arguments: Namespace) -> dict[str, Source]:
     """Read a network for each time or condition: from one column, or from several files."""
     if arguments.over is not None:
-        name, open_input = _opener(arguments.input)
+        _, open_input = _opener(arguments.input)
         series = _read(read_series, open_input, _options(arguments))
         for step, (label, network) in enumerate(series.items()):
             tell([f"Step {label}: {describe_reading(network)[0]}"], arguments)
             if step == 0:
-                _report(network, name, arguments, start=1)
+                tell(map(with_flags, describe_reading(network)[1:]), arguments)
         return dict(series)
     paths = [arguments.input, *arguments.later]
     if repeated := [path for path in paths if paths.count(path) > 1]:
@@ -112,14 +112,6 @@ def _options(arguments: Namespace) -> dict[str, Any]:
     """Collect the options for the reader. A side that is given by an attribute is found later."""
     is_for_reader = arguments.example or "=" not in (arguments.side or "")
     return given(arguments, [*READING, "over", "period", "dates", *["side"] * bool(is_for_reader)])
-
-
-def _report(network: SettledNetwork, name: str, arguments: Namespace, start: int = 0) -> None:
-    """Say how a file was read. Its doubts are given even if the command is to be quiet."""
-    doubts = network.facts.get("doubts", "").splitlines()
-    tell(map(with_flags, describe_reading(network)[start:]), arguments)
-    for doubt in doubts if arguments.quiet else ():
-        complain("warning", with_flags(f"{name}: {doubt}"))
 
 
 def _example(arguments: Namespace, options: dict[str, Any]) -> nx.Graph:

@@ -66,7 +66,6 @@ class Reading:
     size_limit: int = 0  # in bytes, once unpacked
     facts: dict[str, Scalar] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
 
     @property
     def names_columns(self) -> bool:

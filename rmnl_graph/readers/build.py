@@ -56,7 +56,7 @@ class SettledNetwork(NamedTuple):
     weights: NDArray[np.float64] | None  # NaN where an edge has none
     counts: NDArray[np.integer]  # of the rows behind each edge
     directed: bool
-    facts: dict[str, Any]  # what `G.graph` holds, with the notes and the doubts
+    facts: dict[str, Any]  # what `G.graph` holds, with the notes
 
     @property
     def nodes(self) -> list[str]:
@@ -70,8 +70,7 @@ def settle(listing: Listing, reading: Reading) -> SettledNetwork:
         raise FileError("the file holds no nodes")
     note_look_alikes(listing.names, reading)
     edges, directed = _settle_edges(listing, reading)
-    remarks = {"notes": reading.notes, "doubts": reading.doubts}
-    facts = reading.facts | {key: "\n".join(lines) for key, lines in remarks.items() if lines}
+    facts = reading.facts | ({"notes": "\n".join(reading.notes)} if reading.notes else {})
     return SettledNetwork(listing.names, listing.attributes, *edges, directed, facts)
 
 
@@ -210,7 +209,7 @@ def mark_side(listing: Listing, reading: Reading) -> None:
 
 
 def describe_reading(network: SettledNetwork) -> list[str]:
-    """Put the record of a reading into a few lines, doubts included."""
+    """Put the record of a reading into a few lines."""
     facts, nodes, edges = network.facts, len(network.names), len(network.sources)
     size = f"{counted(nodes, 'node')} and {counted(edges, 'edge')}"
     form = [_FORMAT_NAMES.get(facts["format"], facts["format"].upper())]
@@ -224,7 +223,6 @@ def describe_reading(network: SettledNetwork) -> list[str]:
         columns.append("no weights")
     details = ["; ".join(columns), facts["direction"], _tally(facts)]
     details += facts.get("notes", "").splitlines()
-    details += [f"in doubt: {doubt}" for doubt in facts.get("doubts", "").splitlines()]
     return [f"Read {size} from {facts['file']} ({', '.join(form)})"] + [f"  {d}" for d in details]
 
 

@@ -3,7 +3,6 @@
 import io
 import os
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any, Literal
@@ -126,11 +125,6 @@ def read_network(
     OSError
         If the file cannot be opened.
 
-    Warns
-    -----
-    UserWarning
-        If the file has another likely reading. The message names the option that settles it.
-
     Examples
     --------
     >>> import io
@@ -143,14 +137,11 @@ def read_network(
     """
     columns = {"source": source, "target": target, "weight": weight, "header": header, "side": side}
     storage = {"format": format, "encoding": encoding, "delimiter": delimiter, "sheet": sheet}
-    network = read_arrays(path, **storage, **columns, lists=lists)
-    for doubt in network.facts.get("doubts", "").splitlines():
-        warnings.warn(f"{_name_of(path)}: {doubt}", stacklevel=2)
-    return build_graph(network)
+    return build_graph(read_arrays(path, **storage, **columns, lists=lists))
 
 
 def read_arrays(path: _Input, **options: Any) -> SettledNetwork:
-    """Read as `read_network` does, but build no graph, and leave the doubts in the facts."""
+    """Read as `read_network` does, but build no graph."""
     with _naming(path):
         return settle(*_listed(path, options))
 

@@ -72,7 +72,7 @@ def _chosen_columns(sample: Sample, reading: Reading) -> tuple[list[str], list[i
 
 def _check_no_weight(sample: Sample, reading: Reading) -> None:
     """Refuse a later file that has weights, if the first has none."""
-    names, _ = _chosen_columns(sample, replace(reading, doubts=[], notes=[]))
+    names, _ = _chosen_columns(sample, replace(reading, notes=[]))
     if names[2:]:
         raise FileError(
             f"this file has the weights {shown(names[2])}, which the first one lacks: add them "
@@ -259,7 +259,7 @@ def _text_folder(files: list[Path], encoding: str | None, reading: Reading) -> E
             pieces.append(
                 replace(whole, place=_place_name(len(pieces), path, "byte", start), span=span)
             )
-    return EdgeFolder(pieces, columns, len(files), reading.doubts + reading.notes, may_be_integers)
+    return EdgeFolder(pieces, columns, len(files), reading.notes, may_be_integers)
 
 
 def _top(path: Path) -> bytes:

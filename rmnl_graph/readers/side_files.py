@@ -278,8 +278,7 @@ def _opened(path: str | os.PathLike[str], reading: Reading) -> Iterator[bytes]:
         reworded = FileError(_without_options(error.args[0]), error.line)
         reworded.file = name
         raise reworded from None
-    for remarks in (reading.doubts, reading.notes):
-        remarks[:] = [f"{name}: {_without_options(remark)}" for remark in remarks]
+    reading.notes[:] = [f"{name}: {_without_options(remark)}" for remark in reading.notes]
 
 
 def _without_options(message: str) -> str:

@@ -13,15 +13,9 @@ def stream(content, name=None):
 
 
 def read(content, name=None, **options):
-    """Read a file that must leave no doubt."""
+    """Read a file that must give no warning."""
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        return read_network(stream(content, name), **options)
-
-
-def read_anyway(content, name=None, **options):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
         return read_network(stream(content, name), **options)
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rmnl_graph.readers import read_network, unpack
-from tests.readers.checks import read, read_anyway
+from tests.readers.checks import read
 
 HEADER = "source,target,weight\na,b,1\n"
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
@@ -168,7 +168,7 @@ def test_a_damaged_file_gives_a_graph_or_a_clear_error(text, data):
     stop = data.draw(st.integers(start, len(text)))
     typo = data.draw(st.text('01a ,;\t\n"#%*[]-.', max_size=4))
     try:
-        outcome = read_anyway(text[:start] + typo + text[stop:], "net.dat").graph["file"]
+        outcome = read(text[:start] + typo + text[stop:], "net.dat").graph["file"]
     except ValueError as error:
         outcome = str(error)
     assert outcome.startswith("net.dat")

@@ -6,7 +6,7 @@ import scipy.io
 import scipy.sparse as sp
 
 from rmnl_graph.readers import unpack
-from tests.readers.checks import edges, read, read_anyway
+from tests.readers.checks import edges, read
 
 PATH = np.eye(3, k=1) + np.eye(3, k=-1)
 
@@ -68,7 +68,7 @@ def test_damage_that_crashes_scipy_gives_a_graph_or_an_error():
     for i in range(128, len(whole), 2):
         for byte in (b"\0", b"c", b"\xff"):
             try:
-                outcome = read_anyway(whole[:i] + byte + whole[i + 1 :], "a.mat").graph["file"]
+                outcome = read(whole[:i] + byte + whole[i + 1 :], "a.mat").graph["file"]
             except ValueError as error:
                 outcome = str(error)
             assert outcome.startswith("a.mat")

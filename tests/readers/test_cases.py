@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from rmnl_graph.readers import read_arrays
-from tests.readers.checks import edges, read, read_anyway, stream
+from tests.readers.checks import edges, read, stream
 
 FOLDER = Path(__file__).parent / "cases"
 # The format, the nodes, the edges, and their total weight if they have weights.
@@ -71,19 +71,19 @@ def size(graph):
 
 @pytest.mark.parametrize("name", SIZES)
 def test_a_file_has_its_true_size(name):
-    assert size(read_anyway(case(name), name)) == SIZES[name]
-    assert size(read_anyway(gzip.compress(case(name)), name + ".gz")) == SIZES[name]
-    assert size(read_anyway(case(name), format=SIZES[name][0])) == SIZES[name]
+    assert size(read(case(name), name)) == SIZES[name]
+    assert size(read(gzip.compress(case(name)), name + ".gz")) == SIZES[name]
+    assert size(read(case(name), format=SIZES[name][0])) == SIZES[name]
 
 
 @pytest.mark.parametrize("name", [name for name in SIZES if name != "entrez_sign.sif"])
 def test_the_content_is_enough(name):
-    assert size(read_anyway(case(name))) == SIZES[name]
+    assert size(read(case(name))) == SIZES[name]
 
 
 @pytest.mark.parametrize("name", SIZES)
 def test_the_arrays_hold_what_the_graph_does(name):
-    graph, network = read_anyway(case(name), name), read_arrays(stream(case(name), name))
+    graph, network = read(case(name), name), read_arrays(stream(case(name), name))
     assert (network.names, network.directed) == (list(graph), graph.is_directed())
     assert network.facts.items() <= graph.graph.items()
     for i, ends in enumerate(zip(network.sources, network.targets, strict=True)):

@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 from rmnl_graph.readers import describe_reading, read_arrays, read_network
-from tests.readers.checks import edges, read, read_anyway
+from tests.readers.checks import edges, read
 
 CLEAN = "source,target,weight\nAnn,Bob,1.5\nBob,Cy,2\nCy,Ann,0.25\n"
 ROWS = CLEAN.partition("\n")[2]
@@ -181,10 +181,10 @@ def test_a_first_edge_is_not_taken_for_a_header(text, first):
         (table("", "{s},knows,{t}"), "source", {"source": 0, "target": 2}, UNWEIGHTED),
     ],
 )
-def test_a_doubt_names_the_option_that_settles_it(text, option, settled, expected):
-    graph = read_anyway(text)
+def test_a_note_names_the_option_that_settles_it(text, option, settled, expected):
+    graph = read(text)
     assert edges(graph) == edges(read(text, **settled)) == expected
-    assert f"`{option}`" in graph.graph.get("notes", "") + graph.graph.get("doubts", "")
+    assert f"`{option}`" in graph.graph["notes"]
 
 
 def test_a_header_can_be_declared():
@@ -197,7 +197,7 @@ def test_row_numbers_and_times_are_neither_weights_nor_nodes():
     ring = {tuple(sorted((str(i), str((i + 1) % 12)))): None for i in range(12)}
     for row in ["{a} {b} {a}", "{time} {a} {b}", "{a}000 {a} {b} 3B"]:
         lines = [row.format(a=i, b=(i + 1) % 12, time=1385982020 + 20 * i) for i in range(12)]
-        assert edges(read_anyway("\n".join(lines))) == ring
+        assert edges(read("\n".join(lines))) == ring
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])

@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 from rmnl_graph.readers import read_network
-from tests.readers.checks import edges, read, read_anyway
+from tests.readers.checks import edges, read
 
 
 @pytest.mark.parametrize("name", ["a.sif", None])
@@ -240,6 +240,6 @@ def test_pajek_has_igraphs_quotes():
     ],
 )
 def test_the_dialects_of_a_format_give_one_network(text, name):
-    graph = read_anyway(text, name)
+    graph = read(text, name)
     assert set(graph) == {"a", "b", "c"}
     assert set(edges(graph.to_undirected())) == {("a", "b"), ("b", "c")}

@@ -6,7 +6,7 @@ import random
 import networkx as nx
 import pytest
 
-from tests.readers.checks import edges, read, read_anyway
+from tests.readers.checks import edges, read
 
 KARATE = nx.karate_club_graph()
 EXPECTED = {frozenset(map(str, edge)) for edge in KARATE.edges}
@@ -51,7 +51,7 @@ def pairs(graph):
     ],
 )
 def test_the_ends_are_found_among_times_flags_and_numbers(header, row):
-    graph = read_anyway(table(header, row))
+    graph = read(table(header, row))
     assert pairs(graph) == EXPECTED
     assert "{x}" not in row or all(0 < weight < 1 for weight in edges(graph).values())
 
@@ -69,7 +69,7 @@ def test_the_ends_are_found_among_times_flags_and_numbers(header, row):
 def test_unsafe_ends_are_an_error_that_lists_the_columns(text, source, target, count):
     with pytest.raises(ValueError, match=f"`source` and `target` among .*{source}.*{target}"):
         read(text)
-    assert read_anyway(text, source=source, target=target).number_of_edges() == count
+    assert read(text, source=source, target=target).number_of_edges() == count
 
 
 @pytest.mark.parametrize(
@@ -114,7 +114,7 @@ def test_all_pairs_are_no_network_until_the_tie_is_chosen(rows):
     ],
 )
 def test_stars_chains_trees_and_ratings_keep_their_first_two_columns(rows):
-    graph = read_anyway("\n".join(" ".join(map(str, row)) for row in rows))
+    graph = read("\n".join(" ".join(map(str, row)) for row in rows))
     assert edges(graph) == {tuple(sorted(map(str, row[:2]))): row[2] for row in rows}
 
 
@@ -167,5 +167,5 @@ def test_a_wide_table_of_categories_is_refused_with_its_columns(seed):
     ]
     text = "".join(",".join(row) + "\n" for row in [headings, *rows])
     with pytest.raises(ValueError, match=r"set `source` and `target` among.*'drug name'"):
-        read_anyway(text)
-    assert len(read_anyway(text, source="gene", target="drug name")) > 40
+        read(text)
+    assert len(read(text, source="gene", target="drug name")) > 40

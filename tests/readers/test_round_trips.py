@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from ndex2.cx2 import CX2Network
 from ndex2.nice_cx_network import NiceCXNetwork
 
-from tests.readers.checks import edges, read_anyway
+from tests.readers.checks import edges, read
 
 AWKWARD = st.sampled_from(["007", "7", "NA", "1e5", "SEPT2", "null", "-", "é"])
 WORDS = AWKWARD | st.text("abXY019_.-é字", min_size=1, max_size=5)
@@ -37,7 +37,7 @@ def graphs(draw, names=PHRASES, lone_nodes=True, directed=st.just(False)):  # no
 
 
 def assert_reads_back(graph, content, name=None):
-    copy = read_anyway(content, name)
+    copy = read(content, name)
     assert set(copy) == set(graph)
     assert edges(copy) == {ends: w and pytest.approx(w) for ends, w in edges(graph).items()}
     return copy

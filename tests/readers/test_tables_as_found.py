@@ -55,7 +55,7 @@ def test_the_size_of_a_case(name, options, nodes, edges):
 )
 def test_the_command_finds_the_groups_of_a_case(name, flags, sizes, tmp_path, capsys):
     assert list(map(len, communities(tmp_path, name, *flags))) == sizes
-    assert "doubt" not in capsys.readouterr().err
+    assert "warning" not in capsys.readouterr().err
 
 
 def test_the_command_takes_an_anndata_as_the_library_does(tmp_path):
