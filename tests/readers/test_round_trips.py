@@ -20,7 +20,8 @@ from ndex2.nice_cx_network import NiceCXNetwork
 
 from tests.readers.checks import edges, read
 
-AWKWARD = st.sampled_from(["007", "7", "NA", "1e5", "SEPT2", "null", "-", "é"])
+# Not NA or null, which are gaps in some company.
+AWKWARD = st.sampled_from(["007", "7", "1e5", "SEPT2", "-", "é"])
 WORDS = AWKWARD | st.text("abXY019_.-é字", min_size=1, max_size=5)
 PHRASES = WORDS | st.text("ab1 ,;|'\"<>&()é字", min_size=1, max_size=6).map(str.strip).filter(bool)
 WEIGHTS = st.integers(1, 999).map(float) | st.floats(1e-6, 1e3)
