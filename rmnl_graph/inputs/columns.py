@@ -10,6 +10,10 @@ from rmnl_graph.common.arrays import FloatArray
 from rmnl_graph.inputs import vocabulary
 
 SAMPLE_ROWS = 1000
+# Cytoscape names an edge "A (interaction) B".
+EDGE_NAME = re.compile(r"(.+?) \(([^()]*)\) (?!\()(.+)", re.DOTALL)
+SIGNS = {"1": 1, "+1": 1, "1.0": 1, "+": 1, "positive": 1, "0": 0, "": 1}
+SIGNS |= {"-1": -1, "-1.0": -1, "-": -1, "negative": -1}
 _DATE = re.compile(r"\d{1,4}([-/])\d\d?\1\d{2,4}(?:[ T].*)?|\d\d?:\d\d:[\d.]+|\d\d\.\d\d\.\d{4}.*")
 _BOOKKEEPING = {"", "id", "edgeid", "index", "row", "unnamed0", "year", "date", "time", "type"}
 _TIME_WORDS = {"time", "timestamp", "date", "datetime"}
@@ -63,6 +67,38 @@ def named_ends(top: TableTop) -> list[vocabulary.EndColumns]:
     pairs = [p for p in vocabulary.end_columns(top.names) if not _are_flags(top, *p[:2])]
     pairs = [p for p in pairs if p.by_role or p.stem or not _are_measured(top, *p[:2])]
     return list(vocabulary.ids_and_labels(pairs) or pairs[:1])
+
+
+def edge_names(top: TableTop) -> int | None:
+    """Return the column in which Cytoscape has both ends."""
+    for k, name in enumerate(map(vocabulary.plain, top.names)):
+        cells = top.cells[k] if name in ("name", "sharedname") else []
+        if 2 * sum(EDGE_NAME.fullmatch(cell) is not None for cell in cells) > len(cells):
+            return k
+    return None
+
+
+def sign_column(top: TableTop, others: list[int]) -> int | None:
+    """Return the one among the other columns that holds the signs of the weights."""
+    for k in (k for k in others if vocabulary.plain(top.names[k]) == "sign"):
+        # One stray cell among signs is an error, and must not turn all enemies into friends.
+        if SIGNS.keys() >= {*top.cells[k]} or {"1", "-1"} <= {*top.cells[k]}:
+            return k
+    return None
+
+
+def signed_weight(top: TableTop, weight: int | None, sign: int | None) -> int | None:
+    """Return the one column of signed weights, for a reader that cannot multiply two."""
+    if sign is None or (weight is not None and (top.numbers(weight) < 0).any()):
+        return weight
+    if weight is None and top.is_numeric(sign):
+        return sign
+    if -1 in map(SIGNS.get, top.cells[sign]):
+        raise top.error(
+            f"{top.title(sign)!r} holds the signs of the weights: put them into one column of "
+            "signed numbers, or drop that column"
+        )
+    return weight
 
 
 def unnamed_ends(top: TableTop, weight: int | None, side: int | None) -> tuple[int, int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray
 from rmnl_graph.common.notices import require
-from rmnl_graph.inputs.frames import FrameTop
+from rmnl_graph.inputs.frames import FrameTop, refuse_false_nodes
 from rmnl_graph.inputs.graphs import UNSIGNED_ADVICE, Network, in_canonical_order
 from rmnl_graph.inputs.kinds import is_frame
 from rmnl_graph.inputs.matrices import as_float, is_number_type
@@ -80,6 +80,8 @@ def checked_edges(table: Any, columns: EdgeColumns, where: str, allow_negative: 
         raise heads.error(0, f"beside {other}: names must be all integers or all text")
     if ends[0].dtype != ends[1].dtype and len(table):
         ends = tails.unsigned(ends[0]), heads.unsigned(ends[1])
+    if ends[0].dtype == TEXT:
+        refuse_false_nodes(pandas.concat(ends).unique().tolist())
     weights: FloatArray = np.ones(len(table))
     if columns.weight is not None:
         weights = _Column(table[columns.weight], where).weights(allow_negative)

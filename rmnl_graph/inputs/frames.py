@@ -65,11 +65,14 @@ class FrameTop(columns.TableTop):
         pairs = [pair[:2] for pair in columns.named_ends(self)]
         if side is None and not self.names_edges() and self._is_table_of_numbers():
             raise self.unsafe("this DataFrame is neither a list of edges nor an adjacency matrix")
-        if not pairs and {"shared name", "interaction"} <= {*self.names}:
+        if not pairs and columns.edge_names(self) is not None:
             raise self.unsafe("Cytoscape's edge names are split by read_network, given the file")
         if not pairs:
             taken = self.labels.index(weight) if weight in self.labels else None
             pairs = [columns.unnamed_ends(self, taken, side) if self.cells[0] else (0, 1)]
+        if pairs[1:] and side is None:
+            ids, labels = (" and ".join(map(self.title, pair)) for pair in pairs)
+            warn(f"the nodes are the ids in {ids}: to use {labels}, name those source and target")
         for first, second in pairs:
             if side in (None, first, second):
                 return (second, first) if side == second else (first, second)
@@ -103,13 +106,7 @@ class FrameTop(columns.TableTop):
             place = columns.confirmed_weight(self, columns.unnamed_weight(self, others, ends))
         elif vocabulary.plain(self.names[place]) != "weight":
             self.notes.append(f"{self.title(place)!r} was taken for `weight`")
-        for k in (k for k in others if vocabulary.plain(self.names[k]) == "sign"):
-            if "-1" in self.cells[k] and place is not None and (self.numbers(place) >= 0).all():
-                raise ValueError(
-                    f"{self.title(k)!r} holds the signs of the weights: multiply them by it, or "
-                    "drop that column"
-                )
-            place = k if place is None and "-1" in self.cells[k] else place
+        place = columns.signed_weight(self, place, columns.sign_column(self, others))
         for note in self.notes:
             warn(note + " (weight=None reads no weights)" * ("weight" in note))
         return place
@@ -136,34 +133,54 @@ def frame_edges(
     gaps = np.argwhere(pairs.isna().to_numpy())
     if len(gaps):
         row, end = gaps[0]
-        raise ValueError(f"row {frame.index[row]} of the edges has no {pairs.columns[end]!r}")
+        raise ValueError(
+            f"row {frame.index[row]} of the edges has no {pairs.columns[end]!r}: drop such rows "
+            "or, if a node is called NA, read the table with keep_default_na=False"
+        )
     place: dict[Node, int] = {}
     rows = zip(pairs.iloc[:, 0].tolist(), pairs.iloc[:, 1].tolist(), strict=True)
     try:
         numbers = [place.setdefault(node, len(place)) for row in rows for node in row]
     except TypeError as error:
         raise TypeError(f"the ends of the edges must be hashable: {error}") from None
-    if side is None:
-        _refuse_false_nodes([node for node in place if isinstance(node, str)])
+    nodes, edges = list(place), np.array(numbers, dtype=np.int32).reshape(-1, 2)
+    for own in [edges] if side is None else edges.T:
+        refuse_false_nodes([nodes[k] for k in np.flatnonzero(np.bincount(own.ravel()))])
     column = top.weight(weight, ends)
-    values = [None] * len(frame) if column is None else frame.iloc[:, column].tolist()
-    return list(place), np.array(numbers, dtype=np.int32).reshape(-1, 2), values
-
-
-def _refuse_false_nodes(names: list[str]) -> None:
-    """Refuse the cells that `read_network` would mend, since a frame's values are its nodes."""
-    known = set(names)
-    for name in names:
-        if ";" in name and known.issuperset(map(str.strip, name.split(";"))):
-            fault = "is a list of other nodes: use str.split and explode on the ends"
-        elif not name.isascii() and (seen := vocabulary.as_seen(name)) != name and seen in known:
-            fault = f"is another spelling of {seen!r:.80}: replace one by the other"
-        else:
-            continue
-        raise ValueError(
-            f"{name!a:.80} {fault}, or use read_network. To keep it as a node, pass the graph "
-            "of networkx.from_pandas_edgelist"
+    if column is not None:
+        return nodes, edges, frame.iloc[:, column].tolist()
+    if repeats := int((pairs.duplicated().to_numpy() & (edges[:, 0] != edges[:, 1])).sum()):
+        warn(
+            f"repeated rows ({repeats:,}) add up, though a file's count once: call "
+            "drop_duplicates() on the ends or, to count them, give every row the weight 1"
         )
+    return nodes, edges, [None] * len(frame)
+
+
+def refuse_false_nodes(nodes: list[Node]) -> None:
+    """Refuse the cells that `read_network` would mend, since a frame's values are its nodes."""
+    names = [node for node in nodes if isinstance(node, str)]
+    advice = (
+        "or use read_network. To keep it as a node, pass the graph of networkx.from_pandas_edgelist"
+    )
+    firsts: dict[str, Node] = {str(n): n for n in nodes if isinstance(n, int)} if names else {}
+    for name in names:
+        seen = vocabulary.as_seen(name).strip()
+        if (first := firsts.setdefault(seen, name)) != name:
+            raise ValueError(
+                f"{name!a:.80} is another spelling of {first!a:.80}: replace one by the other, "
+                + advice
+            )
+    for mark in ";,":
+        lists = [name for name in names if mark in name.strip(mark)]
+        parts = {part.strip() for name in lists for part in name.split(mark)}
+        are_addresses = any(name.count("@") > 1 for name in lists)
+        least_share = 0.5 if mark == ";" or lists[2:] else 1  # "Paris, Texas" beside "Paris"
+        if lists and (are_addresses or len(parts & firsts.keys()) >= least_share * len(parts)):
+            raise ValueError(
+                f"{lists[0]!a:.80} is a list of other nodes: use str.split and explode on the "
+                f"ends, {advice}"
+            )
 
 
 def _numeric(frame: Any) -> list[bool]:

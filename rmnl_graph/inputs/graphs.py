@@ -25,6 +25,7 @@ from rmnl_graph.inputs.matrices import (
     combine_entries,
     is_number_type,
     read_adjacency,
+    refuse_totals,
     symmetrize,
 )
 from rmnl_graph.inputs.nodes import canonical_order, named_rows, refuse_names, require_distinct
@@ -160,8 +161,14 @@ def read_graph(graph: Any, weight: Hashable | None, names: Any = None) -> Networ
             raise ValueError(f"weight={weight!r}, but no edge has an attribute of that name")
         warn_of_unused(_numeric_attributes(graph), "edge attribute")
     weights = check_weights(values, lambda edge: tuple(nodes[end] for end in ends[edge]))
-    is_directed = is_frame(graph) or graph.is_directed()
-    return replace(in_canonical_order(nodes, ends, weights), is_directed=is_directed)
+    network = in_canonical_order(nodes, ends, weights)
+    if not is_frame(graph):
+        return replace(network, is_directed=graph.is_directed())
+    if ((arcs := network.arcs()) != arcs.T).nnz:
+        return network
+    # As in a file, a list of every edge in both directions is undirected, and not twice as heavy.
+    half = network.with_edges((network.tails <= network.heads) | (network.weights == 0))
+    return replace(half, is_directed=False)
 
 
 def in_canonical_order(nodes: Sequence[Node], ends: IntArray, weights: FloatArray) -> Network:
@@ -242,6 +249,8 @@ def _from_matrix(matrix: Any, weight: Any, names: Any) -> Network:
         )
     if not sp.issparse(matrix):
         nodes, entries = read_adjacency(matrix)
+        if is_frame(matrix):  # With its diagonal, which holds the grand total.
+            refuse_totals(sp.csr_array(np.nan_to_num(matrix.to_numpy(float, na_value=0))))
     elif names is None:
         return _from_sparse(matrix, weight)
     else:

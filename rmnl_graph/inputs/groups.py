@@ -1,7 +1,6 @@
 """Known groups and labels of nodes, in the forms in which people hold them."""
 
 import re
-import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
@@ -14,6 +13,7 @@ import numpy as np
 from rmnl_graph.common.arrays import IntArray, Node
 from rmnl_graph.common.notices import warn
 from rmnl_graph.inputs.kinds import is_graph, is_series
+from rmnl_graph.inputs.vocabulary import as_seen
 
 # Fractions with more distinct values than this are measurements, and so are fewer if most differ.
 MOST_DOSES = 20
@@ -126,8 +126,8 @@ def told_apart(names: Sequence[Any], marks: Sequence[Any] | None = None) -> list
 
 
 def as_text(key: Any) -> str:
-    """Spell accents and whole numbers in one way."""
-    text = unicodedata.normalize("NFC", str(key))
+    """Spell accents, spaces and whole numbers in one way."""
+    text = as_seen(str(key))
     return text[:-2] if text.endswith(".0") and _WHOLE.fullmatch(text) else text
 
 

@@ -213,3 +213,21 @@ def _without_gaps(dense: FloatArray, nodes: Sequence[Node]) -> FloatArray:
     example = nodes[int(is_gap.sum(axis=1).argmax())]
     warn(f"{is_gap.sum():,} correlations are NaN, as for {example!r:.80}, and count as no tie")
     return np.where(is_gap, 0.0, dense)
+
+
+def ends_in_totals(entries: sp.sparray) -> bool:
+    """Tell whether the last row is the sum of the others, as the margin of a pivot table is."""
+    rows = sp.csr_array(entries, dtype=np.float64)
+    # A few small numbers may add up by chance.
+    if rows.shape[0] < 4 or ((rows[:-1] != 0).sum(axis=0) > 1).sum() < 3:
+        return False
+    return bool(np.allclose(rows[:-1].sum(axis=0), rows[-1:].sum(axis=0), rtol=1e-6, atol=0))
+
+
+def refuse_totals(entries: sp.sparray) -> None:
+    """Refuse a table's margins, which would be nodes that are linked to all others."""
+    if ends_in_totals(entries) or ends_in_totals(sp.csr_array(entries).T):
+        raise ValueError(
+            "the last row or column holds the totals of the others: drop it or, if it is a node, "
+            "move it to another place"
+        )

@@ -18,6 +18,7 @@ from rmnl_graph.inputs.graphs import (
     refuse_weight_name,
 )
 from rmnl_graph.inputs.kinds import is_frame, is_matrix
+from rmnl_graph.inputs.matrices import refuse_totals
 from rmnl_graph.inputs.nodes import canonical_order, named_rows, refuse_names, require_distinct
 from rmnl_graph.inputs.points import PointTable
 
@@ -104,6 +105,8 @@ def _from_table(matrix: Any, weight: Hashable | None, by_columns: bool, nodes: A
     table = PointTable(matrix, "the two-mode matrix")
     table.require_rows()
     entries = sp.coo_array(table.read())
+    if is_frame(matrix):
+        refuse_totals(entries)
     require_distinct(table.columns or (), "the column labels of the two-mode matrix")
     chosen, others = table.nodes(), table.columns or range(table.width)
     if by_columns:

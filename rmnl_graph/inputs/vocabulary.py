@@ -83,6 +83,8 @@ def words(name: str) -> list[str]:
 
 def as_seen(text: str) -> str:
     """Give one spelling to texts that differ only in how accents and spaces are encoded."""
+    if text.isascii():
+        return text
     return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text)))
 
 

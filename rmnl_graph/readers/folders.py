@@ -19,7 +19,7 @@ import numpy as np
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.notices import require
-from rmnl_graph.inputs.columns import SAMPLE_ROWS, confirmed_weight
+from rmnl_graph.inputs.columns import SAMPLE_ROWS, confirmed_weight, signed_weight
 from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
 from rmnl_graph.readers.base import FileError, Reading, shown
 from rmnl_graph.readers.dispatch import start_reading
@@ -65,6 +65,7 @@ def _chosen_columns(sample: Sample, reading: Reading) -> tuple[list[str], list[i
     if found.source == found.target:
         raise FileError("in a folder, the two ends of an edge must each have a column")
     weight = confirmed_weight(sample, found.weight) if found.weight_is_guess else found.weight
+    weight = signed_weight(sample, weight, found.sign)
     reading.notes += sample.notes
     positions = [k for k in (found.source, found.target, weight) if k is not None]
     return [sample.title(position) for position in positions], positions

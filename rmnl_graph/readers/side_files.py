@@ -10,13 +10,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import partial
 from itertools import dropwhile
-from unicodedata import normalize
 
 from rmnl_graph.common.arrays import Node, Scalar
 from rmnl_graph.inputs.groups import Finder, KnownSets, NamedSet, told_apart
 from rmnl_graph.inputs.set_tables import is_gaf, member_columns, sets_of_table
+from rmnl_graph.inputs.vocabulary import as_seen
 from rmnl_graph.readers.base import FileError, NoSuchChoiceError, Reading, check_line_widths, shown
 from rmnl_graph.readers.numbers import is_number, parse_weights
 from rmnl_graph.readers.tables.binary import open_sheet
@@ -168,14 +167,12 @@ def read_node_table(
     path: str | os.PathLike[str], nodes: Sequence[Node], reading: Reading
 ) -> list[dict[str, Scalar]]:
     """Return the attributes of each node. The column that names the most nodes is the key."""
-    # An accent can be one character or two, and programs differ.
-    place_of = {
-        spelling(str(node)): place
-        for spelling in (partial(normalize, "NFD"), partial(normalize, "NFC"), str)
-        for place, node in enumerate(nodes)
-    }
+    # Programs differ in how they spell accents and spaces. An exact match comes first.
+    place_of = {spell(str(n)): place for spell in (as_seen, str) for place, n in enumerate(nodes)}
     with _opened(path, reading) as data:
         rows = list(_table(data, reading).rows())
+        cells = {cell for row in rows for cell in row.cells}.difference(place_of)
+        place_of |= {cell: place_of[as_seen(cell)] for cell in cells if as_seen(cell) in place_of}
         rows, key = _from_header_on(rows, place_of)
         headings, body = rows[0].cells, _rows_of_nodes(rows, key, place_of)
         attributes: list[dict[str, Scalar]] = [{} for _ in nodes]
@@ -187,7 +184,7 @@ def read_node_table(
                 raise FileError(f"two columns are called {shown(heading)}", rows[0].line)
             for place, value in zip(body, _values(list(body.values()), column), strict=True):
                 if isinstance(value, str):
-                    value = spellings.setdefault(normalize("NFC", value), value)
+                    value = spellings.setdefault(as_seen(value), value)
                 if value is not None:
                     attributes[place][heading] = value
         if not any(attributes):

@@ -137,3 +137,49 @@ def test_a_column_of_signs_is_not_passed_over(tmp_path):
     assert from_pandas(table) == from_file(next(saved(table, tmp_path))) == expected
     with pytest.raises(ValueError, match="signs of the weights"):
         from_pandas(table.assign(score=2.5))
+
+
+@pytest.mark.parametrize(
+    "read", [from_pandas, lambda table: from_dask(pd.concat([table] * 3, ignore_index=True))]
+)
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"from": ["a", "b", "c"], "to": ["b", "c", " a"]}, "another spelling"),
+        ({"from": ["a", "b", "c"], "to": ["b", "c", "a,b"]}, "list of other nodes"),
+        ({"from": [1, 2, 3], "to": ["2", "3", "x"]}, "another spelling|all integers or all text"),
+        ({"from": list("abc"), "to": list("bca"), "sign": list("+-+")}, "signs of the weights"),
+        ({"name": ["a (pp) b", "b (pp) c"], "origin": ["x", "y"]}, "Cytoscape"),
+    ],
+)
+def test_a_frame_is_refused_where_its_file_is_mended(columns, message, read):
+    with pytest.raises(ValueError, match=message):
+        read(pd.DataFrame(columns))
+
+
+def test_rows_in_both_directions_are_one_edge(tmp_path):
+    graph = nx.les_miserables_graph()
+    table = nx.to_pandas_edgelist(graph.to_directed())
+    assert len(read_graph(table, "weight").weights) == 254
+    expected = weights(graph.edges(data="weight"))
+    assert from_pandas(table) == from_file(next(saved(table, tmp_path))) == expected
+
+
+def test_a_frame_says_how_it_differs_from_its_file():
+    with pytest.warns(UserWarning, match=r"repeated rows \(1\) add up"):
+        from_pandas(pd.DataFrame({"from": list("aab"), "to": list("bbc")}))
+    names = ["source_id", "target_id", "source_name", "target_name"]
+    with pytest.warns(UserWarning, match="the nodes are the ids"):
+        assert from_pandas(pd.DataFrame([[1, 2, "a", "b"]], columns=names)) == {("1", "2"): 1}
+
+
+@pytest.mark.parametrize("side", [None, "rows"])
+def test_the_margins_of_a_pivot_table_are_no_nodes(side, tmp_path):
+    graph = nx.davis_southern_women_graph()
+    pairs = pd.DataFrame(graph.edges(graph.graph["top"]) if side else graph.to_directed().edges)
+    table = pd.crosstab(pairs[0], pairs[1], margins=True, margins_name="Summe")
+    table = table.rename_axis(index="who", columns=None)
+    for path in saved(table, tmp_path, index=True):
+        assert edges(rg.read_network(path, side=side)).keys() == edges(graph).keys()
+    with pytest.raises(ValueError, match="totals of the others"):
+        rg.hierarchy(table, side=side)

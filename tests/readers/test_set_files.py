@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
+import networkx as nx
 import pandas as pd
 import pytest
 
 import rmnl_graph as rg
+from rmnl_graph.readers.base import Reading
+from rmnl_graph.readers.side_files import read_node_table
 
 CASES = Path(__file__).parents[1] / "cases"
 NAMES = [f"{name} complex" for name in ("alpha", "beta", "delta", "gamma")]
@@ -123,3 +126,11 @@ def test_a_column_may_hold_lists(h):
 def test_measurements_are_no_groups(h):
     with pytest.raises(ValueError, match="measurements"):
         h.enrich(CASES / "genes_logfc.csv")
+
+
+def test_a_no_break_space_does_not_hide_a_node(tmp_path):
+    (sets := tmp_path / "s.gmt").write_text("S\tabout\tA\xa0B\tC\tD\n", encoding="utf-8")
+    tree = rg.hierarchy(nx.relabel_nodes(nx.barbell_graph(3, 0), {0: "A B", 1: "C", 2: "D"}))
+    assert tree.match(sets).overlap.tolist() == [3]
+    (table := tmp_path / "n.csv").write_text("name,age\nA\xa0B,3\nC,4\n", encoding="utf-8")
+    assert read_node_table(table, ["A B", "C"], Reading()) == [{"age": 3}, {"age": 4}]

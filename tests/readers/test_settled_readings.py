@@ -47,11 +47,22 @@ def test_a_first_edge_is_never_lost():
     assert [len(read("Xeno,Yara\n" + CLIQUE, header=h)) for h in (True, False)] == [5, 7]
 
 
-def test_na_is_a_name_among_its_like_or_in_quotes():
+def test_na_is_a_name_among_unquoted_names():
     rows = "from,to\n" + CLIQUE + "Eno,Finn\nEno,Gus\nAlba,NA\nNA,Brio\n"
-    assert "NA" not in read(rows)
-    assert "NA" in read(rows.replace("NA", '"NA"'))
-    assert "NA" in read(rows.replace("Finn", "ZA"))
+    assert set(read(rows)["NA"]) == {"Alba", "Brio"}
+    assert len(read("from,to\n" + CLIQUE + "oseltamivir,NA\nzanamivir,NA\n")["NA"]) == 2
+    assert "NULL" not in read(rows.replace("NA", "NULL"))
+    assert "NULL" in read(rows.replace("NA", '"NULL"'))
+
+
+@pytest.mark.parametrize("text", ["A B\tpp\tC\nD\tpp\tA\xa0B\n", "A B,C\nD,A\xa0B\nC,D\n"])
+def test_a_no_break_space_makes_no_second_node(text):
+    assert set(read(text)["A B"]) == {"C", "D"}
+
+
+def test_a_word_in_a_two_mode_table_is_refused_on_its_diagonal_too():
+    with pytest.raises(ValueError, match="'two' is not a number"):
+        read(",x,y,z\na,two,1,0\nb,0,1,1\n", side="rows")
 
 
 def test_a_survey_of_several_waves_is_told_how_to_give_nominations():

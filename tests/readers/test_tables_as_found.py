@@ -94,7 +94,7 @@ class TestLists:
     ("rows", "nodes"),
     [
         ("1,2 2,3 3,NA 4,NA", "1 2 3 4"),
-        ("a,b b,a c,NA d,NA", "a b c d"),
+        ("a,b b,a c,NaN d,NaN", "a b c d"),
         ("ZA,NA NA,BW BW,ZA", "BW NA ZA"),
         ("1.0,2.0 2.0,3.0", "1.0 2.0 3.0"),
         ("1,2.0 2,3.0 3,n/a", "1 2 3"),

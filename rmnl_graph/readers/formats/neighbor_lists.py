@@ -24,6 +24,7 @@ from rmnl_graph.readers.numbers import (
     parse_weights,
     whole_numbers,
 )
+from rmnl_graph.readers.tables.ends import unite_spellings
 from rmnl_graph.readers.tables.table import (
     Row,
     Table,
@@ -56,7 +57,7 @@ def read_adjacency(table: Table, reading: Reading, certain: bool, hinted: bool) 
         return None
     for i in range(min(len(rows) - 1, 10) if reading.header is not False else 0):
         if lists := _nominations(table, rows[i].cells, rows[i + 1 :], reading):
-            return replace(_link_lists(lists), directed=True, keeps_direction=True)
+            return replace(_link_lists(lists, reading), directed=True, keeps_direction=True)
     top, below = rows[0].cells if rows else [], {cell for row in rows[1:] for cell in row.cells}
     if not certain and any(pair.by_role for pair in end_columns(top)):
         return None
@@ -72,7 +73,7 @@ def read_adjacency(table: Table, reading: Reading, certain: bool, hinted: bool) 
     packed = all(len(row.cells) == 2 for row in rows) and table.delimiter != " "
     if rows and (certain or _is_adjacency(_row_lists(table.rows(rows[0]), packed), hinted)):
         reading.facts["header"] = rows[0].cells is not top
-        return _link_lists(_row_lists(table.rows(rows[0]), packed))
+        return _link_lists(_row_lists(table.rows(rows[0]), packed), reading)
     return None
 
 
@@ -146,14 +147,16 @@ def _picked(row: Row, columns: list[int], gaps: Container[str]) -> list[str]:
     return [name for cell in cells if (name := _POINT_ZERO.sub(r"\1", cell)) not in gaps]
 
 
-def _link_lists(lists: Iterable[list[str]]) -> Listing:
+def _link_lists(lists: Iterable[list[str]], reading: Reading) -> Listing:
     """Link the first name of each list to the others."""
     numbers: defaultdict[str, int] = defaultdict(count().__next__)
     sources, targets = [], []
     for node, *others in lists:
         sources += [numbers[node]] * len(others)
         targets += [numbers[name] for name in others]
-    return Listing(list(numbers), np.array(sources, int), np.array(targets, int))
+    listing = Listing(list(numbers), np.array(sources, int), np.array(targets, int))
+    unite_spellings(listing, reading)
+    return listing
 
 
 def looks_like_metis(text: str, has_extension: bool) -> bool:
@@ -245,7 +248,7 @@ def read_sif(text: str, reading: Reading) -> Listing:
     """Read SIF. As in Cytoscape, names may hold spaces if the file holds a tab."""
     delimiter = reading.delimiter or ("\t" if "\t" in text else find_delimiter(text))
     reading.facts["delimiter"] = delimiter_name(delimiter)
-    return _link_lists(_sif_lists(text, delimiter, reading))
+    return _link_lists(_sif_lists(text, delimiter, reading), reading)
 
 
 def _sif_lists(text: str, delimiter: str, reading: Reading) -> Iterator[list[str]]:

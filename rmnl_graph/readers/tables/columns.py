@@ -1,6 +1,5 @@
 """The columns of an edge list in a file: those that the caller chose, and the rest."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +7,12 @@ import numpy as np
 from rmnl_graph.common.arrays import FloatArray
 from rmnl_graph.inputs import vocabulary
 from rmnl_graph.inputs.columns import (
+    EDGE_NAME,
     TableTop,
+    edge_names,
     named_ends,
     named_weight,
+    sign_column,
     unnamed_ends,
     unnamed_weight,
 )
@@ -27,10 +29,6 @@ from rmnl_graph.readers.tables.layout import EdgeListLayout
 from rmnl_graph.readers.tables.table import column
 
 MAX_COLUMNS = 10_000
-# Cytoscape names an edge "A (interaction) B".
-EDGE_NAME = re.compile(r"(.+?) \(([^()]*)\) (?!\()(.+)", re.DOTALL)
-SIGNS = {"1": 1, "+1": 1, "1.0": 1, "+": 1, "positive": 1, "0": 0, "": 1}
-SIGNS |= {"-1": -1, "-1.0": -1, "-": -1, "negative": -1}
 _DIRECTIONS = {"directed", "undirected", "mutual"}
 
 
@@ -113,13 +111,10 @@ def choose_columns(sample: Sample, reading: Reading) -> Columns:
     for k in others:
         if _DIRECTIONS.issuperset(cell.lower() for cell in sample.cells[k] if cell):
             columns.direction = k
-        # One stray cell among signs is an error, and must not turn all enemies into friends.
-        has_signs = SIGNS.keys() >= {*sample.cells[k]} or {"1", "-1"} <= {*sample.cells[k]}
-        is_sign = vocabulary.plain(sample.names[k]) == "sign" and has_signs
-        if is_sign and reading.weighted and k != weight:
-            columns.sign = k
         if columns.source == columns.target and sample.names[k].lower() == "interaction":
             columns.interaction = k
+    if reading.weighted:
+        columns.sign = sign_column(sample, [k for k in others if k != weight])
     columns.weight = weight
     if weight is None and reading.weighted:
         columns.weight = named_weight(sample, others)
@@ -150,10 +145,8 @@ def _choose_ends(sample: Sample, weight: int | None, reading: Reading) -> Column
 def _found_ends(sample: Sample, weight: int | None, side: str | None) -> Columns:
     if pairs := named_ends(sample):
         return Columns(*pairs[0][:2], labels=pairs[1][:2] if pairs[1:] else None)
-    for k, name in enumerate(map(vocabulary.plain, sample.names)):
-        cells = sample.cells[k] if name in ("name", "sharedname") else []
-        if 2 * sum(EDGE_NAME.fullmatch(cell) is not None for cell in cells) > len(cells):
-            return Columns(k, k)
+    if (k := edge_names(sample)) is not None:
+        return Columns(k, k)
     if len(sample.names) < 2:
         raise FileError(
             "an edge list needs two columns of nodes, and fewer were found: "

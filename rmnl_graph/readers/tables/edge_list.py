@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.notices import counted
-from rmnl_graph.inputs.columns import other_nature
+from rmnl_graph.inputs.columns import EDGE_NAME, SIGNS, other_nature
 from rmnl_graph.inputs.vocabulary import are_two_kinds, end_columns, is_heading
 from rmnl_graph.readers.base import (
     MIXED_DIRECTIONS,
@@ -26,7 +26,7 @@ from rmnl_graph.readers.base import (
 )
 from rmnl_graph.readers.build import separate_modes
 from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, parse_weights
-from rmnl_graph.readers.tables.columns import EDGE_NAME, SIGNS, Columns, Sample, choose_columns
+from rmnl_graph.readers.tables.columns import Columns, Sample, choose_columns
 from rmnl_graph.readers.tables.ends import mend_ends
 from rmnl_graph.readers.tables.layout import Body, EdgeListLayout, find_layout
 from rmnl_graph.readers.tables.table import Table

@@ -39,7 +39,12 @@ def mend_ends(listing: Listing, reading: Reading, table: Table) -> None:
     for gap in _GAPS:
         if gap in text and gap in listing.names:
             _drop_gap(listing, gap, table, reading)
-    if not text.isascii() and as_seen(text) != text:
+    unite_spellings(listing, reading)
+
+
+def unite_spellings(listing: Listing, reading: Reading) -> None:
+    """Make one node of the names that differ only in how accents and spaces are encoded."""
+    if as_seen(text := "\n".join(listing.names)) != text:
         why = "another Unicode spelling of the same letters and spaces"
         _unite(listing, list(map(as_seen, listing.names)), why, reading)
 
@@ -104,12 +109,14 @@ def _drop_gap(listing: Listing, gap: str, table: Table, reading: Reading) -> Non
     others = [listing.names[other] for other in beside.tolist() if other != place]
     rows = (listing.sources == place) | (listing.targets == place)
     is_gap = len(others) > 1 and all(map(is_number, others))
-    if not is_gap and not table.quotes(gap):
+    if not is_gap and not table.quotes(gap):  # R quotes every name, but no gap.
+        is_gap = bool(others) and all(map(table.quotes, others[:5]))
+    if not is_gap and gap != "NA" and rows.sum() > 1:  # NA is a gene and a country.
         alike = (n.isalpha() and (len(n), form_of(n)) == (len(gap), form_of(gap)) for n in others)
-        is_odd = rows.sum() > 1 and len(others) > 6 and not any(alike)
-        is_gap = is_odd or (bool(others) and all(map(table.quotes, others[:5])))  # as R writes
-    if not is_gap and not sides[0, place]:  # It may stand beside nodes that have no other row.
-        is_gap = rows.sum() > 1 and (np.bincount(listing.sources)[listing.sources[rows]] == 1).all()
+        is_odd = len(others) > 6 and not any(alike) and not table.quotes(gap)
+        # It may stand beside nodes that have no other row.
+        are_lone = (np.bincount(listing.sources)[listing.sources[rows]] == 1).all()
+        is_gap = is_odd or (are_lone and not sides[0, place])
     if is_gap:
         count = len(listing.sources)
         _replace_names(listing, [[name] * (name != gap) for name in listing.names])

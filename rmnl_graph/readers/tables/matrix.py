@@ -7,9 +7,11 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from rmnl_graph.common.notices import counted
+from rmnl_graph.inputs.matrices import ends_in_totals
 from rmnl_graph.inputs.vocabulary import (
     end_columns,
     is_heading,
@@ -242,6 +244,8 @@ def read_matrix(table: Table, layout: MatrixLayout, reading: Reading) -> Listing
             reading.skip(1)
             continue
         for k, cell in _entries(row, start, size, diagonal=len(labelled)):
+            if k == len(labelled) and reading.side is None and not is_number(cell):
+                continue  # NA or X on the diagonal
             sources.append(len(labelled))
             targets.append(k)
             cells.append(cell)
@@ -253,9 +257,16 @@ def read_matrix(table: Table, layout: MatrixLayout, reading: Reading) -> Listing
         )
         cells = ["0" if cell in NO_VALUE else cell for cell in cells]
     weights = parse_weights(cells, lines, prefer_comma=table.delimiter == ";")
+    entries = sp.csr_array((weights, (sources, targets)), (len(labelled), size))
+    if layout.columns and ends_in_totals(entries):
+        reading.notes.append(f"the row of totals, on line {labelled.pop().line}, is no node")
+    if layout.columns and ends_in_totals(entries.T):
+        reading.notes.append(f"the column of totals, {shown(layout.columns.pop())}, is no node")
+        size -= 1
+    kept = entries[: len(labelled), :size].tocoo()
     names, node_of_column = _nodes(labelled, layout, size, reading)
-    listing = Listing(names, np.array(sources, int), node_of_column[targets], weights)
-    listing.keep_edges(weights != 0)
+    listing = Listing(names, kept.row, node_of_column[kept.col], kept.data)
+    listing.keep_edges(kept.data != 0)
     if len(names) > len(labelled):
         listing.attributes = [{"bipartite": int(i >= len(labelled))} for i in range(len(names))]
     listing.direct_as_matrix()
@@ -271,8 +282,7 @@ def _entries(row: Row, start: int, size: int, diagonal: int) -> list[tuple[int, 
             f"{counted(size, 'column')}: the row is ragged or cut short",
             row.line,
         )
-    entries = [(k, cell) for k, cell in enumerate(values) if cell not in _NO_EDGE]
-    return [(k, cell) for k, cell in entries if k != diagonal or is_number(cell)]  # NA, or X
+    return [(k, cell) for k, cell in enumerate(values) if cell not in _NO_EDGE]
 
 
 def _nodes(
