@@ -80,6 +80,18 @@ def is_beyond_noise(stage: Stage, other: Stage) -> BoolArray | None:
     return 1 - f1 / (2 - f1) > NOISE_FACTOR * (1 - stage.tree.support[stage.sets]) + NOISE_MARGIN
 
 
+def absent_counts(stage: Stage, other: Stage) -> IntArray:
+    """Count the members of each set that are no nodes of another step."""
+    is_absent = leaves_in(stage.tree, other.tree) < 0
+    return stage.tree.full.sum_up(is_absent.astype(float))[stage.sets].astype(int)
+
+
+def is_unmeasured(stage: Stage, other: Stage) -> BoolArray:
+    """Say whether another step lacks most members of each set, or has too few for any link."""
+    sizes = stage.tree.full.sizes[stage.sets]
+    return sizes - absent_counts(stage, other) < np.maximum(sizes / 2, 2)
+
+
 def _overlaps(
     last: Stage, tree: CommunityTree, pruning: IntArray
 ) -> tuple[sp.csr_array, sp.csr_array]:

@@ -5,7 +5,13 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from rmnl_graph.analysis.lineage import Stage, is_beyond_noise, stages_of
+from rmnl_graph.analysis.lineage import (
+    Stage,
+    absent_counts,
+    is_beyond_noise,
+    is_unmeasured,
+    stages_of,
+)
 from rmnl_graph.common.arrays import BoolArray, Node
 from rmnl_graph.common.notices import counted, warn
 from rmnl_graph.exports.tables import plain_frame
@@ -20,7 +26,7 @@ if TYPE_CHECKING:
 
 COLUMNS = (
     *("step", "label", "name", "event", "came_from", "n_members", "community", "title"),
-    *("beyond_noise", "gained", "lost", "members"),
+    *("beyond_noise", "gained", "lost", "members", "n_absent"),
 )
 
 
@@ -45,9 +51,11 @@ class Timeline:
             `step` counts from 0, and `label` is its key if the hierarchies came in a dict. `name`
             lasts from step to step, and `community` is the name in that step's hierarchy. `event`
             is "new", "continues", "split" or "merged", or "ended" in a further row for one that has
-            no successor. `came_from` lists the names of its predecessors, and `gained` and `lost`
-            compare its `members` with theirs. `beyond_noise` says whether that change is more than
-            resampling causes; it has no value unless a hierarchy has support.
+            no successor. It is "arrived" in place of "new", and "departed" in place of "ended", if
+            the other step lacks most of the members; `n_absent` counts those that it lacks.
+            `came_from` lists the names of its predecessors, and `gained` and `lost` compare its
+            `members` with theirs. `beyond_noise` says whether that change is more than resampling
+            causes; it has no value for "arrived" and "departed", or if no hierarchy has support.
 
         Examples
         --------
@@ -77,7 +85,10 @@ class Timeline:
         return {name: [row.get(name) for row in rows] for name in COLUMNS}
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Draw an alluvial diagram of the largest communities. It needs the `plot` extra.
+        """Draw an alluvial diagram of the largest flows. It needs the `plot` extra.
+
+        A hatched stub on a block has the members that the step on that side lacks. The caption
+        says how many communities and flows are left out.
 
         Parameters
         ----------
@@ -163,17 +174,23 @@ def _rows(last: Stage | None, stage: Stage) -> Iterator[dict[str, Any]]:
     forward, backward = (
         (is_beyond_noise(last, stage), is_beyond_noise(stage, last)) if last else (None, None)
     )
+    absent = absent_counts(stage, last).tolist() if last else [0] * len(stage.sets)
+    has_arrived = is_unmeasured(stage, last) if last else [False] * len(stage.sets)
     successors, names = stage.successor_counts(), lasting_names(stage)
     communities, titles = tree_node_names(stage.tree, stage.sets), titles_of(stage.tree, stage.sets)
     for place, (members, sources) in enumerate(
         zip(_members(stage), stage.predecessors(), strict=True)
     ):
+        verdicts = [*_picked(forward, sources), *_picked(backward, [place])]
         if len(sources) == 1:
             event = "split" if successors[sources[0]] > 1 else "continues"
+        elif sources:
+            event = "merged"
+        elif has_arrived[place]:
+            event, verdicts = "arrived", []
         else:
-            event = "merged" if sources else "new"
+            event = "new"
         before = [node for source in sources for node in old_members[source]]
-        verdicts = [*_picked(forward, sources), *_picked(backward, [place])]
         yield {
             "name": names[place],
             "event": event,
@@ -185,19 +202,24 @@ def _rows(last: Stage | None, stage: Stage) -> Iterator[dict[str, Any]]:
             "gained": _without(members, before),
             "lost": _without(before, members),
             "members": members,
+            "n_absent": absent[place],
         }
+    if last is None:
+        return
+    absent, has_departed = absent_counts(last, stage).tolist(), is_unmeasured(last, stage)
     for source in (successors == 0).nonzero()[0].tolist():
-        assert last is not None
+        verdicts = [] if has_departed[source] else _picked(forward, [source])
         yield {
             "name": old_names[source],
-            "event": "ended",
+            "event": "departed" if has_departed[source] else "ended",
             "came_from": [old_names[source]],
             "n_members": 0,
             "title": titles_of(last.tree, last.sets[[source]])[0],
-            "beyond_noise": next(iter(_picked(forward, [source])), None),
+            "beyond_noise": any(verdicts) if verdicts else None,
             "gained": [],
             "lost": old_members[source],
             "members": [],
+            "n_absent": absent[source],
         }
 
 

@@ -30,7 +30,7 @@ from rmnl_graph.readers.base import Reading
 from rmnl_graph.readers.build import SettledNetwork, build_graph
 from rmnl_graph.readers.side_files import read_identifiers, read_node_table
 
-_EVENTS = ("continues", "split", "merged", "new", "ended")
+_EVENTS = ("continues", "split", "merged", "new", "ended", "arrived", "departed")
 
 
 def run(arguments: Namespace, targets: Sequence[Target]) -> None:
@@ -258,4 +258,6 @@ def _follow(previous: rg.Hierarchy | None, arguments: Namespace, targets: Sequen
         for step, label in enumerate(steps)
     ]
     summary = ["What becomes of the communities", *aligned([["step", *_EVENTS, ""], *rows])]
+    if {"arrived", "departed"} & set(events["event"]):
+        summary.append("Most members of those that arrived or departed are not in the other step.")
     write_all(write, summary, arguments, targets)

@@ -40,8 +40,8 @@ def test_planted_events_are_found_exactly(seed):
             ("split", b, [a | b]),
             ("merged", c | d, [c, d]),
             ("continues", e, [e]),
-            ("new", late, []),
-            ("ended", frozenset(), [gone]),
+            ("arrived", late, []),
+            ("departed", frozenset(), [gone]),
         ]
     }
     assert set(table.event[(table.step != change) & (table.step > 0)]) == {"continues"}
@@ -69,6 +69,53 @@ def test_support_tells_a_real_change_from_another_draw():
     table = rg.follow(rg.hierarchy(network(rng, g), resamples=4) for g in plan).to_dataframe()
     verdicts = table[table.step == 1][["event", "beyond_noise"]].values.tolist()
     assert verdicts == [["merged", True], ["continues", False], ["continues", False]]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_absent_members_are_told_from_a_real_change(seed):
+    rng = np.random.default_rng(seed)
+    old = [[*range(at, at + 30)] for at in range(0, 180, 30)]
+    recruits, strangers = [n for group in old for n in group[:3]], [*range(200, 220)]
+    new = [*(group[3:] for group in old), recruits, strangers]
+    trees = [rg.hierarchy(network(rng, groups, 0.8, 0.01), resamples=4) for groups in (old, new)]
+    for order, real, absent in (1, "new", "arrived"), (-1, "ended", "departed"):
+        timeline = rg.follow(trees[::order])
+        table = timeline.to_dataframe().query("step == 1 and event != 'continues'")
+        found = {r.event: (sorted(r.members + r.lost), r.n_absent) for r in table.itertuples()}
+        assert found == {real: (recruits, 0), absent: (strangers, 20)}
+        assert table.set_index("event").beyond_noise.dropna().to_dict() == {real: True}
+        ax = timeline.plot()
+        for row in table.itertuples():
+            texts = [t.get_text() for t in ax.texts if t.get_text().endswith(f"({row.event})")]
+            assert [text.split(":")[0] for text in texts] == [row.name]
+        (stub,) = ax.collections[-1].get_paths()
+        assert np.ptp(stub.vertices[:, 1]) == pytest.approx(20)
+        plt.close(ax.figure)
+
+
+@pytest.mark.parametrize("size", [None, (4, 3), (10, 6)])
+def test_a_crowded_diagram_has_the_largest_flows_and_clips_no_text(size):
+    def cliques(*groups):
+        graphs = [nx.complete_graph(f"WWWWWWWW{n}" for n in group) for group in groups]
+        return rg.hierarchy(nx.union_all(graphs))
+
+    # The largest communities have the smallest flows.
+    steady = [range(at, at + 6) for at in range(0, 120, 6)]
+    churning = [
+        [[*range(at, at + 4), *range(at + shift, at + shift + 5)] for at in range(200, 800, 20)]
+        for shift in (5, 10)
+    ]
+    timeline = rg.follow({"W" * 9 + str(i): cliques(*steady, *churning[i]) for i in (0, 1)}, 0)
+    ax = timeline.plot(ax=size and plt.subplots(figsize=size)[1])
+    ax.figure.canvas.draw()
+    widths = [np.ptp(p.vertices[[0, -2], 1]) for p in ax.collections[0].get_paths()]
+    assert sorted(widths) == pytest.approx([4] * 4 + [6] * 20)
+    words = " ".join(text.get_text() for text in ax.texts).replace("\n", " ")
+    assert "Left out: 52 of 100 communities and 26 of 50 flows." in words
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert all(ax.figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+    assert np.ptp(ax.transData.transform([(0, 0), (1, 0)])[:, 0]) > ax.figure.bbox.width / 5
+    plt.close(ax.figure)
 
 
 def test_the_classes_of_a_school_last_through_the_week(shared_data):
@@ -115,7 +162,8 @@ def test_one_step_and_steps_without_communities(karate):
     alone = rg.hierarchy(nx.empty_graph(3))
     table = rg.follow([alone, karate, alone, rg.hierarchy(nx.empty_graph(1))]).to_dataframe()
     assert (
-        table.event.tolist() == ["new"] * (count := len(karate.communities())) + ["ended"] * count
+        table.event.tolist()
+        == ["arrived"] * (count := len(karate.communities())) + ["departed"] * count
     )
     plt.close(rg.follow([alone, karate, alone]).plot().figure)
 

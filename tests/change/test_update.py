@@ -175,4 +175,4 @@ def test_two_shared_members_make_no_lineage():
     before = nx.complete_graph(40)
     after = nx.relabel_nodes(before, lambda node: node + 38)
     events = rg.follow([rg.hierarchy(before), rg.hierarchy(after)]).to_dataframe().event
-    assert events.tolist() == ["new", "new", "ended"]
+    assert events.tolist() == ["new", "arrived", "departed"]

@@ -44,6 +44,15 @@ def test_several_files_or_a_column_are_followed(command, line):
     assert ">L2: " in Path("change.svg").read_text()
 
 
+def test_the_summary_counts_groups_of_absent_nodes_apart(command):
+    for name, start in ("a", 10), ("b", 20):
+        G = nx.union(nx.complete_graph(6), nx.complete_graph(range(start, start + 6)))
+        nx.write_edgelist(G, f"{name}.tsv", data=False)
+    rows = [line.split() for line in command("a.tsv b.tsv").out.splitlines()]
+    counts = dict(zip(rows[1], rows[3], strict=False))
+    assert [counts[event] for event in ("new", "ended", "arrived", "departed")] == [*"0011"]
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
