@@ -11,6 +11,8 @@ DOCS = Path(__file__).parents[1] / "docs"
 DOWNLOADS = {
     "BioPlex.tsv": "large/bioplex/edges.tsv.gz",
     "Corum_complexes.txt": "large/bioplex/groups.tsv.gz",
+    "gavin2006_socioaffinities_rescaled.txt": "networks/yeast_gavin/edges.tsv",
+    "krogan2006_core.txt": "networks/yeast_krogan/edges.tsv",
 }
 
 
@@ -31,4 +33,5 @@ def place_downloads(code: str, data: Path) -> None:
     """Put what a page has its reader download into the current folder, from the data folder."""
     for name, source in DOWNLOADS.items():
         if name in code:
-            Path(name).write_bytes(gzip.decompress((data / source).read_bytes()))
+            content = (data / source).read_bytes()
+            Path(name).write_bytes(gzip.decompress(content) if source.endswith(".gz") else content)

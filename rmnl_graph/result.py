@@ -629,6 +629,45 @@ class Hierarchy:
         leaf = self._leaf(node)
         return explained(self._tree, self._adjacency(G, weight), leaf)
 
+    def conserved(
+        self, G: Any, *, weight: Hashable | None = "weight", as_frame: bool = True
+    ) -> pd.DataFrame:
+        """Say which communities hold in a second network. It needs the `pandas` extra.
+
+        The edges among each community's members are tested against their degrees, in the whole
+        network and within its parent. The tests are corrected as Benjamini and Hochberg do.
+
+        Parameters
+        ----------
+        G, weight
+            As in `hierarchy`. Only the nodes that both have count, but a `subtree` is set against
+            all of G. Edges without a positive weight count as in `community_graph`.
+        as_frame
+            As in `match`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `community` but C0, the largest first: its `title` and `n_members`;
+            `n_shared`, the members that G has; the `edges` among them, where one of average weight
+            counts as 1, and the `expected_edges`; the `q_value` of that excess; and a `status`.
+            It is "conserved" if it hangs together and stands out within its parent, "merged" if it
+            hangs together only as a part of its parent, "lost" if it does not though there are
+            edges enough to have shown it, "unclear" if there are too few to tell, and "unmeasured"
+            if G lacks most of its members.
+
+        Examples
+        --------
+        >>> G = nx.ring_of_cliques(4, 8)
+        >>> h = rg.hierarchy(G)
+        >>> G.remove_nodes_from(h["C4"])
+        >>> h.conserved(G)["status"].tolist()
+        ['conserved', 'conserved', 'conserved', 'unmeasured']
+        """
+        from rmnl_graph.analysis.conservation import conservation_columns
+
+        return _frame(conservation_columns(self._tree, G, weight), as_frame)
+
     # What else is known of the nodes
 
     def match(
@@ -1190,8 +1229,7 @@ class Hierarchy:
         title : str, optional
             The page's heading.
         color
-            A node attribute or a value for each node, as in `plot`, to color by at first. The page
-            offers all carried attributes.
+            As in `plot`, to color by at first. The page offers all carried attributes.
 
         Examples
         --------
@@ -1229,7 +1267,7 @@ class Hierarchy:
         color : str, dict or Series, optional
             What to color by in place of the level: a carried node attribute, a value for each
             node, a score of the communities such as "evidence", or a value for each community's
-            name, such as a column of `compare` with `community` as its index.
+            name, such as a column of `compare` or `conserved` with `community` as its index.
         palette : list, dict or str, optional
             The colors of communities or classes: some colors, a color for each name or class, or
             a color map such as "tab20".

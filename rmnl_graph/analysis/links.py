@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import IntArray, entry_rows, sum_by
+from rmnl_graph.common.arrays import BoolArray, IntArray, entry_rows, sum_by
 from rmnl_graph.inputs.graphs import Network
 from rmnl_graph.inputs.kinds import is_frame, is_matrix
 from rmnl_graph.inputs.two_mode import MATRIX_SIDES, read_network_input
@@ -24,7 +24,41 @@ def adjacency_in_tree_order(
     The nodes of one side of two-mode data have no edges, so their strongest ties stand in.
     """
     network = _read_as_before(tree, graph, weight)
-    numbers = _numbers_of_leaves(tree, network, graph)[tree.full.leaf_order]
+    numbers = _numbers_of_leaves(tree, network, graph)
+    if numbers.min() < 0:
+        raise ValueError(
+            f"node {tree.nodes[numbers.argmin()]!r} of the hierarchy is not in the graph"
+        )
+    return _among(tree, network, numbers[tree.full.leaf_order], directed).tocoo()
+
+
+def shared_adjacency(
+    tree: CommunityTree, graph: Any, weight: Hashable | None, *, with_others: bool
+) -> tuple[sp.csr_array, BoolArray]:
+    """Return the weights between the leaves in a network that may lack some, and which it has.
+
+    With `with_others`, the network's other nodes follow the leaves.
+    """
+    network = _read_as_before(tree, graph, weight)
+    numbers = _numbers_of_leaves(tree, network, graph)
+    is_shared = numbers >= 0
+    if not is_shared.any():
+        raise ValueError(
+            f"the network has none of the hierarchy's nodes: it has {network.nodes[0]!r:.80}, "
+            f"where the hierarchy has {tree.nodes[0]!r:.80}"
+        )
+    if with_others:
+        side = np.argsort(network.order)[: network.side_size or None]
+        numbers = np.append(numbers, np.setdiff1d(side, numbers))
+    places = np.flatnonzero(numbers >= 0)
+    among = _among(tree, network, numbers[places]).tocoo()
+    entries = among.data, (places[among.row], places[among.col])
+    return sp.csr_array(entries, (len(numbers), len(numbers))), is_shared
+
+
+def _among(
+    tree: CommunityTree, network: Network, numbers: IntArray, directed: bool = False
+) -> sp.csr_array:
     network = network.unsigned(tree.negative or "ignore")
     if directed and (tree.typical is not None or not network.is_directed):
         raise ValueError("directed=True needs a directed network with one mode, which this is not")
@@ -32,7 +66,7 @@ def adjacency_in_tree_order(
     among = rows[:, numbers]
     if tree.typical is not None and not among.nnz:
         among = strongest_ties(rows)
-    return among.sorted_indices().tocoo()
+    return among.sorted_indices()
 
 
 def _read_as_before(tree: CommunityTree, graph: Any, weight: Hashable | None) -> Network:
@@ -43,7 +77,10 @@ def _read_as_before(tree: CommunityTree, graph: Any, weight: Hashable | None) ->
 
 
 def _numbers_of_leaves(tree: CommunityTree, network: Network, graph: Any) -> IntArray:
-    """Find the leaves in a network, by name or, in a matrix without names, by their rows."""
+    """Find the leaves in a network, by name or, in a matrix without names, by their rows.
+
+    A leaf that it lacks gets -1.
+    """
     count, numbers = network.side_size or len(network.nodes), np.argsort(network.order)
     # The numbered nodes of a graph are taken for row numbers. Names given by `nodes=` never are.
     is_by_row = is_matrix(graph) and (
@@ -58,10 +95,7 @@ def _numbers_of_leaves(tree: CommunityTree, network: Network, graph: Any) -> Int
     if is_by_row and count == tree.input_size:
         return numbers[tree.rows_in_input]
     number_of = dict(zip(network.nodes[:count], numbers.tolist(), strict=False))
-    try:
-        return np.array([number_of[node] for node in tree.nodes])
-    except KeyError as error:
-        raise ValueError(f"node {error.args[0]!r} of the hierarchy is not in the graph") from None
+    return np.array([number_of.get(node, -1) for node in tree.nodes])
 
 
 def weights_between(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> sp.csr_array:

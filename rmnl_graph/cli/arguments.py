@@ -21,10 +21,11 @@ _NAME_ATTRIBUTES = ("titles", "color", "match", "enrich", "match_by", "compare")
 _OF_ONE_TREE = (
     *("example", "whole", "communities", "annotated", "matches", "enriched", "bridges", "brokers"),
     *("ended", "compare", "carry", "carry_all", "subtree", "plot", "color", "highlight", *CUT[1:]),
+    "conserved",
 )
 # Flags that mean nothing without another.
 _NEEDS = {"matches": "match", "enriched": "enrich", "compared": "compare", "ended": "previous"}
-_NEEDS |= {"period": "over", "dates": "over"}
+_NEEDS |= {"period": "over", "dates": "over", "conservation": "conserved"}
 
 
 def parse(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> argparse.Namespace:
@@ -47,7 +48,7 @@ def parse(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> argpar
     is_for_dask |= arguments.seed is not None and not arguments.resamples
     arguments.is_folder = os.path.isdir(path) or (path.lower().endswith(PARQUET) and is_for_dask)
     if arguments.distances:
-        others = ("negative", "similarity", "side", "previous", "over", "example")
+        others = ("conserved", "negative", "similarity", "side", "previous", "over", "example")
         refuse(given(arguments, (*others, "max_q")), "distances, which are no network")
     if arguments.is_series:
         refuse(given(arguments, _OF_ONE_TREE), "following communities through several steps")

@@ -91,6 +91,7 @@ def _add_output(group: Any) -> None:
     add("--matches", **files, help="write each group of --match with its community, as CSV or TSV")
     add("--enriched", **files, help="write each community's terms from --enrich, likewise")
     add("--compared", **files, help="write each community's test from --compare, likewise")
+    add("--conservation", **files, help="write each community's status from --conserved, likewise")
     add("--brokers", **files, help="write how each node ties communities together, likewise")
     add("--bridges", **files, help="write each node's weight into other communities, likewise")
     add(
@@ -138,6 +139,7 @@ def _add_change(group: Any) -> None:
     add = group.add_argument
     add("--previous", metavar="FILE", help="update this saved tree, and keep its names")
     add("--ended", action="append", default=[], metavar="FILE", help="write what that has ended")
+    add("--conserved", metavar="NETWORK", help="test the communities on a second network")
     add("--over", metavar="COLUMN", help="follow the communities over these times or conditions")
     add("--period", choices=PERIODS, help="put the times of --over into such periods")
     add("--dates", choices=DATE_ORDERS, help="how to read a date such as 03/02/2024")
@@ -164,7 +166,7 @@ def _add_meaning(group: Any) -> None:
 def _add_pictures(group: Any) -> None:
     add = group.add_argument
     add("--plot", choices=PLOTS, metavar="KIND", help=f"{', '.join(PLOTS)} (default: tree)")
-    add("--color", metavar="NAME", help="color by a node attribute, or a figure by evidence")
+    add("--color", metavar="NAME", help="a node attribute, evidence, or the status of --conserved")
     add("--highlight", action="append", metavar="NAME", help="a node or community; may repeat")
     add("--page-title", metavar="TEXT", help="the heading of the page")
 

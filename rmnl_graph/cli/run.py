@@ -46,6 +46,10 @@ def run(arguments: Namespace, targets: Sequence[Target]) -> None:
     files = [t._replace(path=path) for t in targets for path in files_of(t, has_edges, arguments)]
     check_paths(files, arguments)
 
+    second = None if arguments.conserved is None else read_source(arguments.conserved, arguments)
+    if isinstance(second, rg.Hierarchy):
+        raise UsageError(f"--conserved needs a network, but {arguments.conserved} is a saved tree")
+
     data = NodeData(source, arguments)
     whole = _built(source, data, previous, arguments)
     # A saved tree keeps its attributes, but an update must not hand on those of the earlier one.
@@ -62,6 +66,11 @@ def run(arguments: Namespace, targets: Sequence[Target]) -> None:
     h = with_cut_column(h, G, arguments)
     for flag in given(arguments, ("bridges", "brokers")):
         tables[flag] = getattr(h, flag)(G, as_frame=False)
+    if second is not None:
+        table = tables["conservation"] = h.conserved(second, as_frame=False)
+        table["q_value"] = [q if q == q else None for q in table["q_value"]]
+        if arguments.color == "status":
+            arguments.color = dict(zip(table["community"], table["status"], strict=True)) or None
     # It is drawn first, since a wrong name in its flags must not leave half of the outputs.
     colored = h.with_attributes(data.rows, names=data.colors, keep=True) if data.colors else h
     figure = draw(colored, G, arguments, targets)

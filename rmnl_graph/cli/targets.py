@@ -37,7 +37,7 @@ OUTPUT_FORMATS = tuple(EXTENSIONS)
 _FORMATS_OF = {
     "output": OUTPUT_FORMATS,
     **dict.fromkeys(("communities", "ended", "matches", "enriched", "compared"), ("tsv", "csv")),
-    **dict.fromkeys(("bridges", "brokers"), ("tsv", "csv")),
+    **dict.fromkeys(("bridges", "brokers", "conservation"), ("tsv", "csv")),
     "annotated": ("graphml",),
     "save": ("rmnl",),
 }
@@ -109,7 +109,7 @@ def _check_pictures(arguments: Namespace, formats: set[str]) -> None:
 def check_paths(files: Sequence[Target], arguments: Namespace) -> None:
     """Refuse files that cannot be written, or that would replace an input or each other."""
     seen: dict[str, str] = {}
-    names = ("input", "nodes", "match", "enrich", "background")
+    names = ("input", "nodes", "match", "enrich", "background", "conserved")
     sources = [*(getattr(arguments, name) for name in names), *arguments.later]
     for file in files:
         path = file.path

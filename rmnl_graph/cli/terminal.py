@@ -110,6 +110,10 @@ def summarize(h: rg.Hierarchy, tables: Mapping[str, Columns]) -> list[str]:
         counts = Counter(community.status for community in all_communities(h))
         words = ", ".join(f"{counts[kind]:,} {kind}" for kind in ("unchanged", "changed", "new"))
         parts.append([f"Communities since the earlier tree: {words}"])
+    if "conservation" in tables:
+        counts = Counter(tables["conservation"]["status"])
+        words = ", ".join(f"{count:,} {status}" for status, count in counts.most_common())
+        parts.append([f"Communities in the second network: {words or 'none'}"])
     parts += [_surest(tables[flag], *form) for flag, form in _FINDINGS.items() if flag in tables]
     return [line for part in parts if part for line in ("", *part)][1:]
 

@@ -23,7 +23,7 @@ from rmnl_graph.tree.titles import (
 )
 from rmnl_graph.viz import canvas
 from rmnl_graph.viz.canvas import Scheme, choose_scheme
-from rmnl_graph.viz.colors import ALONE, FADED, RAMP, level_colors
+from rmnl_graph.viz.colors import ALONE, FADED, RAMP, STATUS_COLORS, level_colors
 
 # Whole numbers with more distinct values than this are amounts, and not classes.
 MOST_CLASSES = 50
@@ -40,6 +40,8 @@ class Shading(NamedTuple):
     legend: dict[int, str]
     # Each leaf's own value, if the values are classes.
     classes: Sequence[Scalar | None] | None
+    # A color number for each of the tree's communities, if the values were given for those.
+    of_communities: IntArray | None = None
 
 
 def choose_shading(
@@ -55,6 +57,15 @@ def choose_shading(
     has_attributes = is_graph(graph) or is_anndata(graph)
     attributes = node_attributes(graph, tree.nodes) if has_attributes else None
     return shade(color, attribute_values(tree.attributes, color, attributes), scheme)
+
+
+def page_shading(tree: CommunityTree, color: Any, graph: Any) -> Shading:
+    """Shade for a picture of all levels, where a node has the color of its smallest community."""
+    given = community_values(tree, color, graph)
+    if given is None:
+        return choose_shading(tree, color, graph)
+    shading, colors = _of_communities(tree, None, *given, _DEFAULT_SCHEME)
+    return shading._replace(of_communities=colors[tree.communities])
 
 
 def shade(
@@ -93,6 +104,9 @@ def natural_order(value: Scalar) -> Any:
 
 
 def _classes(counts: Counter[Any], scheme: Scheme) -> tuple[dict[Any, int], dict[int, str]]:
+    if scheme == _DEFAULT_SCHEME and counts.keys() <= STATUS_COLORS.keys():
+        fixed = {status: hue for status, hue in STATUS_COLORS.items() if status in counts}
+        return fixed, {hue: status for status, hue in fixed.items()}
     shown = sorted(counts, key=lambda value: (-counts[value], natural_order(value)))
     owners = scheme.owners or shown[: len(scheme.hues)]
     color_of = {value: hue for hue, value in enumerate(owners) if value in counts}
@@ -229,7 +243,7 @@ def _of_level(tree: CommunityTree, level: int, scheme: Scheme) -> IntArray:
 
 
 def _of_communities(
-    tree: CommunityTree, level: int, heading: str, values: Mapping[int, Any], scheme: Scheme
+    tree: CommunityTree, level: int | None, heading: str, values: Mapping[int, Any], scheme: Scheme
 ) -> tuple[Shading, IntArray]:
     """Color each community by its value, or by that of the nearest one around it that has one.
 
@@ -239,8 +253,9 @@ def _of_communities(
     own = np.full(full.root + 2, ALONE)  # One extra entry, for NO_PARENT.
     own[list(values)] = shading.of_leaves
     colors = own[full.nearest_marked(own[:-1] != ALONE)]
-    of_level = own[full.holders(tree.levels[level])[: full.leaf_count]]
-    colors[: full.leaf_count] = np.where(of_level != ALONE, of_level, colors[: full.leaf_count])
+    if level is not None:
+        of_level = own[full.holders(tree.levels[level])[: full.leaf_count]]
+        colors[: full.leaf_count] = np.where(of_level != ALONE, of_level, colors[: full.leaf_count])
     return shading._replace(of_leaves=colors[: full.leaf_count], classes=None), colors
 
 

@@ -26,6 +26,8 @@ RAMP = ("#d3c91c", "#7ad151", "#2ab07f", "#24878e", "#38598c", "#482173")
 ALONE = -1
 FADED = -2
 COLORS = (*HUES, *RAMP, "#dfe2e7", "#b4b8bf")
+# The statuses of `conserved` have the same color numbers in every picture.
+STATUS_COLORS = {"conserved": 2, "merged": 3, "lost": 5, "unclear": 4, "unmeasured": FADED}
 # The page tells so many values of an attribute apart.
 MOST_HUES = 50
 INK = "#22262e"

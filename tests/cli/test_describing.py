@@ -201,3 +201,16 @@ def test_a_subtree_keeps_the_background_of_the_whole_network(command):
     row = pd.read_csv("m.csv", index_col="group").loc["a-team"]
     # Of the 17 nodes with a team, only one choice of six is the whole a-team.
     assert row["p_value"] == pytest.approx(1 / 12_376)
+
+
+def test_a_second_network_gives_each_community_a_status(command):
+    rows = Path("net.tsv").read_text().splitlines(keepends=True)
+    Path("second.tsv").write_text("".join(row for row in rows if "c" not in row))
+    line = (
+        "net.tsv --conserved second.tsv --conservation held.csv --color status -o t.html -o t.svg"
+    )
+    assert "second network: 2 conserved, 1 unmeasured" in command(line).out
+    assert ",0,0.0,0.0,,unmeasured" in Path("held.csv").read_text()
+    assert all("unmeasured" in Path(name).read_text("utf-8") for name in ("t.html", "t.svg"))
+    assert "needs --conserved" in command("net.tsv --conservation held.csv").err
+    assert "replace the input" in command("net.tsv --conserved second.tsv -o second.tsv").err

@@ -1,3 +1,5 @@
+import json
+
 """Palettes, color maps, and a value for each community."""
 
 import networkx as nx
@@ -65,3 +67,17 @@ def test_every_plot_is_colored_by_a_score(h, method, new_axes):
 def test_bad_colors(h, options, message, new_axes):
     with pytest.raises(ValueError, match=message):
         h.plot(ax=new_axes(), **options)
+
+
+def test_the_page_gives_each_community_its_own_status_in_a_fixed_color(tmp_path):
+    h = rg.hierarchy(nx.ring_of_cliques(3, 6))
+    seen = []
+    for statuses in (["lost", "lost", "conserved"], ["conserved", "lost", "conserved"]):
+        h.write_html(
+            tmp_path / "t.html", color=dict(zip(["C1", "C2", "C3"], statuses, strict=True))
+        )
+        text = (tmp_path / "t.html").read_text("utf-8").split('"shadings":')[1]
+        (shading,), _ = json.JSONDecoder().raw_decode(text)
+        assert [shading["values"][code] for code in shading["ofCommunities"][1:]] == statuses
+        seen.append(dict(zip(shading["values"], shading["colors"], strict=True)))
+    assert seen[0] == seen[1]

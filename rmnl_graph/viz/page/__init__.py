@@ -18,7 +18,7 @@ from rmnl_graph.common.notices import printable
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import NO_PARENT
 from rmnl_graph.tree.titles import titles_of, typical_text
-from rmnl_graph.viz.coloring import Shading, choose_shading, class_text, natural_order, shade
+from rmnl_graph.viz.coloring import Shading, class_text, natural_order, page_shading, shade
 from rmnl_graph.viz.colors import ALONE, COLORS, level_colors, many_hues
 
 # They become one script, in which each uses only those before it.
@@ -61,7 +61,7 @@ def write_page(
     if not isinstance(title, str | None):
         raise TypeError(f"title must be text, not {title!r:.80}")
     adjacency = None if graph is None else adjacency_in_tree_order(tree, graph, weight)
-    shading = None if color is None else choose_shading(tree, color, graph)
+    shading = None if color is None else page_shading(tree, color, graph)
     content = page_data(tree, adjacency, shading)
     style = _read("page.css")
     script = "\n".join(_read(f"scripts/{name}") for name in SCRIPTS)
@@ -144,9 +144,11 @@ def _shading(tree: CommunityTree, shading: Shading) -> dict[str, Any]:
         texts = list(map(class_text, values))
     code_of = {value: code for code, value in enumerate(values)}
     codes = [code_of.get(own[leaf], -1) for leaf in leaves]
+    given = [] if shading.of_communities is None else shading.of_communities.tolist()
     return {
         "heading": shading.heading or "value",
         "codes": codes,
+        **({"ofCommunities": [code_of.get(color, -1) for color in given]} if given else {}),
         "values": texts,
         "colors": colors,
     }

@@ -118,7 +118,7 @@ class MapView {
     const { tree, shading } = this.app;
     const lines = [`${tree.label(community)} · ${counted(tree.size(community), "node")}`];
     lines.push(tree.title(community));
-    if (shading) lines.push(shading.majority(tree.span(community)));
+    if (shading) lines.push(shading.majority(tree.span(community), community));
     if (node === NONE) return lines;
     const partners = tree.network ? `${counted(tree.network.degree[node], "partner")} · ` : "";
     const score = `outlier score ${formatScore(tree.nodes.outlier[node])}`;

@@ -74,7 +74,8 @@ class Painter {
     pen.strokeStyle = tint(deepened(color), box.isMain ? 1 : 0.5);
     pen.fill();
     pen.stroke();
-    const ofMost = box.hasHeader && this.shading?.colorOfMost(this.tree.span(box.community));
+    const ofMost =
+      box.hasHeader && this.shading?.colorOfMost(this.tree.span(box.community), box.community);
     if (box.hasHeader) this.header(box, ofMost || color);
   }
 
@@ -90,7 +91,7 @@ class Painter {
     const isWhole = !this.shading && label !== this.tree.name(community);
     const size = this.tree.size(community);
     // The title comes first, but leaves room for the name if it can keep its first part.
-    const majority = this.shading?.majority(this.tree.span(community));
+    const majority = this.shading?.majority(this.tree.span(community), community);
     const whole = majority ?? (isWhole ? label : this.tree.title(community));
     const [room, forName] = [width - 9, isWhole ? 0 : textWidth(label, plain) + 8];
     const isRoomy = textWidth(whole.split(", ")[0], bold) <= room - forName;

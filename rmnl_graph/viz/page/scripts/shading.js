@@ -4,8 +4,8 @@ const NO_VALUE = -1;
 
 class Shading {
   /** Each node has the code of one of `values`. Ranges of amounts come with their own `colors`. */
-  constructor({ heading, codes, values, colors }, hues, gray) {
-    Object.assign(this, { heading: printable(heading), codes, values, hues, gray });
+  constructor({ heading, codes, ofCommunities, values, colors }, hues, gray) {
+    Object.assign(this, { heading: printable(heading), codes, ofCommunities, values, hues, gray });
     this.fixed = colors && new Map(colors.entries());
     this.overall = this.fixed ?? this.assign([0, codes.length], new Map());
   }
@@ -38,7 +38,8 @@ class Shading {
     this.colors = this.fixed ?? this.assign(span, this.overall);
     const codes = this.counts(span).map(([code]) => code);
     const colored = codes.filter((code) => this.colors.has(code)).sort((a, b) => a - b);
-    this.legend = colored.map((code) => [this.colors.get(code), this.text(code)]);
+    const shown = this.ofCommunities ? [...this.colors.keys()] : colored;
+    this.legend = shown.map((code) => [this.colors.get(code), this.text(code)]);
     const rest = codes.filter((code) => !this.colors.has(code));
     const words = new Set(rest.map((code) => (code === NO_VALUE ? "no value" : "other")));
     if (words.size) this.legend.push([this.gray, [...words].sort().reverse().join(" or ")]);
@@ -52,14 +53,16 @@ class Shading {
     return this.colors.get(code) ?? this.gray;
   }
 
-  /** The color of the value that more than half of a run have, or else gray. */
-  colorOfMost(span) {
+  /** The color of a community's own value, or of that which most of its run have, or else gray. */
+  colorOfMost(span, community) {
+    if (this.ofCommunities) return this.colorOfCode(this.ofCommunities[community]);
     const [[code, count]] = this.counts(span);
     return 2 * count > span[1] - span[0] ? this.colorOfCode(code) : this.gray;
   }
 
   /** The commonest value of a run and its share, which tells a pure community from a mixed one. */
-  majority(span) {
+  majority(span, community) {
+    if (this.ofCommunities) return this.text(this.ofCommunities[community]);
     const [[code, count]] = this.counts(span);
     const value = code === NO_VALUE ? this.text(code) : `${this.heading} ${this.text(code)}`;
     return `${formatShare(count / (span[1] - span[0]))} ${value}`;
