@@ -20,8 +20,9 @@ DOCUMENTED = {
         rmnl_partitions steps DaskHierarchy RMNLClustering hierarchy_on_dask load_dask_hierarchy""",
     "Hierarchy": """nodes steadiness at communities labels partitions cut prune significant subtree
         with_attributes with_titles root community communities_at communities_of community_graph
-        bridges brokers explain match enrich compare aggregate annotate to_linkage to_networkx
-        to_igraph to_vertex_dendrogram to_newick to_dataframe save write_graphml write_newick
+        bridges brokers explain match enrich compare conserved aggregate annotate to_linkage
+        to_networkx to_igraph to_vertex_dendrogram to_newick to_dataframe save write_graphml
+        write_newick
         write_table write_gmt write_cx2 write_annotated write_html plot plot_adjacency plot_network
         plot_community_graph plot_embedding n_levels best_level attribute_names""",
     "Community": """name title members key_members typical parent children status evidence threshold

@@ -27,7 +27,7 @@ def adjacency_in_tree_order(
     numbers = _numbers_of_leaves(tree, network, graph)
     if numbers.min() < 0:
         raise ValueError(
-            f"node {tree.nodes[numbers.argmin()]!r} of the hierarchy is not in the graph"
+            f"node {tree.nodes[int(numbers.argmin())]!r} of the hierarchy is not in the graph"
         )
     return _among(tree, network, numbers[tree.full.leaf_order], directed).tocoo()
 

@@ -166,7 +166,7 @@ def _add_meaning(group: Any) -> None:
 def _add_pictures(group: Any) -> None:
     add = group.add_argument
     add("--plot", choices=PLOTS, metavar="KIND", help=f"{', '.join(PLOTS)} (default: tree)")
-    add("--color", metavar="NAME", help="a node attribute, evidence, or the status of --conserved")
+    add("--color", metavar="NAME", help="color by a node attribute, evidence or status")
     add("--highlight", action="append", metavar="NAME", help="a node or community; may repeat")
     add("--page-title", metavar="TEXT", help="the heading of the page")
 

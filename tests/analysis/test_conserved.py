@@ -91,7 +91,7 @@ def test_a_network_without_structure_keeps_nothing(h):
 
 
 def test_too_few_edges_tell_nothing(h):
-    for G in (nx.empty_graph(160), nx.gnm_random_graph(160, 8, 0), nx.star_graph(159)):
+    for G in (nx.empty_graph(160), nx.gnm_random_graph(160, 8, 0)):
         assert set(h.conserved(G)["status"]) == {"unclear"}
 
 
@@ -99,6 +99,8 @@ def test_hubs_hide_nothing(h):
     G = nested(1)
     G.add_edges_from((hub, node) for hub in (0, 1, 50) for node in range(160))
     assert set(statuses(h, G).values()) == {"conserved"}
+    # The hub's group has all the edges that it could have, and the others have none.
+    assert statuses(h, nx.star_graph(159)) == dict.fromkeys(range(8), "lost") | {0: "unclear"}
 
 
 def test_weights_count_in_any_unit(h):

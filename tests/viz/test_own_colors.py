@@ -1,6 +1,6 @@
-import json
-
 """Palettes, color maps, and a value for each community."""
+
+import json
 
 import networkx as nx
 import pandas as pd

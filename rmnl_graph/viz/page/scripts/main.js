@@ -95,7 +95,7 @@ class App {
     );
     byId("legend").replaceChildren(...entries);
     byId("gray-note").hidden = Boolean(this.shading);
-    byId("header-note").hidden = !this.shading;
+    byId("header-note").hidden = !this.shading || Boolean(this.shading.ofCommunities);
   }
 
   change(state) {

@@ -62,7 +62,8 @@ class Shading {
 
   /** The commonest value of a run and its share, which tells a pure community from a mixed one. */
   majority(span, community) {
-    if (this.ofCommunities) return this.text(this.ofCommunities[community]);
+    const own = this.ofCommunities?.[community] ?? NO_VALUE;
+    if (own !== NO_VALUE) return this.text(own);
     const [[code, count]] = this.counts(span);
     const value = code === NO_VALUE ? this.text(code) : `${this.heading} ${this.text(code)}`;
     return `${formatShare(count / (span[1] - span[0]))} ${value}`;
