@@ -101,7 +101,8 @@ def hierarchy(
     previous : Hierarchy, optional
         The hierarchy of this network at an earlier time, to update. What still holds of it is
         kept: communities that are essentially the same keep their names and the titles that you
-        gave them, and each has a `status`. It needs a network and the default method.
+        gave them, and each has a `status`. Nodes keep their carried attributes. It needs a
+        network and the default method.
     samples : int, optional
         Says that the weights are all the correlations among some variables, and from how many
         samples. Variables whose correlations are all chance are then left alone. By default that

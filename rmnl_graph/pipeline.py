@@ -122,15 +122,13 @@ def link(
     problem: Problem,
     options: Options,
     show: Watcher = lambda share: None,
-    *,
-    all_nodes: bool = False,
 ) -> tuple[Dendrogram, sp.csr_array]:
     """Run RMNL to its end. With the full tree come the edges on which to judge its sets.
 
-    Of a network's isolated nodes, the tree has only the first STAND_INS, unless `all_nodes`.
+    Of a network's isolated nodes, the tree has only the first STAND_INS.
     """
     size = len(problem.order)
-    if problem.between is None and not all_nodes:
+    if problem.between is None:
         size = min(size, len(problem.similarity) + STAND_INS)
     forest, adjacency = Forest(size, len(problem.similarity), options.threads), problem.adjacency
     for step in linkage_steps(problem, forest, options, show):

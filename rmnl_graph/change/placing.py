@@ -1,4 +1,4 @@
-"""Each node's place in the earlier tree, and the branches that have to be built again."""
+"""Which communities to take from a new run, and each node's place in the earlier tree."""
 
 from typing import NamedTuple
 
@@ -8,19 +8,22 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, sum_by
 from rmnl_graph.common.graphs import connected_parts
 from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.matching import SAME_NAME, best_marked
 from rmnl_graph.tree.prunings import highest, without_merges
 
-# A node is placed anew once this share of its edges has changed, and a community is built again
-# once this share of all its members' edges has. A quarter of that must be recent.
-RESTLESS, STALE, RECENT = 0.4, 0.2, 0.25
+# A node is placed anew once this share of its edges has changed.
+RESTLESS = 0.4
+# A community of the new run is taken once its members' changed edges come to this share of the
+# edges inside it, and a few more, so that one stray edge does not replace a small community.
+# A quarter of that share must be recent.
+STALE, STRAY_EDGES, RECENT = 0.2, 4, 0.25
+# One that the earlier tree lacks is taken with so many nats of evidence, in all and for each
+# member. Large sets with less are mostly another way to draw the same borders.
+CLEAR, CLEAR_PER_MEMBER = 20, 2
 # A node enters a community only if it has this share of its weight there.
 TIED = 0.25
-# Changed nodes that are mostly tied to each other move together. From this size on they may be a
-# community, so one that is up to SURROUNDINGS times as large is built again with them.
-SMALLEST_CLUSTER, SURROUNDINGS = 4, 30
-# Communities below this size are not rebuilt on their own. A component below this size is placed
-# anew once an edge links it to another one.
-SMALLEST_BRANCH = 8
+# A component below this size is placed anew once an edge links it to a larger one.
+SMALL_COMPONENT = 8
 
 
 class Placement(NamedTuple):
@@ -30,47 +33,52 @@ class Placement(NamedTuple):
     branches: IntArray
 
 
-def is_stale(weights: FloatArray, drift: FloatArray, changes: FloatArray) -> BoolArray:
-    """Judge sets by their members' degrees, and by those times the old and the recent changes."""
-    return (drift > STALE * weights) & (changes > RECENT * STALE * weights)
+def taken_branches(
+    new: CommunityTree,
+    earlier: CommunityTree,
+    leaves: IntArray,
+    network: sp.csr_array,
+    drift: FloatArray,
+    changes: FloatArray,
+) -> IntArray:
+    """Return, for each node, the largest community of the new run that is taken whole, or -1."""
+    full = new.full
+    meetings = full.common_ancestors(entry_rows(network.indptr), network.indices)
+    inside = full.sum_up(sum_by(meetings, None, full.root + 1)) / 2
+    changed, recent = (full.sum_up(each * np.diff(network.indptr)) / 2 for each in (drift, changes))
+    is_taken = new.is_community & (changed > STALE * inside + STRAY_EDGES)
+    is_taken &= recent > RECENT * STALE * inside
+
+    assert new.evidence is not None
+    is_clear = new.evidence >= np.maximum(CLEAR, CLEAR_PER_MEMBER * full.sizes)
+    has_known = full.sum_up(1.0 * (leaves >= 0)) > 0
+    clear = np.flatnonzero(is_clear & has_known & (full.sum_down(is_taken) == 0))
+    groups = [(own := leaves[full.leaves(node)])[own >= 0] for node in clear.tolist()]
+    found, shared = best_marked(groups, earlier.full, earlier.homes)
+    is_taken[clear] = shared < SAME_NAME * (full.sizes[clear] + earlier.full.sizes[found] - shared)
+    return full.holders(highest(full, is_taken))[: full.leaf_count]
 
 
 def place_nodes(
     earlier: CommunityTree,
     leaves: IntArray,
     network: sp.csr_array,
-    drift: FloatArray,
-    changes: FloatArray,
+    branches: IntArray,
+    is_restless: BoolArray,
 ) -> Placement:
-    """Move the new and the restless nodes, and find the communities that have gone stale."""
-    full, degrees = earlier.full, np.diff(network.indptr)
+    """Move the branches, each as one, and the new and the restless nodes."""
+    full, size = earlier.full, len(leaves)
     leaves = _without_small_linked_components(earlier, leaves, network)
-    is_restless = (leaves < 0) | ((drift > RESTLESS) & (changes > 0))
-    cluster_of = _clusters(network, (leaves < 0) | (changes > STALE), leaves)
-    is_restless |= np.bincount(cluster_of)[cluster_of] > 1
-    in_cluster = np.bincount(cluster_of)[cluster_of] >= SMALLEST_CLUSTER
-    voted = _vote(earlier, leaves, network, is_restless, cluster_of)
-    stays = ~is_restless | (
-        ~in_cluster
-        & (leaves >= 0)
-        & (full.common_ancestors(leaves.clip(0), voted.clip(0)) == voted)
-    )
-    places = np.where(stays, leaves, np.where(voted < 0, full.root, voted))
-
-    def totals(values: FloatArray) -> FloatArray:
-        return full.sum_up(sum_by(places, values, full.root + 1))
-
-    sizes, is_in_flat = (
-        totals(np.ones(len(places))),
-        full.holders(earlier.levels[earlier.best_level]) >= 0,
-    )
-    is_due = is_stale(totals(1.0 * degrees), totals(degrees * drift), totals(degrees * changes))
-    is_due &= sizes >= SMALLEST_BRANCH
-    is_due |= is_in_flat & (SURROUNDINGS * totals(1.0 * in_cluster) >= sizes.clip(1))
-    branches = full.holders(highest(full, is_due & earlier.is_community))[places]
-    places = np.where(branches < 0, places, branches)
-    is_own_branch = (branches < 0) & (in_cluster | (is_restless & (voted < 0)))
-    return Placement(places, np.where(is_own_branch, full.root + 1 + cluster_of, branches))
+    # New nodes that have no earlier neighbor move with the neighbors that they have.
+    is_adrift = (leaves < 0) & (network @ (leaves >= 0) == 0)
+    is_tied = (branches < 0) & (is_adrift | (network @ is_adrift > 0))
+    alone = np.arange(1, size + 1, dtype=np.int32)
+    parts = connected_parts(network, np.where(is_tied, np.int32(0), alone))
+    cluster_of = np.where(branches < 0, parts, branches)
+    is_moved = (leaves < 0) | is_tied | (branches >= 0)
+    voted = _vote(earlier, leaves, network, is_moved | is_restless, cluster_of)
+    is_moved |= is_restless & (full.common_ancestors(leaves.clip(0), voted.clip(0)) != voted)
+    return Placement(np.where(is_moved, np.where(voted < 0, full.root, voted), leaves), branches)
 
 
 def _without_small_linked_components(
@@ -82,20 +90,7 @@ def _without_small_linked_components(
     sizes = full.sizes[full.holders(without_merges(full, is_join))[leaves]] * (leaves >= 0)
     largest = np.zeros(len(leaves), dtype=np.int64)
     np.maximum.at(largest, parts, sizes)
-    return np.where((sizes < SMALLEST_BRANCH) & (sizes < largest[parts]), -1, leaves)
-
-
-def _clusters(network: sp.csr_array, has_changed: BoolArray, leaves: IntArray) -> IntArray:
-    """Label the connected sets of changed nodes that each have half their weight inside."""
-    nodes = np.flatnonzero(has_changed)
-    rows, is_tied = network[nodes], has_changed.copy()
-    strength, is_adrift = rows.sum(axis=1), rows @ (leaves >= 0) == 0
-    while (is_loose := is_tied[nodes] & ~is_adrift & (2 * (rows @ is_tied) < strength)).any():
-        is_tied[nodes[is_loose]] = False
-    is_tied |= 2 * (network @ is_tied) > network.sum(axis=1)
-    is_tied[rows[np.flatnonzero(is_adrift)].indices] = True  # They have no one else to follow.
-    alone = np.arange(1, len(leaves) + 1, dtype=np.int32)
-    return connected_parts(network, np.where(is_tied, np.int32(0), alone))
+    return np.where((sizes < SMALL_COMPONENT) & (sizes < largest[parts]), -1, leaves)
 
 
 def _vote(

@@ -1,4 +1,4 @@
-"""One full tree from the earlier one and the branches that were built again.
+"""One full tree from the earlier one and the branches that are taken from a new run.
 
 Each edge gets the merge at which its ends meet, and the edges are then followed in that order, as
 in single linkage. Where nothing has changed this gives the earlier merges, and in any case every
@@ -28,25 +28,21 @@ class Stitched(NamedTuple):
 
 
 def stitched(
-    earlier: CommunityTree, placement: Placement, network: sp.csr_array, rebuilt: Dendrogram | None
+    earlier: CommunityTree, placement: Placement, network: sp.csr_array, new: Dendrogram
 ) -> Stitched:
-    """Join a network's nodes. The leaves of `rebuilt` are those that have a branch, in order."""
+    """Join a network's nodes. Inside a branch they are joined as in `new`."""
     old, (places, branches), size = earlier.full, placement, network.shape[0]
     rows = entry_rows(network.indptr)
     tails, heads = rows[rows < network.indices], network.indices[rows < network.indices]
-    # Each edge gets a turn, which says when its ends are joined. The merges of the rebuilt branches
+    # Each edge gets a turn, which says when its ends are joined. The merges inside the branches
     # come first. Then each earlier merge has a turn, and another for the nodes that were hung on
     # it.
-    new_heights = np.empty(0) if rebuilt is None else rebuilt.thresholds
+    new_heights = new.thresholds
     meetings = old.common_ancestors(places[tails], places[heads])
     is_hung = (meetings == places[tails]) | (meetings == places[heads])
     turns = len(new_heights) + 2 * meetings + is_hung
-    if rebuilt is not None:
-        inner, leaf_of = (
-            (branches[tails] >= 0) & (branches[tails] == branches[heads]),
-            np.cumsum(branches >= 0) - 1,
-        )
-        turns[inner] = rebuilt.common_ancestors(leaf_of[tails[inner]], leaf_of[heads[inner]])
+    inner = (branches[tails] >= 0) & (branches[tails] == branches[heads])
+    turns[inner] = new.common_ancestors(tails[inner], heads[inner])
     # Merges of separate components had a threshold above all others. Lower it, since a new edge may
     # now join them.
     inner_heights = old.heights[: old.leaf_count - max(earlier.component_count, 1)]
@@ -74,6 +70,9 @@ def stitched(
     _raise_maxima(old.parents, ranks)
     was_community, is_rebuilt = np.zeros((2, 2 * size - 1), dtype=bool)
     was_community[ranks[earlier.communities] % (2 * size)], is_rebuilt[made[is_new]] = True, True
+    # What a branch hangs on may be a community without it.
+    hosts = full.children[is_rebuilt[full.children].any(axis=1) & ~is_rebuilt[size:]]
+    was_community[hosts] = True
     return Stitched(full, was_community, is_rebuilt)
 
 

@@ -7,14 +7,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.change.leaning import leaning_on
-from rmnl_graph.change.placing import STALE, place_nodes
+from rmnl_graph.change.placing import RESTLESS, STALE, place_nodes, taken_branches
 from rmnl_graph.change.stitching import stitched
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node, entry_rows, sum_by
-from rmnl_graph.common.graphs import edges_within
 from rmnl_graph.common.notices import warn
 from rmnl_graph.communities.selection import choose_communities
 from rmnl_graph.inputs.options import Options
-from rmnl_graph.pipeline import build_tree, find_similarity, link, with_own_weights
+from rmnl_graph.pipeline import build_tree, with_own_weights
 from rmnl_graph.similarity.data import Data, Kind
 from rmnl_graph.similarity.weights import winsorized
 from rmnl_graph.tree.community_tree import POINTS, SIMILARITY, UNCHANGED, CommunityTree
@@ -63,43 +62,39 @@ def updated(earlier: CommunityTree, data: Data, options: Options) -> CommunityTr
         same = replace(renamed(earlier, data.nodes, leaf_of), ended=(), rows_in_input=None)
         return replace(same, changes=np.where(same.is_community, UNCHANGED, -1).astype(np.int8))
 
+    tree = build_tree(data, options)
     if is_unrelated(earlier, by_row, network, changes):
         warn(
             "the network has next to nothing in common with the previous hierarchy, so a new one "
             f"was built: its nodes are like {data.nodes[0]!r:.80}, and those were like "
             f"{earlier.nodes[0]!r:.80}",
         )
-        return succeeding(build_tree(data, options), earlier, np.full(len(leaf_of), -1))
+        return succeeding(tree, earlier, np.full(len(leaf_of), -1))
     drift = changes if earlier.drift is None else (changes + earlier.drift[by_row]).clip(max=1)
     degrees = np.diff(network.indptr)
-    if drift @ degrees >= STALE * degrees.sum() or len(earlier.nodes) == 1:
-        tree = build_tree(data, options)
-    else:
-        tree = _mended(earlier, by_row, network, drift, changes, options)
+    if drift @ degrees < STALE * degrees.sum() and len(earlier.nodes) > 1:
+        new = renamed(tree, range(size), np.argsort(data.order))
+        tree = _mended(earlier, new, by_row, network, drift, changes, options.threads)
         tree = with_own_weights(renamed(tree, data.nodes, data.order), data)
     return succeeding(leaning_on(tree, earlier, leaf_of), earlier, leaf_of)
 
 
 def _mended(
     earlier: CommunityTree,
+    new: CommunityTree,
     leaves: IntArray,
     network: sp.csr_array,
     drift: FloatArray,
     changes: FloatArray,
-    options: Options,
+    threads: int,
 ) -> CommunityTree:
-    """Run RMNL only inside the branches that have changed much, and judge all communities again."""
-    placement = place_nodes(earlier, leaves, network, drift, changes)
-    nodes, rebuilt = np.flatnonzero(placement.branches >= 0), None
-    inner = edges_within(network[nodes][:, nodes].sorted_indices(), placement.branches[nodes])
-    if inner.nnz:
-        problem = find_similarity(Data.of(Kind.NETWORK, inner), options)
-        rebuilt = link(problem, options, all_nodes=True)[0].renamed(problem.order)
-    full, was_community, is_rebuilt = stitched(earlier, placement, network, rebuilt)
+    """Graft branches of a new run on the earlier tree, and judge all communities again."""
+    branches = taken_branches(new, earlier, leaves, network, drift, changes)
+    placement = place_nodes(earlier, leaves, network, branches, (drift > RESTLESS) & (changes > 0))
+    full, was_community, is_rebuilt = stitched(earlier, placement, network, new.full)
     # A pruned tree does not say which of its other merges were communities.
-    is_free = is_rebuilt | earlier.is_pruned
-    start = (was_community, is_free)
-    tree = choose_communities(full, network, options.threads, start=start)
+    start = (was_community, is_rebuilt | earlier.is_pruned)
+    tree = choose_communities(full, network, threads, start=start)
     return replace(tree, drift=drift if drift.any() else None)
 
 

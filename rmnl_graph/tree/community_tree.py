@@ -139,7 +139,7 @@ class CommunityTree:
     # Whether `prune` has dropped communities, which a later cut must not bring back.
     is_pruned: Annotated[bool, Field(5, Per.TREE, bool)] = False
     # Only after an update: a place in STATUSES; the communities that have ended; and the share of a
-    # leaf's edges that changed since its branch was built.
+    # leaf's edges that changed since the tree was last built anew.
     changes: Annotated[IntArray | None, Field(5, Per.COMMUNITY, np.int8, -1)] = None
     ended: Annotated[tuple[Earlier, ...], Field(5, Per.TREE, tuple)] = ()
     drift: Annotated[FloatArray | None, Field(5, Per.LEAF, np.float64, 0.0)] = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -79,8 +80,14 @@ def _best_in_batch(
 
 
 def succeeding(tree: CommunityTree, earlier: CommunityTree, leaf_of: IntArray) -> CommunityTree:
-    """Name communities after earlier ones. Earlier leaf i is now `leaf_of[i]` or, for -1, gone."""
+    """Hand on names, titles and attributes. Earlier leaf i is now `leaf_of[i]` or, for -1, gone."""
     full, size = tree.full, len(tree.nodes)
+    columns = {name: _moved(values, leaf_of, size) for name, values in earlier.attributes.items()}
+    tree = replace(
+        tree,
+        attributes={name: values for name, values in columns.items() if values is not None},
+        aliases=earlier.aliases and _moved(earlier.aliases, leaf_of, size),
+    )
     if size == 1:
         return replace(tree, used_numbers=earlier.next_number)
     # Most communities are as they were, and sums of random numbers tell those quickly.
@@ -91,29 +98,36 @@ def succeeding(tree: CommunityTree, earlier: CommunityTree, leaf_of: IntArray) -
     _, old_rows, rows = np.intersect1d(
         old_sums[earlier.communities[1:]], new_sums[tree.communities[1:]], return_indices=True
     )
-    old_rows, rows = np.append(0, old_rows + 1), np.append(0, rows + 1)
-    old_nodes, nodes = (
-        np.append(earlier.full.root, earlier.communities[old_rows[1:]]),
-        tree.communities[rows],
-    )
+    old_rows, rows = old_rows + 1, rows + 1
+    # C0 is always the root. That of a subtree has another name, and goes on as any community does.
+    shared = np.sum(leaf_of >= 0)
+    is_same = shared >= SAME_NAME * (size + len(leaf_of) - shared)
+    if len(leaf_of) > 1 and (is_same or earlier.community_numbers[0] == 0):
+        old_rows, rows = np.append(0, old_rows), np.append(0, rows)
+    old_nodes, nodes = earlier.communities[old_rows], tree.communities[rows]
 
     numbers, changes = np.full(len(tree.communities), -1), np.full(full.root + 1, -1, np.int8)
-    numbers[rows[1:]], numbers[0] = earlier.community_numbers[old_rows[1:]], 0
+    numbers[0] = 0
+    numbers[rows] = earlier.community_numbers[old_rows]
     changes[nodes], changes[-1] = UNCHANGED, UNCHANGED if old_sums[-1] == new_sums[-1] else CHANGED
     given, pairs = earlier.titles or {}, zip(old_nodes.tolist(), nodes.tolist(), strict=True)
     titles = {node: given[old] for old, node in pairs if old in given}
-    aliases: list[str | None] = [None] * (size + 1)
-    for leaf, alias in zip(leaf_of.tolist(), earlier.aliases or (), strict=False):
-        aliases[leaf] = alias
-    aliased = aliases[:-1] if any(aliases[:-1]) else None
-    tree = replace(tree, numbers=numbers, changes=changes, titles=titles, aliases=aliased)
+    tree = replace(tree, numbers=numbers, changes=changes, titles=titles)
 
-    others = np.delete(earlier.communities[1:], old_rows[1:] - 1)
+    others = np.delete(earlier.communities, old_rows)
     tree = with_names_of(tree, _listed(earlier, others, leaf_of), changes < 0)
     numbers = tree.community_numbers
     count = int(np.sum(numbers < 0))
     numbers[numbers < 0] = earlier.next_number + np.arange(count)
     return replace(tree, used_numbers=earlier.next_number + count)
+
+
+def _moved(values: Sequence[Any], leaf_of: IntArray, size: int) -> list[Any] | None:
+    """Put the earlier leaves' values on the present ones, or return None if no value is left."""
+    moved: list[Any] = [None] * (size + 1)
+    for leaf, value in zip(leaf_of.tolist(), values, strict=True):
+        moved[leaf] = value
+    return moved[:-1] if moved[:-1].count(None) < size else None
 
 
 def _listed(tree: CommunityTree, nodes: IntArray, leaf_of: IntArray) -> list[Earlier]:

@@ -176,3 +176,69 @@ def test_two_shared_members_make_no_lineage():
     after = nx.relabel_nodes(before, lambda node: node + 38)
     events = rg.follow([rg.hierarchy(before), rg.hierarchy(after)]).to_dataframe().event
     assert events.tolist() == ["new", "arrived", "departed"]
+
+
+def closest(h, group):
+    """Return the Jaccard index of the community that is most like a group, and that community."""
+    scores = {name: len(own & group) / len(own | group) for name, own in members(h).items()}
+    name = max(scores, key=scores.get)
+    return scores[name], h.community(name)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", ["inside", "spread", "newcomers"])
+def test_new_cliques_are_found(kind, seed):
+    G, rng = nx.planted_partition_graph(5, 200, 0.1, 0.001, seed=seed), random.Random(seed)
+    h = rg.hierarchy(G)
+    pool = {
+        "inside": range(400),
+        "spread": rng.sample(range(1000), 400),
+        "newcomers": range(1000, 1400),
+    }[kind]
+    size = 35 if kind == "spread" else 15
+    groups = [set(pool[:size]), set(pool[200 : 200 + size])]
+    for group in groups:
+        G.add_edges_from(nx.complete_graph(group).edges)
+        for node in group - set(h.nodes):
+            G.add_edges_from((node, old) for old in rng.sample(range(200), 10))
+    update, new = rg.hierarchy(G, previous=h), rg.hierarchy(G)
+    for group in groups:
+        score, community = closest(update, group)
+        assert score >= closest(new, group)[0] > 0.7
+        assert community.status == "new"
+    assert set(members(h)) <= set(members(update))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_group_that_grows_slowly_is_found_once_it_is_clear(seed):
+    G, group = nx.planted_partition_graph(3, 200, 0.1, 0.001, seed=seed), set(range(20))
+    h, edges = rg.hierarchy(G), list(nx.complete_graph(group).edges)
+    random.Random(seed).shuffle(edges)
+    for step in range(10):
+        G.add_edges_from(edges[step::10])
+        h, (score, found) = rg.hierarchy(G, previous=h), closest(rg.hierarchy(G), group)
+        if score > 0.5 and found.evidence > 20:
+            assert closest(h, set(found))[0] >= 0.5
+    assert closest(h, group)[0] >= 0.9
+
+
+def test_the_root_of_a_subtree_goes_on_or_ends():
+    G = planted(4, 20)
+    h = rg.hierarchy(G)
+    part = h.subtree("C2")
+    nodes, others = part.nodes, sorted(set(G) - set(part.nodes))
+    assert rg.hierarchy(G.subgraph(nodes[1:]), previous=part).root.name == "C2"
+    assert members(rg.hierarchy(G, previous=part))["C2"] == set(nodes)
+    gone = rg.hierarchy(G.subgraph(nodes[:8] + others[:10]), previous=part)
+    assert (gone.root.name, list(gone.to_dataframe(rows="ended").index)) == ("C0", ["C2"])
+
+
+def test_only_the_carried_attributes_survive(tmp_path):
+    G = nx.karate_club_graph()
+    nx.set_node_attributes(G, 1, "secret")
+    h, clubs = rg.hierarchy(G).with_attributes(G, names="club"), dict(G.nodes(data="club"))
+    G.remove_node(11)
+    G.add_edge("new", 0)
+    update = saved(rg.hierarchy(G, previous=h), tmp_path)
+    assert list(update.attribute_names) == ["club"]
+    assert update.to_dataframe().club.dropna().to_dict() == {n: clubs[n] for n in G if n != "new"}
