@@ -14,7 +14,7 @@ import networkx as nx
 import rmnl_graph as rg
 from rmnl_graph.cli.arguments import CUT, METHOD, PRUNING, asked_for, given, needing_edges, refuse
 from rmnl_graph.cli.source import Source, distances_of, read_saved, read_source, read_steps
-from rmnl_graph.cli.targets import FIGURE_FORMATS, Target, check_paths, is_input
+from rmnl_graph.cli.targets import FIGURE_FORMATS, Target, check_paths
 from rmnl_graph.cli.terminal import Columns, UsageError, aligned, summarize, tell
 from rmnl_graph.cli.writers import (
     CUT_COLUMN,
@@ -52,10 +52,7 @@ def run(arguments: Namespace, targets: Sequence[Target]) -> None:
 
     data = NodeData(source, arguments)
     whole = _built(source, data, previous, arguments)
-    # A saved tree keeps its attributes, but an update must not hand on those of the earlier one.
-    whole = whole.with_attributes(data.rows, names=data.carried, keep=whole is source)
-    if previous is not None:
-        _check_kept(previous, whole, arguments, targets)
+    whole = whole.with_attributes(data.rows, names=data.carried, keep=True)
     h, tables = _described(reshaped(whole, arguments), whole, data, arguments)
 
     # A graph takes longer to build than the file to read, so it is built only if it is shown.
@@ -169,19 +166,6 @@ def _built(
     progress = not arguments.quiet and sys.stderr.isatty()
     options["check_distances"] = arguments.distances is None
     return rg.hierarchy(source, previous=previous, progress=progress, **options)
-
-
-def _check_kept(
-    previous: rg.Hierarchy, h: rg.Hierarchy, arguments: Namespace, targets: Sequence[Target]
-) -> None:
-    """Refuse to replace a saved tree by one that lacks some of its attributes."""
-    lost = set(previous.attribute_names) - {*h.attribute_names, CUT_COLUMN}
-    for target in targets:
-        if lost and target.format == "rmnl" and is_input(target.path, arguments.previous):
-            raise UsageError(
-                f"the output {target.path} would replace the tree of --previous, and lose its "
-                f"attributes {sorted(lost)!r:.200}: carry them again, or give it another name"
-            )
 
 
 def reshaped(h: rg.Hierarchy, arguments: Namespace) -> rg.Hierarchy:

@@ -86,7 +86,7 @@ def test_a_step_with_other_nodes_gets_a_warning(command, flag):
     result = command(f"{CASES}/steps_disjoint.csv --over year -o events.csv -q {flag}")
     assert result.err.startswith("rmnl-graph: warning: step '2023' has no node")
     events = pd.read_csv("events.csv").groupby("label").event.agg(list)
-    assert (events[2023].count("ended"), events[2024].count("new")) == (2, 2)
+    assert (events[2023].count("departed"), events[2024].count("arrived")) == (2, 2)
 
 
 @pytest.mark.parametrize("flags", ["--resolution 3", "-k 4", "--max-size 9", "--max-communities 4"])

@@ -195,7 +195,6 @@ def test_a_saved_tree_is_read_updated_and_matched(command):
     "line",
     [
         "t.rmnl -o t.rmnl -k 2",
-        "net.tsv --previous t.rmnl -o t.rmnl",
         "net.tsv --previous t.rmnl --nodes n.csv --carry age -o t.rmnl --subtree C1",
         "net.tsv --previous t.rmnl --nodes n.csv --carry age -o link.graphml",
     ],
@@ -207,7 +206,8 @@ def test_a_saved_tree_is_not_replaced_by_less_than_it_held(command, line):
     os.symlink("t.rmnl", "link.graphml")
     assert "would replace" in command(line).err
     assert Path("t.rmnl").read_bytes() == before
-    assert command("net.tsv --previous t.rmnl --nodes n.csv --carry age -o t.rmnl").status == 0
+    assert command("net.tsv --previous t.rmnl -o t.rmnl").status == 0
+    assert list(rg.load_hierarchy("t.rmnl").attribute_names) == ["age"]
 
 
 def test_a_model_is_not_taken_for_a_saved_tree(command):
