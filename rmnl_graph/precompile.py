@@ -27,6 +27,7 @@ def compile_all() -> None:
     G = _network(40)
     h = hierarchy(G, resamples=1)
     write_tree(tree_of(h.with_titles({node: node % 2 for node in G})), io.StringIO())
+    h.classify({0: 0, 8: 1}, as_frame=False)
     h.prune(5).at(max_size=5)
     hierarchy(nx.compose(G, nx.path_graph([1, *range(-20, -10)])), previous=h).at(k=3)
     for data in (G, nx.to_numpy_array(G)):

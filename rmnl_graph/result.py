@@ -17,6 +17,7 @@ import numpy as np
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.common.files import PathLike, atomic_text, check_ending
 from rmnl_graph.communities.cuts import CutRequest, node_sets, recut
+from rmnl_graph.communities.few_labels import classified, known_labels
 from rmnl_graph.communities.pruning import pruned
 from rmnl_graph.inputs.options import check_share
 from rmnl_graph.tree import titles
@@ -90,6 +91,8 @@ class Hierarchy:
         resolution: float | None = None,
         k: int | None = None,
         threshold: float | None = None,
+        like: Any = None,
+        G: Any = None,
         min_size: int | None = None,
         max_size: int | None = None,
     ) -> Hierarchy:
@@ -109,6 +112,11 @@ class Hierarchy:
             warning says if k is above 1 but below the number of connected components.
         threshold : float, optional
             In place of a level: the sets, single nodes included, as they stand after this t.
+        like : dict, Series or str, optional
+            In place of a level: the labels of some nodes, as in `classify`. The cut is the level or
+            the resolution that agrees best with them. Limits of size are applied to that cut.
+        G : graph, DataFrame or AnnData, optional
+            Where the attribute is that `like` names, unless `with_attributes` has carried it.
         min_size : int, optional
             Smaller communities join each other as the tree joins them, until they are large
             enough. The nodes of those that cannot are left alone.
@@ -141,9 +149,8 @@ class Hierarchy:
         >>> [len(community) for community in h.communities_at()]
         [12, 12]
         """
-        return Hierarchy(
-            recut(self._tree, CutRequest(level, resolution, k, threshold, min_size, max_size))
-        )
+        request = CutRequest(level, resolution, k, threshold, min_size, max_size, like, G)
+        return Hierarchy(recut(self._tree, request))
 
     def communities(
         self,
@@ -152,6 +159,8 @@ class Hierarchy:
         resolution: float | None = None,
         k: int | None = None,
         threshold: float | None = None,
+        like: Any = None,
+        G: Any = None,
         min_size: int | None = None,
         max_size: int | None = None,
     ) -> list[set[Node]]:
@@ -159,7 +168,7 @@ class Hierarchy:
 
         Parameters
         ----------
-        level, resolution, k, threshold, min_size, max_size
+        level, resolution, k, threshold, like, G, min_size, max_size
             As in `at`.
 
         Returns
@@ -179,9 +188,8 @@ class Hierarchy:
         >>> [len(members) for members in rg.hierarchy(G).communities(min_size=3)]
         [5, 1, 1]
         """
-        return node_sets(
-            self._tree, CutRequest(level, resolution, k, threshold, min_size, max_size)
-        )
+        request = CutRequest(level, resolution, k, threshold, min_size, max_size, like, G)
+        return node_sets(self._tree, request)
 
     def labels(
         self,
@@ -190,6 +198,8 @@ class Hierarchy:
         resolution: float | None = None,
         k: int | None = None,
         threshold: float | None = None,
+        like: Any = None,
+        G: Any = None,
         min_size: int | None = None,
         max_size: int | None = None,
     ) -> dict[Node, str | None]:
@@ -197,7 +207,7 @@ class Hierarchy:
 
         Parameters
         ----------
-        level, resolution, k, threshold, min_size, max_size
+        level, resolution, k, threshold, like, G, min_size, max_size
             As in `at`.
 
         Returns
@@ -213,7 +223,8 @@ class Hierarchy:
         >>> labels[0], labels[7], labels["hermit"]
         ('C2', 'C3', None)
         """
-        tree = recut(self._tree, CutRequest(level, resolution, k, threshold, min_size, max_size))
+        request = CutRequest(level, resolution, k, threshold, min_size, max_size, like, G)
+        tree = recut(self._tree, request)
         return dict(zip(tree.nodes, titles.names_of_leaves(tree, tree.best_level), strict=True))
 
     def partitions(self) -> list[list[set[Node]]]:
@@ -830,6 +841,36 @@ class Hierarchy:
         values = attribute_of(tree, values, G) if isinstance(values, str) else values
         numbers = numbers_by_node(values, tree.nodes)
         return _frame(comparison_columns(tree, numbers, self._tested(level)), as_frame)
+
+    def classify(self, labels: Any, *, G: Any = None, as_frame: bool = True) -> pd.DataFrame:
+        """Guess each node's label from those of a few. It needs the `pandas` extra.
+
+        The guess rests on the full tree, whatever the cut or pruning, and on the labelled neighbors
+        if the hierarchy has its edges. The known labels also decide how far to trust either.
+
+        Parameters
+        ----------
+        labels : dict, Series or str
+            One label for each of some nodes, or the name of a node attribute. None and NaN mean
+            that it is not known. There must be at least two different labels. Nodes that the
+            hierarchy lacks are passed over, with a warning.
+        G, as_frame
+            As in `compare`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by `node`: the likeliest `label`, its `probability`, and whether it was `known`.
+            A known label stays as it is, with probability 1.
+
+        Examples
+        --------
+        >>> h = rg.hierarchy(nx.barbell_graph(4, 0))
+        >>> "".join(h.classify({0: "a", 1: "a", 6: "b", 7: "b"})["label"])
+        'aaaabbbb'
+        """
+        table = _frame(classified(self._tree, *known_labels(self._tree, labels, G)), as_frame)
+        return table.set_index("node") if as_frame else table
 
     def aggregate(self, X: Any, level: int | None = None, *, how: str = "mean") -> pd.DataFrame:
         """Give each community one profile over some samples. It needs the `pandas` extra.

@@ -11,6 +11,7 @@ import os
 from pathlib import Path
 
 from examples.benchmarks import (
+    few_labels,
     other_data,
     plots,
     significance,
@@ -39,6 +40,7 @@ DATA_SUITES = {
     "renaming": steadiness.run_renaming,
     "stages": steadiness.run_stages,
     "other data": other_data.run_other_data,
+    "few labels": few_labels.run_few_labels,
     "significance": significance.run_significance,
     "threads": speed.run_threads,
 }

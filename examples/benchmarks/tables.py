@@ -289,7 +289,16 @@ def _updates(rows: list[Row]) -> str:
     return _markdown(["measure", "figure"], figures.items())
 
 
+def _few_labels(rows: list[Row]) -> str:
+    frame = pd.DataFrame(rows)
+    means = frame.groupby("suite", sort=False).mean(numeric_only=True).T
+    means["both"] = frame.mean(numeric_only=True)
+    lines = [[name, *(f"{value:.3f}" for value in row)] for name, row in means.iterrows()]
+    return _markdown(["measure", *means.columns], lines)
+
+
 _OTHERS = {
+    "few labels": _few_labels,
     "updates": _updates,
     "renaming": _renaming,
     "other data": _other_data,

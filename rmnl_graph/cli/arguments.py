@@ -14,18 +14,19 @@ from rmnl_graph.readers.folders import PARQUET
 _COLUMNS = ("source", "target", "weight", "header", "lists")
 READING = ("format", "encoding", "delimiter", "sheet", *_COLUMNS)
 METHOD = ("negative", "samples", "noise", "similarity", "merge", "resamples", "seed")
-CUT = ("level", "resolution", "k", "threshold", "min_size", "max_size")
+CUT = ("level", "resolution", "k", "threshold", "like", "min_size", "max_size")
 PRUNING = ("max_communities", "min_members", "max_depth", "min_evidence")
 # Flags whose value may be the name of a node attribute.
-_NAME_ATTRIBUTES = ("titles", "color", "match", "enrich", "match_by", "compare")
+_NAME_ATTRIBUTES = ("titles", "color", "match", "enrich", "match_by", "compare", "like", "classify")
 _OF_ONE_TREE = (
     *("example", "whole", "communities", "annotated", "matches", "enriched", "bridges", "brokers"),
-    *("ended", "compare", "carry", "carry_all", "subtree", "plot", "color", "highlight", *CUT[1:]),
+    *("ended", "compare", "carry", "carry_all", "subtree"),
+    *("plot", "color", "highlight", "classify", *CUT[1:]),
     "conserved",
 )
 # Flags that mean nothing without another.
 _NEEDS = {"matches": "match", "enriched": "enrich", "compared": "compare", "ended": "previous"}
-_NEEDS |= {"period": "over", "dates": "over", "conservation": "conserved"}
+_NEEDS |= {"period": "over", "dates": "over", "classified": "classify", "conservation": "conserved"}
 
 
 def parse(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> argparse.Namespace:
@@ -63,9 +64,11 @@ def parse(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> argpar
         refuse(options, "one file: give a folder of edges")
         if arguments.seed is not None and not arguments.resamples:
             parser.error("--seed needs --resamples or a folder, since nothing else is random")
-    if len(given(arguments, ("level", "resolution"))) > 1:
-        parser.error("--level cannot go with --resolution")
-    for name in given(arguments, ("level", "resolution", "min_size", "max_size")):
+    if len(scales := list(given(arguments, ("level", "resolution", "like")))) > 1:
+        parser.error(f"--{scales[0]} cannot go with --{scales[1]}")
+    if arguments.classify is not None and not arguments.classified:
+        parser.error("--classify needs --classified, with a file or - for standard output")
+    for name in given(arguments, ("level", "resolution", "like", "min_size", "max_size")):
         if given(arguments, ("k", "threshold")):
             parser.error(f"--{name.replace('_', '-')} cannot go with -k or --threshold")
     if (arguments.min_size or 1) > (arguments.max_size or math.inf):

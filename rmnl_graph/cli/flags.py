@@ -92,6 +92,7 @@ def _add_output(group: Any) -> None:
     add("--enriched", **files, help="write each community's terms from --enrich, likewise")
     add("--compared", **files, help="write each community's test from --compare, likewise")
     add("--conservation", **files, help="write each community's status from --conserved, likewise")
+    add("--classified", **files, help="write each node's label from --classify, likewise")
     add("--brokers", **files, help="write how each node ties communities together, likewise")
     add("--bridges", **files, help="write each node's weight into other communities, likewise")
     add(
@@ -119,6 +120,7 @@ def _add_cut(group: Any) -> None:
     add("--level", type=int, metavar="N", help="use this level: 0 is the finest, -1 the coarsest")
     scale = _number(float, "a finite number from 0 up", lambda number: 0 <= number < math.inf)
     add("--resolution", type=scale, metavar="R", help="cut by modularity: above 1 is finer")
+    add("--like", metavar="NAME", help="cut most like an attribute that some nodes have")
     add("--min-size", type=_whole(1), metavar="N", help="join or dissolve smaller communities")
     add("--max-size", type=_whole(1), metavar="N", help="split larger communities")
 
@@ -161,6 +163,7 @@ def _add_meaning(group: Any) -> None:
     add("--min-set-size", type=_whole(1), metavar="N", help="leave out smaller groups")
     add("--max-set-size", type=_whole(1), metavar="N", help="leave out larger groups")
     add("--compare", metavar="NAME", help="find the communities that are high or low in a number")
+    add("--classify", metavar="NAME", help="guess an attribute for the nodes that lack it")
 
 
 def _add_pictures(group: Any) -> None:

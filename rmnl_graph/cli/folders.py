@@ -34,7 +34,8 @@ from rmnl_graph.readers.folders import lazy_edges, open_folder
 _REFUSED = (
     *("format", "sheet", "lists", "distances", "samples", "negative", "side", "previous"),
     *("nodes", "titles", "match", "enrich", "compare", "carry", "carry_all", "color", "highlight"),
-    *("resamples", "max_q", "resolution", "min_size", "max_size", "ndex_uuid", "conserved"),
+    *("resamples", "max_q", "resolution", "min_size", "max_size"),
+    *("ndex_uuid", "conserved", "like", "classify"),
 )
 _OF_THE_SAMPLE = ("sample_size", "noise", "similarity", "merge", "seed")
 _SAMPLE_SIZE = 1000

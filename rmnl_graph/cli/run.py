@@ -53,7 +53,7 @@ def run(arguments: Namespace, targets: Sequence[Target]) -> None:
     data = NodeData(source, arguments)
     whole = _built(source, data, previous, arguments)
     whole = whole.with_attributes(data.rows, names=data.carried, keep=True)
-    h, tables = _described(reshaped(whole, arguments), whole, data, arguments)
+    h, tables = _described(reshaped(whole, arguments, data.rows), whole, data, arguments)
 
     # A graph takes longer to build than the file to read, so it is built only if it is shown.
     G = None
@@ -102,7 +102,7 @@ class NodeData:
 
         saved = source.attribute_names if isinstance(source, rg.Hierarchy) else []
         known = {*present, *saved, *(name.removeprefix("node_") for name in saved)}
-        names = [*carried, *given(arguments, ("match_by", "compare")).values()]
+        names = [*carried, *given(arguments, ("match_by", "compare", "like", "classify")).values()]
         # Titles may be those of the other side, and a color a score.
         if not (
             arguments.titles == "typical" and (arguments.side or isinstance(source, rg.Hierarchy))
@@ -168,7 +168,7 @@ def _built(
     return rg.hierarchy(source, previous=previous, progress=progress, **options)
 
 
-def reshaped(h: rg.Hierarchy, arguments: Namespace) -> rg.Hierarchy:
+def reshaped(h: rg.Hierarchy, arguments: Namespace, rows: Any = None) -> rg.Hierarchy:
     """Keep what is significant, take the subtree, cut it, and prune it, in that order."""
     if arguments.max_q is not None:
         h = h.significant(arguments.max_q)
@@ -179,7 +179,7 @@ def reshaped(h: rg.Hierarchy, arguments: Namespace) -> rg.Hierarchy:
     if not -h.n_levels <= (arguments.level or 0) < h.n_levels:
         raise UsageError(f"--level is {arguments.level}, but the last level is {h.n_levels - 1}")
     if cut := given(arguments, CUT):
-        h = h.at(**cut)
+        h = h.at(**cut, G=rows)
     if name is not None:
         h = h.subtree(name)
     if limits := given(arguments, PRUNING):
@@ -219,6 +219,8 @@ def _described(
     if arguments.compare is not None:
         table = h.compare(arguments.compare, level, G=data.rows, as_frame=False)
         tables["compared"] = {name: [v if v == v else None for v in table[name]] for name in table}
+    if arguments.classify is not None:
+        tables["classified"] = h.classify(arguments.classify, G=data.rows, as_frame=False)
     return h, tables
 
 

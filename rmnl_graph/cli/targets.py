@@ -37,7 +37,7 @@ OUTPUT_FORMATS = tuple(EXTENSIONS)
 _FORMATS_OF = {
     "output": OUTPUT_FORMATS,
     **dict.fromkeys(("communities", "ended", "matches", "enriched", "compared"), ("tsv", "csv")),
-    **dict.fromkeys(("bridges", "brokers", "conservation"), ("tsv", "csv")),
+    **dict.fromkeys(("bridges", "brokers", "classified", "conservation"), ("tsv", "csv")),
     "annotated": ("graphml",),
     "save": ("rmnl",),
 }

@@ -1,4 +1,4 @@
-"""The one way from what a user asks for to a partition: a level, a resolution, a count or sizes."""
+"""The one way from what a user asks for to a partition: a level, a resolution, labels and so on."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from rmnl_graph.common.arrays import BoolArray, IntArray, Node
 from rmnl_graph.common.notices import warn
+from rmnl_graph.communities.few_labels import agreement, known_labels
 from rmnl_graph.communities.levels import levels_around
 from rmnl_graph.communities.search import evidence_of
 from rmnl_graph.inputs.options import check_integer, check_resolution
@@ -22,6 +23,9 @@ from rmnl_graph.tree.matching import with_names_of
 from rmnl_graph.tree.prunings import highest, pruning_at
 from rmnl_graph.tree.scores import best_connected, edge_shares, highest_scoring, place_edges
 
+# Those that are tried beside the levels, for a cut that is like some labels. Nearest to 1 first.
+RESOLUTIONS = [2.0**power for power in sorted(range(-4, 9), key=abs)]
+
 
 class CutRequest(NamedTuple):
     """What a user asks for, unchecked. With nothing given, it is the best level."""
@@ -32,6 +36,9 @@ class CutRequest(NamedTuple):
     threshold: Any = None
     min_size: Any = None
     max_size: Any = None
+    like: Any = None
+    # Where the attribute is that `like` names.
+    G: Any = None
 
 
 class Selection(NamedTuple):
@@ -71,6 +78,8 @@ def node_sets(tree: CommunityTree, request: CutRequest) -> list[set[Node]]:
 
 def select(tree: CommunityTree, request: CutRequest) -> Selection:
     """Check a request, and make its cut."""
+    if request.like is not None:
+        request = _most_like(tree, request)
     full, sets = tree.full, _unlimited(tree, request)
     least = 1 if request.min_size is None else check_integer(request.min_size, "min_size", 1)
     most = full.leaf_count
@@ -110,6 +119,26 @@ def select(tree: CommunityTree, request: CutRequest) -> Selection:
     return Selection(
         pruning, _adopt_strays(tree, sets, pruning, stays, least, most), None, remainders
     )
+
+
+def _most_like(tree: CommunityTree, request: CutRequest) -> CutRequest:
+    """Put in place of some labels the level or resolution that agrees best with them."""
+    for name, value in zip(request._fields[:4], request, strict=False):
+        if value is not None:
+            raise TypeError(f"give either {name} or like, and not both")
+    codes = known_labels(tree, request.like, request.G)[1]
+    # Of equals the first wins, so the default stands unless the labels speak against it.
+    levels = sorted(range(len(tree.levels)), key=lambda level: abs(level - tree.best_level))
+    candidates = [CutRequest(level) for level in levels]
+    if tree.resolutions is not None:
+        candidates += [CutRequest(resolution=resolution) for resolution in RESOLUTIONS]
+
+    def score(candidate: CutRequest) -> tuple[float, int]:
+        if candidate.level is not None:
+            return agreement(tree.set_numbers(candidate.level)[: len(codes)], codes)
+        return agreement(tree.full.labels(select(tree, candidate).pruning), codes)
+
+    return max(candidates, key=score)._replace(min_size=request.min_size, max_size=request.max_size)
 
 
 def _unlimited(tree: CommunityTree, request: CutRequest) -> IntArray:
