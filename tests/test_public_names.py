@@ -22,7 +22,7 @@ DOCUMENTED = {
         with_attributes with_titles root community communities_at communities_of community_graph
         bridges brokers explain match enrich compare conserved aggregate annotate to_linkage
         to_networkx to_igraph to_vertex_dendrogram to_newick to_dataframe save write_graphml
-        write_newick
+        write_newick classify
         write_table write_gmt write_cx2 write_annotated write_html plot plot_adjacency plot_network
         plot_community_graph plot_embedding n_levels best_level attribute_names""",
     "Community": """name title members key_members typical parent children status evidence threshold
