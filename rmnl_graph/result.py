@@ -275,6 +275,7 @@ class Hierarchy:
         max_depth: int | None = None,
         min_evidence: float | None = None,
         max_q: float | None = None,
+        keep: Any = None,
     ) -> Hierarchy:
         """Return this hierarchy with fewer communities, such as those that fit in a figure.
 
@@ -291,6 +292,8 @@ class Hierarchy:
             The least `evidence` of a community, in nats.
         max_q : float, optional
             The highest `q_value` of a community. Those need a network and `resamples`.
+        keep : DataFrame or collection of communities, optional
+            Keep only these and their ancestors: names, or a table such as that of `enrich`.
 
         Returns
         -------
@@ -305,7 +308,7 @@ class Hierarchy:
         >>> len(h.to_dataframe(rows="communities"))  # With the root.
         5
         """
-        tree = pruned(self._tree, max_communities, min_size, max_depth, min_evidence, max_q)
+        tree = pruned(self._tree, max_communities, min_size, max_depth, min_evidence, max_q, keep)
         return Hierarchy(tree)
 
     def significant(self, max_q: float = 0.05) -> Hierarchy:
@@ -596,7 +599,8 @@ class Hierarchy:
             into other communities. The `share` of all its weight follows; `n_others`, the number of
             those communities; the `other` one that gets most; and Guimerà and Amaral's
             `participation`, which is 0 if all its weight goes to one community, and nears 1 as it
-            spreads over many.
+            spreads over many. A directed network adds `weight_in` and `weight_out`, the parts of
+            the `weight` that come from the other communities and that go to them.
 
         Examples
         --------
@@ -607,7 +611,7 @@ class Hierarchy:
         from rmnl_graph.analysis.links import broker_columns
 
         number = self._tree.level_number(level)
-        return _frame(broker_columns(self._tree, self._adjacency(G, weight), number), as_frame)
+        return _frame(broker_columns(self._tree, G, weight, number), as_frame)
 
     def explain(self, node: Node, G: Any, *, weight: Hashable | None = "weight") -> Explanation:
         """Say why a node is where it is.
@@ -700,7 +704,8 @@ class Hierarchy:
         groups : dict, list of sets, Series, DataFrame, str, os.PathLike or Hierarchy
             Sets of nodes by name; a label for each node; the name of a node attribute; another
             hierarchy, whose communities are then the groups; a GMT file; or, as a file or a
-            DataFrame, GAF, CORUM's table, or a table with a term and a gene in each row.
+            DataFrame, GAF, CORUM's table, or a table with a term and a gene in each row. A plain
+            list of nodes is one group, called "hits".
         G : graph, DataFrame or AnnData, optional
             Where the attributes are, unless `with_attributes` has carried them.
         by : hashable, optional
@@ -708,9 +713,10 @@ class Hierarchy:
             Sizes and overlaps then count those identifiers, however many nodes share one.
         background : collection or "network", optional
             Among what chance is reckoned. By default, that is the nodes that are in some group,
-            as in clusterProfiler, or all nodes if there is only one group. "network" takes all
-            nodes. A collection lists all identifiers that could have been found, such as the
-            genes that were assayed, and groups and communities then count only inside it.
+            as in clusterProfiler, or all nodes for one group or a dict of up to five lists.
+            "network" takes all nodes. A collection lists all identifiers that could have been
+            found, such as the genes that were assayed, and groups and communities then count only
+            inside it.
         min_size, max_size : int, optional
             Leave out the groups with fewer or more members in the network.
         whole : Hierarchy, optional
@@ -775,18 +781,21 @@ class Hierarchy:
         Returns
         -------
         pandas.DataFrame
-            A row for each `community` and `group`, the largest community and its surest group
+            A row for each `community` and `group`, with the lowest `p_value`
             first: their `overlap`, `p_value` and `q_value`; the `fold_enrichment`, which is the
             overlap over that of chance; their `f1`, `n_members` and `group_size`; the community's
             `title`; the `members` that the two share; the group's `description`; and the sizes that
-            the test used, `n_in_background` of the community and `background_size`.
+            the test used, `n_in_background` of the community and `background_size`. If the
+            community is enriched only through smaller ones, `explained_by` names the best of them.
 
         Examples
         --------
         >>> h = rg.hierarchy(nx.ring_of_cliques(5, 6))
         >>> found = h.enrich({"first": range(5), "even": range(0, 30, 2)}, level=0)
         >>> found[["group", "overlap", "background_size"]].values.tolist()
-        [['first', 5, 17]]
+        [['first', 5, 30]]
+        >>> h.enrich([0, 1, 2, 3, 17])[["group", "overlap"]].values.tolist()
+        [['hits', 4]]
         """
         from rmnl_graph.analysis.enrichment import enrichment_columns
 

@@ -15,10 +15,11 @@ from rmnl_graph.inputs.groups import (
     NamedSet,
     as_text,
     is_missing,
+    is_set,
     named_sets,
     sets_by_label,
 )
-from rmnl_graph.inputs.kinds import is_frame
+from rmnl_graph.inputs.kinds import is_frame, is_graph
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.inputs.set_tables import sets_of_frame
 from rmnl_graph.readers.side_files import read_sets
@@ -32,6 +33,8 @@ NETWORK = "network"
 FEW_FOUND = 0.25
 # The groups cover few nodes, if those are less than this share, or less than half and so many.
 FEW_COVERED, FEW_NODES = 0.1, 50
+# A dict of at most so many sets is taken for lists of hits, and not for an annotation.
+FEW_LISTS = 5
 # Spellings in which two lists of the same things often differ.
 _RESPELLINGS: dict[str, Callable[[str], str]] = {
     "in another letter case, which may mean another organism": str.casefold,
@@ -96,8 +99,29 @@ def known_groups(
         labelled = zip(keys, attribute_of(tree, groups, graph), strict=True)
         sets = sets_by_label(labelled, f"the values of {groups!r}")
     else:
+        groups = _with_hits_named(groups, keys)
         sets = _known_sets(groups, keys)
+        # Any node could have been a hit.
+        is_few = isinstance(groups, Mapping) and len(groups) <= FEW_LISTS
+        if background is None and is_few and all(map(is_set, groups.values())):
+            background = NETWORK
     return located(sets, keys, background, tree.attributes)
+
+
+def _with_hits_named(groups: Any, keys: Sequence[Any]) -> Any:
+    """Make one group of a plain collection of nodes, and leave all else as it is."""
+    if not is_set(groups) or hasattr(groups, "keys") or is_graph(groups):
+        return groups
+    items, nodes = list(groups), set(keys)
+    # A tuple can be a node.
+    if any(map(is_set, items)) and not any(isinstance(x, tuple) and x in nodes for x in items):
+        return groups
+    if len(items) == len(keys) > 2 * len(set(items)):
+        raise TypeError(
+            "a list must name nodes, but this one looks like a label or a mask for each node: "
+            "pass dict(zip(h.nodes, labels))"
+        )
+    return {"hits": items} if items else groups
 
 
 def _known_sets(groups: Any, keys: Sequence[Any]) -> KnownSets:

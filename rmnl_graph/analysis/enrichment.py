@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from scipy.special import betaln
 
 from rmnl_graph.analysis.background import Group, KnownGroups
-from rmnl_graph.analysis.significance import corrected
+from rmnl_graph.analysis.significance import SIGNIFICANT, corrected
 from rmnl_graph.common.arrays import FloatArray, IntArray, batches, entry_rows, offsets, runs
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.matching import best_marked
@@ -61,7 +61,7 @@ def match_columns(tree: CommunityTree, known: KnownGroups) -> dict[str, list[Any
 def enrichment_columns(
     tree: CommunityTree, known: KnownGroups, communities: IntArray, max_q: float
 ) -> dict[str, list[Any]]:
-    """Test every community for every group, and tabulate the overlaps up to a q-value."""
+    """Test every community for every group, and tabulate the best overlaps up to a q-value."""
     holds, total = _identifiers_in(tree, communities, known), int(known.in_background.sum())
     n_members, sizes = np.diff(holds.indptr), holds @ known.in_background.astype(np.int64)
     group_sizes = np.array([len(group.members) for group in known.groups])
@@ -77,9 +77,11 @@ def enrichment_columns(
     terms, rows, overlap = terms[kept], rows[kept], overlap[kept]
     p_values = _tails(overlap, total, group_sizes[terms], sizes[rows])
     q_values = corrected(p_values, test_count)
-    order = np.lexsort((terms, p_values, rows))
+    order = np.lexsort((terms, rows, p_values))
     order = order[q_values[order] <= max_q]
     terms, rows, overlap = terms[order], rows[order], overlap[order]
+    counts = np.array([overlap, np.full(len(rows), total), group_sizes[terms], sizes[rows]])
+    reasons = _explaining_rows(tree, communities[rows], terms, counts, q_values[order])
 
     names, titles = tree_node_names(tree, communities), titles_of(tree, communities)
     return {
@@ -97,7 +99,44 @@ def enrichment_columns(
         "description": [known.groups[term].description for term in terms],
         "n_in_background": sizes[rows].tolist(),
         "background_size": [total] * len(rows),
+        "explained_by": [names[rows[row]] if row >= 0 else None for row in reasons],
     }
+
+
+def _explaining_rows(
+    tree: CommunityTree,
+    communities: IntArray,
+    terms: IntArray,
+    counts: IntArray,
+    q_values: FloatArray,
+) -> list[int]:
+    """Find the pairs that are not enriched without the significant ones of their group inside them.
+
+    Each gets the first of those inside it that stand on their own, and the others get -1. `counts`
+    has the arguments of `_tails` for each pair.
+    """
+    pairs = list(zip(communities.tolist(), terms.tolist(), strict=True))
+    row_of = {pair: row for row, pair in enumerate(pairs)}
+    parents, rest, links = tree.homes[tree.full.parents].tolist(), counts.copy(), []
+    # Children come before their parents.
+    for row in sorted(np.flatnonzero(q_values <= SIGNIFICANT).tolist(), key=pairs.__getitem__):
+        node, term = pairs[row]
+        while node != tree.full.root:
+            node = parents[node]
+            if (above := row_of.get((node, term))) is not None:
+                links.append((row, above))
+                if q_values[above] <= SIGNIFICANT:
+                    break
+    inner, outer = np.array(links, dtype=np.int64).reshape(-1, 2).T
+    np.subtract.at(rest.T, outer, counts[[0, 3, 0, 3]].T[inner])
+    is_explained, tested = np.zeros(len(pairs), dtype=bool), np.unique(outer)
+    # Nothing may be left, and the tail is then NaN.
+    is_explained[tested] = ~(_tails(*rest[:, tested]) <= SIGNIFICANT)
+    best = np.where(is_explained, len(pairs), np.arange(len(pairs))).tolist()
+    for row, above in links:
+        if is_explained[above]:
+            best[above] = min(best[above], best[row])
+    return np.where(is_explained, best, -1).tolist()
 
 
 def _shared_members(
@@ -176,9 +215,10 @@ def _chance_of(overlap: IntArray, total: int, first: IntArray, second: IntArray)
     return np.exp(logs - 1e-6)
 
 
-def _tails(overlap: IntArray, total: int, first: IntArray, second: IntArray) -> FloatArray:
+def _tails(overlap: IntArray, total: Any, first: IntArray, second: IntArray) -> FloatArray:
     """Return the chance that random sets of two sizes overlap at least so much."""
     from scipy.stats import hypergeom  # It takes half a second to load.
 
-    cases, place = np.unique(np.array([overlap, first, second]), axis=1, return_inverse=True)
-    return hypergeom.sf(cases[0] - 1, total, cases[1], cases[2])[place.ravel()]
+    counts = np.array(np.broadcast_arrays(overlap - 1, total, first, second))
+    cases, place = np.unique(counts, axis=1, return_inverse=True)
+    return hypergeom.sf(*cases)[place.ravel()]

@@ -23,13 +23,20 @@ def adjacency_in_tree_order(
 
     The nodes of one side of two-mode data have no edges, so their strongest ties stand in.
     """
+    return _among(tree, *_with_all_leaves(tree, graph, weight), directed).tocoo()
+
+
+def _with_all_leaves(
+    tree: CommunityTree, graph: Any, weight: Hashable | None
+) -> tuple[Network, IntArray]:
+    """Read a network, and find the leaves in it, from left to right."""
     network = _read_as_before(tree, graph, weight)
     numbers = _numbers_of_leaves(tree, network, graph)
     if numbers.min() < 0:
         raise ValueError(
             f"node {tree.nodes[int(numbers.argmin())]!r} of the hierarchy is not in the graph"
         )
-    return _among(tree, network, numbers[tree.full.leaf_order], directed).tocoo()
+    return network, numbers[tree.full.leaf_order]
 
 
 def shared_adjacency(
@@ -146,11 +153,15 @@ def bridge_columns(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> 
     }
 
 
-def broker_columns(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> dict[str, list]:
+def broker_columns(
+    tree: CommunityTree, graph: Any, weight: Hashable | None, level: int
+) -> dict[str, list]:
     """Sum up each node's weight into other communities of a level, the heaviest first."""
     full, sets, size = tree.full, tree.levels[level], tree.full.leaf_count
+    network, numbers = _with_all_leaves(tree, graph, weight)
+    adjacency, members = _among(tree, network, numbers).tocoo(), _membership(tree, level)
     own = full.labels(sets)[full.leaf_order]
-    into = sp.coo_array(adjacency @ _membership(tree, level))
+    into = sp.coo_array(adjacency @ members)
     strength = sum_by(adjacency.row, adjacency.data, size).clip(1e-300)
     # A partner that is alone counts as a community of its own for the participation.
     by_set = sp.csr_array((adjacency.data, (adjacency.row, own[adjacency.col])), (size, len(sets)))
@@ -164,7 +175,7 @@ def broker_columns(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> 
     weights, other = sum_by(into.row[outside], into.data[outside], size), np.zeros(size, np.int64)
     other[into.row[outside]] = sets[into.col[outside]]  # The heaviest is written last.
     order = np.lexsort((full.leaf_order, -weights))
-    return {
+    columns: dict[str, list] = {
         "node": [tree.nodes[leaf] for leaf in full.leaf_order[order].tolist()],
         "community": community_names(tree, sets[own[order]]),
         "weight": weights[order].tolist(),
@@ -173,6 +184,13 @@ def broker_columns(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> 
         "other": community_names(tree, other[order]),
         "participation": np.where(squares > 0, 1 - squares, 0).clip(0)[order].tolist(),
     }
+    if network.is_directed and tree.typical is None:
+        arcs = _among(tree, network, numbers, directed=True)
+        for name, one_way in (("weight_in", arcs.T), ("weight_out", arcs)):
+            ties = sp.coo_array(one_way @ members)
+            totals = sum_by(ties.row, ties.data * (own[ties.row] != ties.col), size)
+            columns[name] = totals[order].tolist()
+    return columns
 
 
 def _membership(tree: CommunityTree, level: int) -> sp.csr_array:

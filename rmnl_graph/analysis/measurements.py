@@ -1,5 +1,6 @@
 """Measurements on the nodes: which communities stand out in them, and their profiles."""
 
+import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -19,6 +20,9 @@ from rmnl_graph.inputs.nodes import require_distinct
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import titles_of, tree_node_names
 
+# The test is exact if one side has at most so many values, as SciPy's is.
+MOST_EXACT = 8
+
 
 def comparison_columns(
     tree: CommunityTree, values: FloatArray, communities: IntArray
@@ -37,6 +41,13 @@ def comparison_columns(
     others = total - counts
     is_tested, p_values = (counts > 0) & (others > 0), np.full(len(communities), np.nan)
     p_values[is_tested] = _p_values(rank_sums[is_tested], counts[is_tested], ranks[is_known])
+    is_small = is_tested & (np.minimum(counts, others) <= MOST_EXACT)
+    classes = sp.csr_array(
+        (np.ones(total), (np.flatnonzero(is_known), tie)), (len(values), len(ties))
+    )
+    exact = _exact_p_values(tree.full.membership(communities[is_small]) @ classes, ties)
+    # With ties, that is only a bound, but far out in the tails it is closer than the normal curve.
+    p_values[is_small] = exact if len(ties) == total else np.minimum(exact, p_values[is_small])
     q_values = p_values.copy()
     q_values[is_tested] = corrected(p_values[is_tested], int(is_tested.sum()))
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -56,6 +67,29 @@ def comparison_columns(
         **{name: column.tolist() for name, column in columns.items()},
         "title": titles_of(tree, communities),
     }
+
+
+def _exact_p_values(held: sp.csr_array, ties: IntArray) -> FloatArray:
+    """Return Mann and Whitney's exact two-sided p-values, with each tie broken against the finding.
+
+    `held` says how often each community has each distinct value, and `ties` how often all nodes do.
+    """
+    total, counts = int(ties.sum()), held.sum(axis=1)
+    inner_pairs = (counts**2 - held.multiply(held).sum(axis=1)) / 2
+    wins = np.maximum(held @ (ties.cumsum() - ties), held @ (total - ties.cumsum())) - inner_pairs
+    statistics = (counts * (total - counts) - wins).astype(np.int64)
+    sizes, p_values = np.minimum(counts, total - counts), np.ones(len(counts))
+    # The ways to get each statistic are the coefficients of a Gaussian binomial, which takes one
+    # more factor for each size. Starting from ones adds them up.
+    ways = np.ones(statistics.max(initial=0) + 1)
+    for size in range(1, int(sizes.max(initial=0)) + 1):
+        shift = total - size + 1
+        ways[shift:] = ways[shift:] - ways[:-shift]
+        for start in range(size):
+            ways[start::size] = ways[start::size].cumsum()
+        rows = sizes == size
+        p_values[rows] = 2 * ways[statistics[rows]] / float(math.comb(total, size))
+    return p_values.clip(max=1)
 
 
 def _p_values(sums: FloatArray, counts: FloatArray, ranks: FloatArray) -> FloatArray:

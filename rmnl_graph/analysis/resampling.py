@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.analysis.significance import Densities, against_parents, densities, q_values
+from rmnl_graph.analysis.significance import evidence_below_root, q_values
 from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows
 from rmnl_graph.common.graphs import with_entries
 from rmnl_graph.common.notices import progress_bar, warn
@@ -53,18 +53,15 @@ def with_resamples(tree: CommunityTree, data: Data, options: Options) -> Communi
         )
         return tree
 
-    def measure(network: Data, its_tree: CommunityTree) -> Densities:
-        return densities(its_tree.full.renamed(np.argsort(network.order)), network.ties())
-
-    def by_chance(rng: np.random.Generator, watch: Watcher) -> Densities:
+    def by_chance(rng: np.random.Generator, watch: Watcher) -> FloatArray:
         rewire = rewired_table if data.kind is Kind.TWO_MODE else rewired_network
         rewired = replace(data, values=rewire(data.values, rng), unfiltered=None)
-        return measure(rewired, build_tree(rewired, one_thread, watch))
+        return evidence_below_root(build_tree(rewired, one_thread, watch))
 
     chance = _each(by_chance, draws[resamples:], options, "Chance")
-    of_merges = np.append(np.ones(len(tree.nodes)), q_values(measure(data, tree), chance))
-    of_merges = np.maximum(of_merges, against_parents(tree))
-    return replace(tree, q_values=np.where(tree.is_community, of_merges, np.nan))
+    q = np.where(tree.is_community, 1.0, np.nan)
+    q[tree.communities[1:]] = q_values(evidence_below_root(tree), chance)
+    return replace(tree, q_values=q)
 
 
 def _thinned(data: Data, rng: np.random.Generator) -> tuple[Data, IntArray]:

@@ -53,7 +53,7 @@ def run(arguments: Namespace, targets: Sequence[Target]) -> None:
     data = NodeData(source, arguments)
     whole = _built(source, data, previous, arguments)
     whole = whole.with_attributes(data.rows, names=data.carried, keep=True)
-    h, tables = _described(reshaped(whole, arguments, data.rows), whole, data, arguments)
+    h, tables = _described(whole, data, arguments)
 
     # A graph takes longer to build than the file to read, so it is built only if it is shown.
     G = None
@@ -168,8 +168,12 @@ def _built(
     return rg.hierarchy(source, previous=previous, progress=progress, **options)
 
 
-def reshaped(h: rg.Hierarchy, arguments: Namespace, rows: Any = None) -> rg.Hierarchy:
+def reshaped(h: rg.Hierarchy, arguments: Namespace) -> rg.Hierarchy:
     """Keep what is significant, take the subtree, cut it, and prune it, in that order."""
+    return _pruned(_narrowed(h, arguments, None), arguments)
+
+
+def _narrowed(h: rg.Hierarchy, arguments: Namespace, rows: Any) -> rg.Hierarchy:
     if arguments.max_q is not None:
         h = h.significant(arguments.max_q)
     name = arguments.subtree
@@ -180,8 +184,10 @@ def reshaped(h: rg.Hierarchy, arguments: Namespace, rows: Any = None) -> rg.Hier
         raise UsageError(f"--level is {arguments.level}, but the last level is {h.n_levels - 1}")
     if cut := given(arguments, CUT):
         h = h.at(**cut, G=rows)
-    if name is not None:
-        h = h.subtree(name)
+    return h if name is None else h.subtree(name)
+
+
+def _pruned(h: rg.Hierarchy, arguments: Namespace) -> rg.Hierarchy:
     if limits := given(arguments, PRUNING):
         h = h.prune(min_size=limits.pop("min_members", None), **limits)
     return h
@@ -198,9 +204,13 @@ def with_cut_column(h: rg.Hierarchy, G: nx.Graph | None, arguments: Namespace) -
 
 
 def _described(
-    h: rg.Hierarchy, whole: rg.Hierarchy, data: NodeData, arguments: Namespace
+    whole: rg.Hierarchy, data: NodeData, arguments: Namespace
 ) -> tuple[rg.Hierarchy, dict[str, Columns]]:
-    """Give titles, and make the tables of known groups and numbers, each under its flag."""
+    """Reshape and title a tree, and tabulate the known groups and numbers, each under its flag.
+
+    Pruning comes last, since the size of a figure must not decide what is tested.
+    """
+    h = _narrowed(whole, arguments, data.rows)
     tables: dict[str, Columns] = {}
     level = h.best_level if given(arguments, CUT) else None
     if arguments.titles is not None:
@@ -221,7 +231,7 @@ def _described(
         tables["compared"] = {name: [v if v == v else None for v in table[name]] for name in table}
     if arguments.classify is not None:
         tables["classified"] = h.classify(arguments.classify, G=data.rows, as_frame=False)
-    return h, tables
+    return _pruned(h, arguments), tables
 
 
 def _follow(previous: rg.Hierarchy | None, arguments: Namespace, targets: Sequence[Target]) -> None:
@@ -237,7 +247,7 @@ def _follow(previous: rg.Hierarchy | None, arguments: Namespace, targets: Sequen
         related = (h for h in reversed(built) if not data.rows.keys().isdisjoint(h.nodes))
         whole = _built(source, data, next(related, None), arguments)
         built = [*built, whole] if is_chained else []
-        steps[label] = _described(reshaped(whole, arguments), whole, data, arguments)[0]
+        steps[label] = _described(whole, data, arguments)[0]
     timeline = rg.follow(steps)
     events = timeline.to_dict()
 

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -10,10 +11,13 @@ import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, IntArray, sum_by
 from rmnl_graph.communities.levels import nested_around
+from rmnl_graph.inputs.groups import is_missing
+from rmnl_graph.inputs.kinds import is_frame
 from rmnl_graph.inputs.options import check_integer, check_share
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.derivation import Regrowth, derived, with_levels
 from rmnl_graph.tree.prunings import best_pruning_below, highest
+from rmnl_graph.tree.titles import find_community
 
 
 def pruned(
@@ -23,9 +27,12 @@ def pruned(
     max_depth: int | None,
     min_evidence: float | None,
     max_q: float | None,
+    keep: Any = None,
 ) -> CommunityTree:
     """Drop the communities that fail a test, then those too deep, and then the least telling."""
     passes = np.ones(tree.full.root + 1, dtype=bool)
+    if keep is not None:
+        passes &= _with_ancestors(tree, keep)
     if min_size is not None:
         passes &= tree.full.sizes >= check_integer(min_size, "min_size", 1)
     if min_evidence is not None:
@@ -47,6 +54,22 @@ def pruned(
         count = check_integer(max_communities, "max_communities", 0)
         tree = _keeping(tree, _most_telling(tree, count), parents_stand_in=True)
     return tree
+
+
+def _with_ancestors(tree: CommunityTree, keep: Any) -> BoolArray:
+    """Mark the communities of a table or a list, and all that hold them."""
+    if isinstance(keep, Mapping) or is_frame(keep):
+        if "community" not in keep:
+            raise ValueError("keep must have a column 'community', as a table of `enrich` does")
+        keep = keep["community"]
+    if not isinstance(keep, Iterable):
+        raise TypeError(f"keep must be a table or a list of communities, not {keep!r:.80}")
+    is_kept = np.zeros(tree.full.root + 1, dtype=bool)
+    is_one = isinstance(keep, str) or hasattr(keep, "key_members")
+    for name in {getattr(item, "name", item) for item in ([keep] if is_one else keep)}:
+        if not is_missing(name):  # `match` lists groups that have no community.
+            is_kept[find_community(tree, name)] = True
+    return tree.full.sum_up(1.0 * is_kept) > 0
 
 
 def _has_evidence(tree: CommunityTree, least: Any) -> BoolArray:

@@ -68,8 +68,8 @@ class Finder:
 def named_sets(groups: Any) -> KnownSets:
     """Read sets by name, a label for each node, or a list of sets."""
     if isinstance(groups, Mapping) or is_series(groups):
-        items = [item for item in groups.items() if _is_set(item[1]) or not is_missing(item[1])]
-        kinds = {_is_set(value) for _, value in items}
+        items = [item for item in groups.items() if is_set(item[1]) or not is_missing(item[1])]
+        kinds = {is_set(value) for _, value in items}
         if len(kinds) > 1:
             raise TypeError("groups must map either names to sets, or nodes to labels, not both")
         if kinds != {True}:
@@ -82,7 +82,7 @@ def named_sets(groups: Any) -> KnownSets:
             f"a file or a Hierarchy, not {type(groups).__name__}"
         )
     for name, members in items:
-        if not _is_set(members):
+        if not is_set(members):
             raise TypeError(f"group {name} must be a collection of nodes, not {members!r:.80}")
     return KnownSets([NamedSet(*item) for item in items])
 
@@ -131,7 +131,8 @@ def as_text(key: Any) -> str:
     return text[:-2] if text.endswith(".0") and _WHOLE.fullmatch(text) else text
 
 
-def _is_set(value: Any) -> bool:
+def is_set(value: Any) -> bool:
+    """Tell a collection of members from one label."""
     return isinstance(value, Collection) and not isinstance(value, str | bytes)
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, Scalar
-from rmnl_graph.common.notices import printable, shortened
+from rmnl_graph.common.notices import printable, shortened, warn
 from rmnl_graph.inputs.attributes import node_attributes, values_by_node
 from rmnl_graph.inputs.kinds import is_anndata, is_graph, is_series
 from rmnl_graph.tree.columns import attribute_values
@@ -267,8 +267,19 @@ def _highlighted(tree: CommunityTree, highlight: Any) -> tuple[BoolArray, list[i
     is_one = isinstance(highlight, str) or not isinstance(highlight, Iterable)
     is_one = is_one or _is_community(highlight) or _is_node(tree, highlight)
     is_chosen = np.zeros(full.root + 1, dtype=bool)
-    for item in [highlight] if is_one else highlight:
-        is_chosen[_tree_nodes_called(tree, item)] = True
+    items, unknown = [highlight] if is_one else list(highlight), []
+    for item in items:
+        try:
+            is_chosen[_tree_nodes_called(tree, item)] = True
+        except (UnknownNameError, TypeError):
+            unknown.append(item)
+    if unknown and not is_chosen.any():
+        raise ValueError(f"highlight has {unknown[0]!r:.80}, which is no node and no community")
+    if unknown:
+        warn(
+            f"highlight passes over {len(unknown):,} of its {len(items):,} names, such as "
+            f"{unknown[0]!r:.80}, which is no node and no community"
+        )
     inside = full.nearest_marked(is_chosen)[: full.leaf_count] >= 0
     marked = np.flatnonzero(is_chosen[: full.leaf_count]).tolist()
     return full.sum_up(inside.astype(float)) > 0, marked
@@ -292,7 +303,4 @@ def _tree_nodes_called(tree: CommunityTree, item: Any) -> list[int]:
         return [tree.leaf_of[item]]
     if tree.aliases and item is not None and item in tree.aliases:
         return [leaf for leaf, alias in enumerate(tree.aliases) if alias == item]
-    try:
-        return [find_community(tree, item)]
-    except (UnknownNameError, TypeError):
-        raise ValueError(f"highlight has {item!r:.80}, which is no node and no community") from None
+    return [find_community(tree, item)]

@@ -40,8 +40,10 @@ class TestBackground:
         assert sum(runs_with_a_finding()) <= 1
         assert sum(runs_with_a_finding(background="network")) > 10
 
+    @pytest.mark.filterwarnings("ignore:the groups cover")
     def test_the_test_is_among_the_annotated_nodes(self, h):
         sets = {"a": [*range(12), 30, 900], "b": range(20, 90, 2)}
+        sets |= dict.fromkeys("cdef", (20, 22))  # Five sets would be lists of hits.
         for table in (h.enrich(sets), h.match(sets)):
             row = table[table.group == "a"].iloc[0]
             assert (row.n_members, row.n_in_background, row.background_size) == (25, 15, 47)
@@ -58,6 +60,7 @@ class TestBackground:
 
     def test_limits_of_size_drop_groups_and_keep_the_background(self, h):
         sets = {"small": range(5), "middle": range(25, 45), "large": range(100, 200)}
+        sets |= dict.fromkeys("abc", range(5))
         found = h.enrich(sets, min_size=10, max_size=50)
         assert found[["group", "background_size"]].values.tolist() == [["middle", 125]]
         with pytest.raises(ValueError, match="from 5 to 100"):

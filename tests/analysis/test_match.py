@@ -111,7 +111,7 @@ def test_only_significant_matches_become_titles(ring):
         ({}, ValueError, "no groups"),
         ({"a": {"yeti"}}, ValueError, "no member of any group.*'cat'"),
         ({"a": {"cat"}, "dog": "b"}, TypeError, "not both"),
-        (ANIMALS, TypeError, "group 0 must be a collection"),
+        (["cat", {"dog"}], TypeError, "group 0 must be a collection"),
         ([[["cat"]]], TypeError, "no node"),
         (7, TypeError, "not int"),
         ("legs", ValueError, "no attribute 'legs'"),

@@ -21,6 +21,20 @@ def test_enriched_terms_become_a_table_and_titles(command):
     assert rg.read_graphml("t.graphml").community(row["community"]).title == "first"
 
 
+def test_pruning_does_not_change_the_tests(command):
+    rows = [f"{letter}{n},{letter},{ord(letter) + n / 9}" for letter in "abc" for n in range(5)]
+    Path("n.csv").write_text("\n".join(["id,team,age", *rows]))
+    line = "net.tsv --nodes n.csv --enrich team --match team --compare age -o t.graphml"
+    line += " --enriched e.csv --matches m.csv --compared c.csv"
+    tables = []
+    for pruning in ("", " --max-communities 1"):
+        assert command(line + pruning).status == 0
+        tables.append([Path(f"{name}.csv").read_text() for name in "emc"])
+    assert tables[0] == tables[1]
+    assert len(pd.read_csv("e.csv")) >= 3
+    assert len(rg.read_graphml("t.graphml").root.children) == 1
+
+
 def test_the_summary_has_steadiness_and_q_values(command):
     out = command("net.tsv --resamples 10 -o t.graphml").out
     assert "steadiness" in out

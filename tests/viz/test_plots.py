@@ -288,6 +288,9 @@ def test_a_highlight_fades_and_leaves_unnamed_all_the_rest(new_axes):
     colors = dict(zip(IN_TREE_ORDER, map(to_hex, ax.collections[1].get_facecolors()), strict=True))
     assert {name for name in ANIMALS if colors[name] != colors["dog"]} == {"cat", "lion", "oak"}
     assert set(texts(ax)) == {"cat", "lion", "oak"}
+    with pytest.warns(UserWarning, match="passes over 2 of its 3 names"):
+        ax = h.plot_network(G, highlight=["yeti", "oak", "elf"], ax=new_axes())
+    assert set(texts(ax)) == {"oak"}
     with pytest.raises(ValueError, match="'yeti', which is no node and no community"):
         h.plot(highlight="yeti")
 
