@@ -9,7 +9,7 @@ from scipy.stats import false_discovery_control
 
 import rmnl_graph as rg
 from tests.exports.samples import HOSTILE, clusters, graph_of
-from tests.viz.trees import ANIMALS, animals
+from tests.viz.trees import animals
 
 G = nx.ring_of_cliques(4, 8)
 CLIQUES = {f"clique {k}": set(range(8 * k, 8 * k + 8)) for k in range(4)}
