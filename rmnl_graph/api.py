@@ -160,9 +160,10 @@ def hierarchy(
     if previous is None:
         tree = build_tree(data, options)  # Similarity, linkage, and the choice of communities.
     else:
+        from rmnl_graph.analysis.titles import with_true_titles
         from rmnl_graph.change.update import updated
 
-        tree = updated(tree_of(previous), data, options)
+        tree = with_true_titles(updated(tree_of(previous), data, options), G)
     return _result(tree, data, options, **record)
 
 

@@ -150,7 +150,7 @@ class Hierarchy:
         [12, 12]
         """
         request = CutRequest(level, resolution, k, threshold, min_size, max_size, like, G)
-        return Hierarchy(recut(self._tree, request))
+        return _derived(recut(self._tree, request))
 
     def communities(
         self,
@@ -298,7 +298,7 @@ class Hierarchy:
         Returns
         -------
         Hierarchy
-            The communities keep their names, members, titles and scores. In a level, one that is
+            The communities keep their names, members and scores. In a level, one that is
             dropped gives way to those inside it. Where the first and the third limit would leave
             most of a community's nodes alone, that community stands in for its parts.
 
@@ -309,7 +309,7 @@ class Hierarchy:
         5
         """
         tree = pruned(self._tree, max_communities, min_size, max_depth, min_evidence, max_q, keep)
-        return Hierarchy(tree)
+        return _derived(tree)
 
     def significant(self, max_q: float = 0.05) -> Hierarchy:
         """Return this hierarchy without the communities that chance could have given.
@@ -399,10 +399,11 @@ class Hierarchy:
             symbols do, they stand for the nodes in titles and pictures. Otherwise a title is the
             commonest value and its share, as in "80% dept 4". With a table from `match` or
             `enrich`, a community takes the name of a significant group that fits it better than
-            its parent and its siblings.
+            its parent and its siblings, with the share if it covers less than half.
             A dict maps communities' names to titles. Those two leave the other titles as they are.
             For two-mode data, "typical" takes each community's typical nodes of the other side.
             None goes back to the key members' own names.
+            A cut, a pruning and an update work the titles out again from their source.
         G : graph, DataFrame or AnnData, optional
             Where the attribute is, unless `with_attributes` has carried it.
         whole : Hierarchy, optional
@@ -1590,7 +1591,7 @@ class Community:
 
     @property
     def title(self) -> str:
-        """Its first three key members, or what `Hierarchy.with_titles` gave it."""
+        """Three typical members, or what `Hierarchy.with_titles` gave it."""
         return titles.titles_of(self._tree, np.array([self._node]))[0]
 
     @property
@@ -1600,7 +1601,7 @@ class Community:
 
     @property
     def key_members(self) -> list[Node]:
-        """The five members, at most, with the most edge weight inside it, the best first.
+        """The five members, at most, that are best tied inside it and least outside, best first.
 
         A file of version 1 has no record of them, and gives those of lowest outlier score.
         """
@@ -1701,6 +1702,12 @@ class Community:
         from rmnl_graph.common.notices import counted
 
         return f"<Community {self.name} of {counted(len(self), 'node')}: {self.title}>"
+
+
+def _derived(tree: CommunityTree) -> Hierarchy:
+    from rmnl_graph.analysis.titles import with_true_titles
+
+    return Hierarchy(with_true_titles(tree))
 
 
 def _name_of(community: Any) -> Any:

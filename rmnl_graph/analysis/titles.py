@@ -1,26 +1,24 @@
-"""Titles from what else is known of the nodes: an attribute, or the groups that they match."""
+"""Titles from what else is known of the nodes: an attribute, or the groups that they match.
+
+A tree keeps what its titles came from, so that `with_true_titles` can work them out again.
+"""
 
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rmnl_graph.analysis.significance import SIGNIFICANT
-from rmnl_graph.inputs.attributes import values_by_node
-from rmnl_graph.inputs.kinds import is_frame, is_series
-from rmnl_graph.tree.columns import attribute_of, attribute_values
+from rmnl_graph.inputs.attributes import node_attributes, values_by_node
+from rmnl_graph.inputs.kinds import is_frame, is_graph, is_series
+from rmnl_graph.tree.columns import attribute_of, attribute_values, scalar_columns
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.titles import (
-    TYPICAL,
-    find_community,
-    is_name,
-    titled,
-    titled_by_attribute,
-    titled_by_typical,
-)
+from rmnl_graph.tree.matching import best_marked
+from rmnl_graph.tree.titles import TYPICAL, class_titles, find_community, is_name, percent, titled
 
 # A group says something about a community if it is this many times as common there as by chance.
 # A community that holds most of the network cannot reach that, and needs this agreement instead.
@@ -29,64 +27,165 @@ LEAST_FOLD, LEAST_AGREEMENT = 2, 0.5
 FAINTEST = 0.1
 # A group must fit its community this many times better than it fits any sibling.
 LEAD = 1.5
+# A group that covers less of a community than this says how much.
+MOST = 0.5
 _IDENTIFIER = re.compile(r"[\w:.-]*\d")
 _NO_WORDS = re.compile(r"\W*(https?://.*|na|n/a|nan|none|null|[\d.]*)\W*", re.IGNORECASE)
 
 
-def retitled(tree: CommunityTree, source: Any, graph: Any, whole: CommunityTree) -> CommunityTree:
-    """Take the titles from any source that `Hierarchy.with_titles` accepts."""
-    if tree.typical is not None and isinstance(source, str) and source == TYPICAL:
-        return titled_by_typical(tree)
-    if source is None:
-        return replace(tree, titles=None, aliases=None)
-    if is_frame(source) or (isinstance(source, dict) and isinstance(source.get("q_value"), list)):
-        return titled_by_matches(tree, source)
-    if isinstance(source, Mapping) and all(map(is_name, source)):
-        return titled(tree, source)
-    if isinstance(source, Mapping) or is_series(source):
-        name = getattr(source, "name", None) or "group"
-        rows = [{name: value} for value in values_by_node(source, tree.nodes, "source")]
-        return titled_by_attribute(tree, name, attribute_values({}, name, rows))
-    among = attribute_of(whole, source, graph)
-    values = [among[leaf] for leaf in whole.leaves_of(tree)]
-    return titled_by_attribute(tree, source, values, among)
+class _Term(NamedTuple):
+    """A known group. Files and pickles hold it, and a fit, as plain tuples."""
+
+    words: str
+    # The titles from a later table replace those from an earlier one.
+    table: int
+    size: float
+    # Its share of the nodes, and its highest agreement in the table.
+    chance: float
+    best: float
+    # How many of its leaves are not really in it, if the table did not list the members.
+    strangers: int
 
 
 class _Fit(NamedTuple):
+    term: int
     # F1 corrected for chance, which is Cohen's kappa.
     agreement: float
     fold: float
-    community: str
-    tree_node: int
+    # How much of the community the group covers.
+    share: float
 
 
-def titled_by_matches(tree: CommunityTree, matches: Mapping[str, Sequence[Any]]) -> CommunityTree:
-    """Offer each group to the community that it fits best, which takes the best offer."""
+def retitled(tree: CommunityTree, source: Any, graph: Any, whole: CommunityTree) -> CommunityTree:
+    """Take the titles from any source that `Hierarchy.with_titles` accepts."""
+    if is_frame(source) or (isinstance(source, dict) and isinstance(source.get("q_value"), list)):
+        return _titled_by_matches(tree, source)
+    if isinstance(source, Mapping) and all(map(is_name, source)):
+        return titled(tree, source)
+    tree = replace(tree, titles=None, made_titles=None, titled_by=None, classes=None)
+    tree = replace(tree, terms=(), leaf_terms=None, fits=None)
+    if source is None:
+        return replace(tree, aliases=None)
+    if tree.typical is not None and isinstance(source, str) and source == TYPICAL:
+        return with_true_titles(replace(tree, titled_by=(TYPICAL, False)))
+    if isinstance(source, Mapping) or is_series(source):
+        name = getattr(source, "name", None) or "group"
+        rows = [{name: value} for value in values_by_node(source, tree.nodes, "source")]
+        values = among = attribute_values({}, name, rows)
+    else:
+        name, among = source, attribute_of(whole, source, graph)
+        values = [among[leaf] for leaf in whole.leaves_of(tree)]
+    # Values that mostly differ are names of the nodes, and others are their classes.
+    present = [value for value in among if value is not None]
+    if len(set(present)) > len(present) / 2:
+        return replace(tree, aliases=[None if value is None else str(value) for value in values])
+    return with_true_titles(replace(tree, titled_by=(str(name), name is source), classes=values))
+
+
+def with_true_titles(tree: CommunityTree, network: Any = None) -> CommunityTree:
+    """Work the titles out from their sources. A later network may have newer classes."""
+    if tree.titled_by is None and not tree.terms:
+        return tree
+    name, is_attribute = tree.titled_by or ("", False)
+    if is_attribute and is_graph(network):
+        earlier = tree.classes or [None] * len(tree.nodes)
+        pairs = zip(node_attributes(network, tree.nodes), earlier, strict=True)
+        columns = scalar_columns([{"class": row.get(name, old)} for row, old in pairs], None)
+        tree = replace(tree, classes=columns.get("class"))
+    titles = class_titles(tree) | _term_titles(tree)
+    return replace(tree, made_titles=titles or None)
+
+
+def _titled_by_matches(tree: CommunityTree, matches: Mapping[str, Sequence[Any]]) -> CommunityTree:
+    """Keep the significant rows of a table, and the members that it tells of."""
     for column in ("group", "community", "f1", "q_value"):
         if column not in matches:
             raise ValueError(f"a table of matches needs the column {column!r}, as enrich gives it")
-    folds = matches.get("fold_enrichment", np.full(len(matches["group"]), np.inf))
-    words, fits, tree_nodes = _words_for_groups(matches), defaultdict(list), {}
-    columns = (matches[key] for key in ("group", "community", "f1", "q_value"))
-    for group, community, f1, q_value, fold in zip(*columns, folds, strict=True):
-        if q_value <= SIGNIFICANT and fold > 1:
-            if community not in tree_nodes:
-                tree_nodes[community] = find_community(tree, community)
-            agreement = (f1 - f1 / fold) / (1 - f1 / fold)
-            fits[words[group]].append(_Fit(agreement, fold, community, tree_nodes[community]))
+    words, rows_of = _words_for_groups(matches), defaultdict(list)
+    for values in zip(*(matches[column] for column in matches), strict=True):
+        row = {"fold_enrichment": len(tree.nodes), **dict(zip(matches, values, strict=True))}
+        if row["q_value"] <= SIGNIFICANT and row["fold_enrichment"] > 1:
+            rows_of[words[row["group"]]].append(row)
 
+    terms, fits, table = list(tree.terms), dict(tree.fits or {}), len(tree.terms)
+    leaf_terms = list(tree.leaf_terms or [None] * len(tree.nodes))
+    find = cache(partial(find_community, tree))
+    for title, rows in rows_of.items():
+        for row in rows:
+            node = row["node"] = find(row["community"])
+            count = float(row.setdefault("n_members", tree.full.sizes[node]))
+            share = float(row.setdefault("overlap", row["f1"] * count)) / count
+            row["fit"] = _fit(len(terms), float(row["f1"]), float(row["fold_enrichment"]), share)
+            fits[node] = (*fits.get(node, ()), tuple(row["fit"]))
+        best = max(rows, key=lambda row: row["fit"].agreement)
+        leaves, strangers = _known_leaves(tree, rows, best)
+        for leaf in leaves:
+            leaf_terms[leaf] = (*(leaf_terms[leaf] or ()), len(terms))
+        size = float(best.get("group_size", best["n_members"]))
+        chance = best["fit"].share / best["fit"].fold
+        terms.append(tuple(_Term(title, table, size, chance, best["fit"].agreement, strangers)))
+    tree = replace(tree, terms=tuple(terms), leaf_terms=leaf_terms, fits=fits)
+    # Without a source, as after GraphML, the earlier titles cannot be made again.
+    new = _term_titles(tree, table)
+    given = {node: text for node, text in (tree.titles or {}).items() if node not in new}
+    return replace(
+        tree, titles=given or None, made_titles={**(tree.made_titles or {}), **new} or None
+    )
+
+
+def _known_leaves(
+    tree: CommunityTree, rows: Sequence[dict[str, Any]], best: dict[str, Any]
+) -> tuple[set[int], int]:
+    """Return a group's listed members or, unless those are nodes, its best community's members."""
+    inside = set(tree.full.leaves(best["node"]).tolist())
+    if isinstance(best.get("members"), list):
+        leaves = {tree.leaf_of.get(node, -1) for row in rows for node in row["members"]}
+        if -1 not in leaves and len(leaves & inside) == best["overlap"]:
+            return leaves, 0
+    return inside, round(len(inside) * (1 - best["fit"].share))
+
+
+def _fit(term: int, f1: float, fold: float, share: float) -> _Fit:
+    return _Fit(term, (f1 - f1 / fold) / (1 - f1 / fold), fold, share)
+
+
+def _fits_by_term(tree: CommunityTree) -> dict[int, dict[int, _Fit]]:
+    """Gather the fits that still hold. A group whose best is gone finds its best match anew."""
+    fits: dict[int, dict[int, _Fit]] = {place: {} for place in range(len(tree.terms))}
+    for node, own in (tree.fits or {}).items():
+        for fit in map(_Fit._make, own):
+            fits[fit.term][node] = fit
+    terms, leaves_of = list(map(_Term._make, tree.terms)), defaultdict(list)
+    is_lost = [all(fit.agreement < terms[at].best for fit in fits[at].values()) for at in fits]
+    for leaf, places in enumerate(tree.leaf_terms or ()):
+        for place in places or ():
+            if is_lost[place]:
+                leaves_of[place].append(leaf)
+    if leaves_of and tree.full.root:
+        found = best_marked(list(map(np.array, leaves_of.values())), tree.full, tree.homes)
+        for place, node, shared in zip(leaves_of, *(own.tolist() for own in found), strict=True):
+            term, size = terms[place], int(tree.full.sizes[node])
+            overlap = shared - term.strangers
+            if (share := overlap / size) > term.chance:
+                f1 = 2 * overlap / (size + term.size)
+                fits[place].setdefault(node, _fit(place, f1, share / term.chance, share))
+    return fits
+
+
+def _term_titles(tree: CommunityTree, first: int = 0) -> dict[int, str]:
+    """Offer each group, from a place on, to its best community, which takes the best offer."""
     parents, offers = tree.homes[tree.full.parents], []
-    for title, own in fits.items():
-        best, *others = sorted(own, key=lambda fit: (-fit.agreement, fit.tree_node))
-        siblings = (fit for fit in others if parents[fit.tree_node] == parents[best.tree_node])
-        rival = next((fit.agreement for fit in siblings if fit.tree_node != best.tree_node), 0)
+    for place, fits in _fits_by_term(tree).items():
+        if place < first or not fits:
+            continue
+        node, *others = sorted(fits, key=lambda node: (-fits[node].agreement, node))
+        best, term = fits[node], _Term(*tree.terms[place])
+        rival = next((fits[at].agreement for at in others if parents[at] == parents[node]), 0)
         is_telling = best.fold >= LEAST_FOLD or best.agreement >= LEAST_AGREEMENT
         if is_telling and best.agreement >= max(LEAD * rival, FAINTEST):
-            offers.append((best.agreement, best.community, title))
-    titles: dict[str, str] = {}
-    for _, community, title in sorted(offers, key=lambda offer: -offer[0]):
-        titles.setdefault(community, title)
-    return titled(tree, titles)
+            title = term.words if best.share >= MOST else f"{percent(best.share)} {term.words}"
+            offers.append(((term.table, best.agreement, -place), node, title))
+    return {node: title for _, node, title in sorted(offers)}
 
 
 def _words_for_groups(matches: Mapping[str, Sequence[Any]]) -> dict[Hashable, str]:

@@ -12,6 +12,7 @@ from itertools import islice
 from typing import Any, TextIO
 
 import rmnl_graph as rg
+from rmnl_graph.common.notices import joined, shortened
 
 PROGRAM = "rmnl-graph"
 STANDARD_STREAM = "-"
@@ -133,12 +134,12 @@ def _largest(h: rg.Hierarchy) -> list[str]:
     communities, sets = h.communities_at(), h.communities()
     shown = communities[:MOST_ROWS]
     scores = [name for name in _SCORES if any(getattr(c, name) is not None for c in shown)]
-    rows = [["community", "name", "nodes", *scores, "title or members, best-connected first"]]
+    rows = [["community", "name", "nodes", *scores, "title or members, most typical first"]]
     for c in shown:
         members = [*dict.fromkeys([*c.key_members, *islice(c, TEXT_WIDTH)])]
         number = next(number for number, nodes in enumerate(sets) if members[0] in nodes)
         values = [_cell(getattr(c, name), _SCORES[name]) for name in scores]
-        text = ", ".join(map(str, members))
+        text = joined(members)
         text = text if text.startswith(c.title) else f"{c.title} ({text})"
         rows.append([str(number), c.name, f"{len(c):,}", *values, _cell(text, "")])
     rest = [f"  and {len(communities) - MOST_ROWS:,} more"] * (len(communities) > MOST_ROWS)
@@ -157,7 +158,7 @@ def _surest(table: Columns, heading: str, forms: Mapping[str, str]) -> list[str]
 
 def _cell(value: Any, form: str) -> str:
     text = "" if value is None else printable(format(value, form))
-    return text if len(text) <= TEXT_WIDTH else text[: TEXT_WIDTH - 3] + "..."
+    return text if len(text) <= TEXT_WIDTH else shortened(text, TEXT_WIDTH - 4).rstrip("…") + " ..."
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -3,11 +3,14 @@
 import importlib
 import inspect
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from types import ModuleType
 
 LONGEST_NAME = 40
+# What stands between names, from the weakest to the strongest. The page's text.js has them too.
+SEPARATORS = (", ", "; ", " | ")
 
 
 def warn(message: str) -> None:
@@ -59,10 +62,20 @@ def printable(name: object, length: int = LONGEST_NAME) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
+def joined(names: Iterable[object]) -> str:
+    """List names with a stronger separator than any of them holds, as in "Doe, Jane; Roe, Ann"."""
+    texts, separator = list(map(str, names)), SEPARATORS[0]
+    for weaker, stronger in pairwise(SEPARATORS):
+        if any(weaker in text for text in texts):
+            separator = stronger
+    return separator.join(texts)
+
+
 def shortened(title: str, length: int) -> str:
     """Do as `printable`, but drop whole names from the end of a list before cutting into one."""
-    while len(title) > length and ", " in title:
-        title = title.rpartition(", ")[0]
+    separator = next((mark for mark in SEPARATORS[::-1] if mark in title), SEPARATORS[0])
+    while len(title) > length and separator in title:
+        title = title.rpartition(separator)[0]
     return printable(title, length)
 
 

@@ -21,7 +21,7 @@ from rmnl_graph.tree.derivation import NOWHERE, Regrowth, derived, regrown, with
 from rmnl_graph.tree.kept_edges import KeptEdges
 from rmnl_graph.tree.matching import with_names_of
 from rmnl_graph.tree.prunings import highest, pruning_at
-from rmnl_graph.tree.scores import best_connected, edge_shares, highest_scoring, place_edges
+from rmnl_graph.tree.scores import edge_shares, highest_scoring, most_typical, place_edges
 
 # Those that are tried beside the levels, for a cut that is like some labels. Nearest to 1 first.
 RESOLUTIONS = [2.0**power for power in sorted(range(-4, 9), key=abs)]
@@ -344,7 +344,7 @@ def _described(
         ordered = full.renamed(full.starts[:size])
         adjacency = tree.edges.renamed(full.starts).adjacency(size)
         edges = place_edges(ordered, adjacency)
-        keys = np.append(full.leaf_order, -1)[best_connected(ordered, communities, edges)]
+        keys = np.append(full.leaf_order, -1)[most_typical(ordered, communities, edges)]
         is_altered = ~is_intact[growth.origins] | (
             growth.cores[growth.origins] != np.arange(len(is_new))
         )

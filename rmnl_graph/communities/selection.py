@@ -20,7 +20,7 @@ from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.kept_edges import KeptEdges
 from rmnl_graph.tree.prunings import pruning_at, split_resolutions
-from rmnl_graph.tree.scores import best_connected, edge_shares, outlier_scores, place_edges
+from rmnl_graph.tree.scores import edge_shares, most_typical, outlier_scores, place_edges
 
 
 def choose_communities(
@@ -64,5 +64,5 @@ def choose_communities(
         evidence=evidence,
         edges=KeptEdges.of(adjacency),
     )
-    condensed = replace(condensed, keys=best_connected(tree, condensed.communities, edges))
+    condensed = replace(condensed, keys=most_typical(tree, condensed.communities, edges))
     return with_remainders(condensed) if is_network else condensed

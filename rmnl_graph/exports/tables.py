@@ -8,7 +8,7 @@ import numpy as np
 
 from rmnl_graph.common.arrays import Node
 from rmnl_graph.common.delimited import one_line
-from rmnl_graph.common.notices import require
+from rmnl_graph.common.notices import joined, require
 from rmnl_graph.tree.columns import Column, free_heading, known, statuses
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import (
@@ -86,7 +86,7 @@ def community_columns(tree: CommunityTree) -> dict[str, Column]:
         **{name: sets[nodes].tolist() for name, sets in tree.level_columns().items()},
         "title": titles_of(tree, nodes),
         "key_members": [
-            ", ".join(keys) for keys in key_member_lists(tree, distinct_names(tree.nodes))
+            joined(keys) for keys in key_member_lists(tree, distinct_names(tree.nodes))
         ],
         **({} if tree.typical is None else {"typical": typical}),
         **last,

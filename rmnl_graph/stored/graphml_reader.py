@@ -187,6 +187,7 @@ def _described(document: TreeDocument, tree: CommunityTree) -> CommunityTree:
         tree,
         keys=on_communities("rmnl_keys", _keys),
         titles=given("rmnl_given_title", unescape),
+        made_titles=given("rmnl_made_title", unescape),
         aliases=[aliases.get(leaf) for leaf in range(len(tree.nodes))] if aliases else None,
         component_count=int(document.about["rmnl_component_count"]),
         numbers=on_communities("rmnl_number", int),

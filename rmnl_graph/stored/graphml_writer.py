@@ -105,7 +105,7 @@ def _write_communities(tree: CommunityTree, stream: TextIO) -> None:
     tree = replace(
         tree,
         keys=tree.key_table,
-        titles=titles if tree.aliases else tree.titles,
+        made_titles=titles if tree.aliases else tree.made_titles,
         births=dict(zip(communities, birth[communities].tolist(), strict=True)),
         deaths=dict(zip(communities, death[communities].tolist(), strict=True)),
         attributes={},
@@ -164,6 +164,7 @@ def _on_communities(tree: CommunityTree) -> dict[str, Mapping[int, Scalar]]:
     return {
         "rmnl_keys": {node: " ".join(map(str, tree.key_leaves(node))) for node in keyed},
         "rmnl_given_title": tree.titles or {},
+        "rmnl_made_title": tree.made_titles or {},
         "rmnl_number": dict(zip(communities, numbers, strict=False)),
         "rmnl_typical": {
             node: f"[{', '.join(encode_nodes(others))}]"

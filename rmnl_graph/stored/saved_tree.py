@@ -176,7 +176,8 @@ def from_state(state: dict[str, Any]) -> CommunityTree:
             f"this hierarchy was stored in version {state['version']} of its format, which is "
             f"newer than version {STATE_VERSION}, the last that this rmnl_graph reads: upgrade it"
         )
-    fields = {name: state[name] for name in FIELDS if FIELDS[name].since <= state["version"]}
+    known = (name for name, field in FIELDS.items() if field.since <= state["version"])
+    fields = {name: state[name] for name in known if name in state}
     if state.get("is_absolute"):  # Version 4 knew only this choice.
         fields["negative"] = "absolute"
     fields["edges"] = state.get("edges") and KeptEdges(*state["edges"])

@@ -90,6 +90,11 @@ def _check_descriptions(tree: CommunityTree) -> None:
         of_parents = tree.resolutions[full.parents[full.leaf_count : -1] - full.leaf_count]
         if (tree.resolutions < np.append(of_parents, 0)).any():
             raise ValueError("a merge has a resolution below 0, or below that of its parent")
+    terms = [place for own in tree.leaf_terms or () for place in own or ()]
+    fits = [fit for own in (tree.fits or {}).values() for fit in own]
+    is_sound = all(len(fit) == 4 for fit in fits) and all(len(term) == 6 for term in tree.terms)
+    if not is_sound or not {*terms, *(fit[0] for fit in fits)} <= set(range(len(tree.terms))):
+        raise ValueError("the known groups of its titles do not fit it")
     if tree.keys is None:
         return
     is_due = np.arange(KEY_COUNT) < full.sizes[communities, None]

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
+from itertools import combinations
 from typing import Annotated, Any, NamedTuple, get_args, get_type_hints
 
 import numpy as np
@@ -14,6 +15,7 @@ from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.kept_edges import KeptEdges
 from rmnl_graph.tree.scores import NO_LEAF, find_near_copies, highest_scoring, lifetimes
 
+MEMBERS_IN_A_TITLE = 3
 # The fields of the scores that not every tree has, with their headings.
 OPTIONAL_SCORES = {"support": "support", "q_values": "q_value", "evidence": "evidence"}
 # What an update has made of a community. `changes` holds places in this list.
@@ -103,8 +105,18 @@ class CommunityTree:
 
     # The key members, filled up with NO_LEAF.
     keys: Annotated[IntArray | None, Field(2, Per.ROW, np.int32)] = None
-    # The titles that do not come from key members.
+    # The titles that were given as text. They stay with a community's name.
     titles: Annotated[Mapping[int, str] | None, Field(2, Per.SOME_COMMUNITIES, str)] = None
+    # The titles that were worked out from the next five fields, and hold for these very members.
+    made_titles: Annotated[Mapping[int, str] | None, Field(6, Per.SOME_COMMUNITIES, str)] = None
+    # An attribute's name and values, and whether a later network may have it under that name.
+    # Without values, the name stands for the typical nodes.
+    titled_by: Annotated[tuple[str, bool] | None, Field(6, Per.TREE, tuple)] = None
+    classes: Annotated[Sequence[Scalar | None] | None, Field(6, Per.LEAF, object)] = None
+    # Known groups, as in `analysis.titles`; the places of a leaf's groups; and a community's fits.
+    terms: Annotated[tuple[tuple, ...], Field(6, Per.TREE, tuple)] = ()
+    leaf_terms: Annotated[Sequence[tuple | None] | None, Field(6, Per.LEAF, tuple)] = None
+    fits: Annotated[Mapping[int, tuple] | None, Field(6, Per.SOME_COMMUNITIES, tuple)] = None
     # What titles and pictures call a leaf in place of its own text.
     aliases: Annotated[Sequence[str | None] | None, Field(2, Per.LEAF, str)] = None
     # The network's connected components; 0 if the input was no network, or is not known.
@@ -190,6 +202,34 @@ class CommunityTree:
         if self.keys is not None:
             return self.keys
         return highest_scoring(self.full, self.communities, -self.outlier)
+
+    @cached_property
+    def own_titles(self) -> Mapping[int, str]:
+        """The titles that do not come from key members."""
+        return {**(self.made_titles or {}), **(self.titles or {})}
+
+    @cached_property
+    def title_leaves(self) -> Mapping[int, Sequence[int]]:
+        """The members that title each community, unlike those of any community inside it.
+
+        They are its first key members. If those are taken, the last gives way to a key member from
+        outside the community that took them, its own or a child's, or else to the next ones.
+        """
+        chosen: dict[int, Sequence[int]] = {}
+        owners: dict[frozenset[int], int] = {}
+        for node in self.communities[::-1].tolist():
+            keys = self.key_leaves(node)
+            leaves: Sequence[int] = keys[:MEMBERS_IN_A_TITLE]
+            if (owner := owners.get(frozenset(leaves))) is not None:
+                start, size = self.full.starts[owner], self.full.sizes[owner]
+                others = keys + [chosen[child][0] for child in self.children_of(node)]
+                outside = [at for at in others if not 0 <= self.full.starts[at] - start < size]
+                options = [(*leaves[:-1], leaf) for leaf in outside]
+                options += combinations(keys, len(leaves))
+                leaves = next((own for own in options if frozenset(own) not in owners), leaves)
+            chosen[node] = leaves
+            owners[frozenset(leaves)] = node
+        return chosen
 
     @cached_property
     def leaf_of(self) -> Mapping[Node, int]:

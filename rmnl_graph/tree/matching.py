@@ -1,6 +1,6 @@
 """Which tree nodes best match given groups of leaves, and which inherit earlier names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -87,6 +87,10 @@ def succeeding(tree: CommunityTree, earlier: CommunityTree, leaf_of: IntArray) -
         tree,
         attributes={name: values for name, values in columns.items() if values is not None},
         aliases=earlier.aliases and _moved(earlier.aliases, leaf_of, size),
+        titled_by=earlier.titled_by,
+        classes=earlier.classes and _moved(earlier.classes, leaf_of, size),
+        terms=earlier.terms,
+        leaf_terms=earlier.leaf_terms and _moved(earlier.leaf_terms, leaf_of, size),
     )
     if size == 1:
         return replace(tree, used_numbers=earlier.next_number)
@@ -110,9 +114,12 @@ def succeeding(tree: CommunityTree, earlier: CommunityTree, leaf_of: IntArray) -
     numbers[0] = 0
     numbers[rows] = earlier.community_numbers[old_rows]
     changes[nodes], changes[-1] = UNCHANGED, UNCHANGED if old_sums[-1] == new_sums[-1] else CHANGED
-    given, pairs = earlier.titles or {}, zip(old_nodes.tolist(), nodes.tolist(), strict=True)
-    titles = {node: given[old] for old, node in pairs if old in given}
-    tree = replace(tree, numbers=numbers, changes=changes, titles=titles)
+    pairs = list(zip(old_nodes.tolist(), nodes.tolist(), strict=True))
+    same = [(old, node) for old, node in pairs if changes[node] == UNCHANGED]
+    tree = replace(tree, numbers=numbers, changes=changes, titles=_passed(earlier.titles, pairs))
+    tree = replace(
+        tree, made_titles=_passed(earlier.made_titles, same), fits=_passed(earlier.fits, same)
+    )
 
     others = np.delete(earlier.communities, old_rows)
     tree = with_names_of(tree, _listed(earlier, others, leaf_of), changes < 0)
@@ -120,6 +127,11 @@ def succeeding(tree: CommunityTree, earlier: CommunityTree, leaf_of: IntArray) -
     count = int(np.sum(numbers < 0))
     numbers[numbers < 0] = earlier.next_number + np.arange(count)
     return replace(tree, used_numbers=earlier.next_number + count)
+
+
+def _passed(values: Mapping[int, Any] | None, pairs: list[tuple[int, int]]) -> Any:
+    """Pass values from earlier tree nodes to their heirs, or return None if none is left."""
+    return {node: values[old] for old, node in pairs if values and old in values} or None
 
 
 def _moved(values: Sequence[Any], leaf_of: IntArray, size: int) -> list[Any] | None:

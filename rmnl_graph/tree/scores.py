@@ -128,16 +128,21 @@ def outlier_scores(tree: Dendrogram, adjacency: sp.csr_array, labels: IntArray) 
 def highest_scoring(tree: Dendrogram, communities: IntArray, scores: FloatArray) -> IntArray:
     """List each community's key members where there are no edges, by one score for each leaf."""
     no_edges = PlacedEdges(np.empty((0, 2), np.int32), np.empty(0), np.empty(0, np.int64))
-    return best_connected(tree, communities, no_edges, scores)
+    return most_typical(tree, communities, no_edges, scores)
 
 
-def best_connected(
+def most_typical(
     tree: Dendrogram, communities: IntArray, edges: PlacedEdges, scores: FloatArray | None = None
 ) -> IntArray:
-    """List, for each community, the leaves with the most edge weight inside it, plus any score.
+    """List each community's leaves that are well tied inside it, and have little weight outside.
 
-    `communities` has parents before their children. Ties go to the lower leaf.
+    A leaf with the weight w inside, of s in all, scores (w / s)^2 w / (w + m), where m is the
+    median of s. The last factor levels off, so that no hub wins by its weight alone. A leaf without
+    edges keeps its place in `scores`. `communities` has parents first. Ties go to the lower leaf.
     """
+    strengths = np.zeros(tree.leaf_count)
+    for end in edges.ends.T:
+        strengths += np.bincount(end, edges.weights, tree.leaf_count)
     keys = np.full((len(communities), KEY_COUNT), NO_LEAF, dtype=np.int64)
     if len(communities):
         row = np.full(tree.root + 1, -1, dtype=np.int32)
@@ -151,6 +156,8 @@ def best_connected(
             holder[edges.ancestors],
             edges.ends,
             edges.weights.astype(np.float64, copy=False),
+            strengths,
+            float(np.median(strengths[strengths > 0])) if strengths.any() else 0.0,
         )
     return keys.astype(np.int32)
 
@@ -164,6 +171,8 @@ def _rank_upward(
     edge_homes: IntArray,
     ends: IntArray,
     weights: FloatArray,
+    strengths: FloatArray,
+    median: float,
 ) -> None:
     """Fill `keys` from the smallest community up, adding each edge in the first that holds it.
 
@@ -176,14 +185,20 @@ def _rank_upward(
         first[row] = -1
     for edge in range(len(weights)):
         following[edge], first[edge_homes[edge]] = first[edge_homes[edge]], edge
+    inside = np.empty(len(scores), np.float64)
     for leaf in range(len(scores)):
+        inside[leaf] = 0.0
         _offer(keys, int(leaf_homes[leaf]), leaf, scores)
     for row in range(len(keys) - 1, -1, -1):
         edge = first[row]
         while edge >= 0:
             for side in range(2):
-                scores[ends[edge, side]] += weights[edge]
-                _offer(keys, row, int(ends[edge, side]), scores)
+                end = int(ends[edge, side])
+                inside[end] += weights[edge]
+                if inside[end] > 0:
+                    share = inside[end] / strengths[end]
+                    scores[end] = share * share / (1 + median / inside[end])
+                _offer(keys, row, end, scores)
             edge = following[edge]
         for place in range(KEY_COUNT):
             if row > 0 and keys[row, place] != NO_LEAF:

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +10,10 @@ import numpy as np
 
 from rmnl_graph.common.arrays import IntArray, Scalar
 from rmnl_graph.common.compiled import kernel
-from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.common.notices import joined
+from rmnl_graph.tree.community_tree import MEMBERS_IN_A_TITLE, CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 
-MEMBERS_IN_A_TITLE = 3
 # What stands for the other side of two-mode data, where an attribute could be named.
 TYPICAL = "typical"
 _NAME = re.compile(r"C(0|[1-9][0-9]{0,17})")
@@ -89,54 +89,43 @@ def shown_names(tree: CommunityTree, leaves: Iterable[int]) -> list[str]:
 
 def titles_of(tree: CommunityTree, tree_nodes: IntArray) -> list[str]:
     """Return the titles of communities. A leaf has its shown name, and another merge no text."""
-    given = tree.titles or {}
 
     def title(node: int) -> str:
-        if node in given:
-            return given[node]
-        return ", ".join(shown_names(tree, tree.key_leaves(node)[:MEMBERS_IN_A_TITLE]))
+        if node in tree.own_titles:
+            return tree.own_titles[node]
+        return joined(shown_names(tree, tree.title_leaves.get(node) or tree.key_leaves(node)))
 
     return [title(node) for node in tree_nodes.tolist()]
 
 
-def titled_by_attribute(
-    tree: CommunityTree,
-    name: Hashable,
-    values: Sequence[Scalar | None],
-    among: Sequence[Scalar | None] = (),
-) -> CommunityTree:
-    """Take values that mostly differ for names of the nodes, and others for their classes.
-
-    That is judged `among` the values of the whole network, if the tree is a part of it.
-    """
-    present = [value for value in among or values if value is not None]
-    classes = sorted(set(present))
-    if len(classes) > len(present) / 2:
-        aliases = [None if value is None else str(value) for value in values]
-        return replace(tree, aliases=aliases, titles=None)
+def class_titles(tree: CommunityTree) -> dict[int, str]:
+    """Title each community by its commonest class, or by the other side's typical nodes."""
+    if tree.titled_by is None:
+        return {}
+    if tree.titled_by == (TYPICAL, False) and tree.classes is None:
+        titles = {node: typical_text(tree, node, MEMBERS_IN_A_TITLE) for node in tree.typical or ()}
+        return {node: text for node, text in titles.items() if text}
+    values = tree.classes or [None] * len(tree.nodes)
+    classes = sorted({value for value in values if value is not None})
     code_of: dict[Any, int] = {value: code for code, value in enumerate(classes)}
     codes = np.array([code_of.get(value, NO_VALUE) for value in values])
     commonest, counts = most_common(tree.full, tree.communities, codes)
-    # 100% means all.
-    shares = counts / tree.full.sizes[tree.communities]
-    percents = np.where(shares < 1, np.clip(np.rint(100 * shares), 1, 99), 100)
-    titles = {
-        node: f"{percent:.0f}% {name} {_as_text(classes[code])}"
-        for node, code, percent in zip(tree.communities.tolist(), commonest, percents, strict=True)
+    shares = (counts / tree.full.sizes[tree.communities]).tolist()
+    return {
+        node: f"{percent(share)} {tree.titled_by[0]} {_as_text(classes[code])}"
+        for node, code, share in zip(tree.communities.tolist(), commonest, shares, strict=True)
         if code != NO_VALUE
     }
-    return replace(tree, titles=titles)
 
 
-def titled_by_typical(tree: CommunityTree) -> CommunityTree:
-    """Title each community of one side by the nodes of the other that are typical of it."""
-    titles = {node: typical_text(tree, node, MEMBERS_IN_A_TITLE) for node in tree.typical or ()}
-    return replace(tree, titles={node: text for node, text in titles.items() if text} or None)
+def percent(share: float) -> str:
+    """Round a positive share, but so that 100% means all."""
+    return f"{min(max(round(100 * share), 1), 99) if share < 1 else 100}%"
 
 
 def typical_text(tree: CommunityTree, tree_node: int, count: int | None = None) -> str:
     """List the other side's typical nodes."""
-    return ", ".join(map(str, (tree.typical or {}).get(tree_node, ())[:count]))
+    return joined((tree.typical or {}).get(tree_node, ())[:count])
 
 
 def titled(tree: CommunityTree, titles: Mapping[Any, Any]) -> CommunityTree:

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 import rmnl_graph as rg
 from rmnl_graph.result import tree_of
-from rmnl_graph.tree.scores import best_connected, place_edges
+from rmnl_graph.tree.scores import most_typical, place_edges
 from tests.exports.samples import clusters
 from tests.viz.trees import ANIMALS, animals, deep
 
@@ -100,22 +100,30 @@ def test_a_community_has_one_name_everywhere(novel):
     shown = {data["name"]: data["title"] for data in h.to_networkx().nodes.values()}
     for c in walk(h):
         assert table.loc[c.name, "key_members"] == c.key_members
-        assert table.loc[c.name, "title"] == shown[c.name] == ", ".join(c.key_members[:3])
+        assert table.loc[c.name, "title"] == shown[c.name] == c.title
 
 
-def test_key_members_have_the_most_weight_inside(novel):
-    G, h = novel
-    for c in walk(h):
-        inside = dict(G.subgraph(c.members).degree(weight="weight"))
-        assert [inside[node] for node in c.key_members] == sorted(inside.values())[::-1][:5]
-        assert len(set(c.key_members)) == min(len(c), 5)
+def typicality(inside, strengths):
+    return (inside / strengths) ** 2 * inside / (inside + np.median(strengths))
+
+
+def test_key_members_are_the_most_typical():
+    G = nx.les_miserables_graph()
+    nx.set_edge_attributes(G, 1, "weight")
+    strengths = np.array([degree for _, degree in G.degree])
+    for c in walk(rg.hierarchy(G)):
+        inside = np.array([len(c.members & set(G[node])) for node in G])
+        scores = dict(zip(G, typicality(inside, strengths), strict=True))
+        best = sorted((scores[node] for node in c), reverse=True)[:5]
+        assert [scores[node] for node in c.key_members] == pytest.approx(best)
 
 
 def test_key_members_of_a_deep_tree_with_ties():
     tree, A = tree_of(deep(60)), nx.to_numpy_array(nx.gnp_random_graph(60, 0.2, seed=0))
-    keys = best_connected(tree.full, tree.communities, place_edges(tree.full, sp.csr_array(A)))
+    keys = most_typical(tree.full, tree.communities, place_edges(tree.full, sp.csr_array(A)))
     for size, row in zip(range(60, 1, -1), keys, strict=True):
-        expected = np.argsort(-A[:size, :size].sum(axis=1), kind="stable")[:5]
+        scores = typicality(A[:size].sum(axis=0), A.sum(axis=0))[:size]
+        expected = np.argsort(-scores.round(12), kind="stable")[:5]
         assert row[row >= 0].tolist() == expected.tolist()
 
 

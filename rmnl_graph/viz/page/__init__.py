@@ -176,7 +176,7 @@ def _communities(tree: CommunityTree, communities: IntArray, holder: IntArray) -
         "number": tree.community_numbers.tolist() or [0],
         "title": titles_of(tree, communities),
         "typical": tree.typical and [typical_text(tree, node) for node in communities.tolist()],
-        "withGivenTitle": sorted(max(int(tree.rows[node]), 0) for node in tree.titles or ()),
+        "withGivenTitle": sorted(max(int(tree.rows[node]), 0) for node in tree.own_titles),
         "parent": holder[full.parents[communities]].tolist(),
         "start": full.starts[communities].tolist(),
         "size": full.sizes[communities].tolist(),

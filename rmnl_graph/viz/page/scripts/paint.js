@@ -94,7 +94,7 @@ class Painter {
     const majority = this.shading?.majority(this.tree.span(community), community);
     const whole = majority ?? (isWhole ? label : this.tree.title(community));
     const [room, forName] = [width - 9, isWhole ? 0 : textWidth(label, plain) + 8];
-    const isRoomy = textWidth(whole.split(", ")[0], bold) <= room - forName;
+    const isRoomy = textWidth(whole.split(separatorOf(whole))[0], bold) <= room - forName;
     Object.assign(pen, { fillStyle: isMain ? inkOn(color) : INK, textAlign: "left", font: bold });
     // A little squeezing reads better than a cut, and the name better than a stump.
     const fitted = this.shortenedList(whole, isRoomy ? room - forName : room / SQUEEZE);
@@ -206,9 +206,10 @@ class Painter {
 
   /** Drop whole names from the end of a list, before cutting into one. */
   shortenedList(text, width) {
-    const parts = text.split(", ");
-    while (parts.length > 1 && this.pen.measureText(parts.join(", ")).width > width) parts.pop();
-    return this.shortened(parts.join(", "), width);
+    const mark = separatorOf(text);
+    const parts = text.split(mark);
+    while (parts.length > 1 && this.pen.measureText(parts.join(mark)).width > width) parts.pop();
+    return this.shortened(parts.join(mark), width);
   }
 
   shortened(text, width) {

@@ -77,7 +77,7 @@ class Panel {
     byId("title").textContent = tree.title(chosen);
     byId("title-note").textContent = tree.communities.withGivenTitle.includes(chosen)
       ? "Titled by whoever made this page."
-      : "Titled by weight inside it.";
+      : "Titled by typical members.";
     byId("swatch").hidden = !this.communityColor(chosen);
     byId("swatch").style.background = this.communityColor(chosen);
     byId("extent").textContent = counted(size, "node") + (chosen === ROOT ? "" : ofAll);

@@ -2,6 +2,9 @@
 
 const byId = (id) => document.getElementById(id);
 
+/** Find what stands between the names of a title: the strongest separator that it holds. */
+const separatorOf = (title) => [" | ", "; "].find((mark) => title.includes(mark)) ?? ", ";
+
 /** Make an element. Strings among the children become text, never markup. */
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
