@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -153,9 +154,9 @@ def _fits_by_term(tree: CommunityTree) -> dict[int, dict[int, _Fit]]:
     """Gather the fits that still hold. A group whose best is gone finds its best match anew."""
     fits: dict[int, dict[int, _Fit]] = {place: {} for place in range(len(tree.terms))}
     for node, own in (tree.fits or {}).items():
-        for fit in map(_Fit._make, own):
+        for fit in starmap(_Fit, own):
             fits[fit.term][node] = fit
-    terms, leaves_of = list(map(_Term._make, tree.terms)), defaultdict(list)
+    terms, leaves_of = list(starmap(_Term, tree.terms)), defaultdict(list)
     is_lost = [all(fit.agreement < terms[at].best for fit in fits[at].values()) for at in fits]
     for leaf, places in enumerate(tree.leaf_terms or ()):
         for place in places or ():

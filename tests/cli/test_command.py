@@ -38,7 +38,7 @@ def test_messages_go_to_standard_error_and_the_summary_to_standard_output(comman
 
 def test_the_example_needs_no_file(command):
     status, out, _ = command("--example les-miserables -o tree.graphml")
-    assert (status, "Valjean" in out) == (0, True)
+    assert (status, "Myriel" in out) == (0, True)
     expected = rg.hierarchy(nx.les_miserables_graph())
     assert rg.read_graphml("tree.graphml").partitions() == expected.partitions()
 

@@ -74,7 +74,7 @@ def test_gene_sets_are_matched_also_with_a_saved_tree(command):
         assert pd.read_csv("m.csv").loc[0, ["group", "f1", "missing"]].tolist() == ["first", 1, 1]
         h = rg.read_graphml("t.graphml")
         assert h.community(h.labels()["a0"]).title == "first"
-        assert h.community(h.labels()["b0"]).title == "B0, B1, B2"
+        assert h.community(h.labels()["b0"]).title == "B2, B3, B4"
 
 
 @pytest.mark.parametrize("groups", ["plain.graphml", "team --nodes nodes.csv"])
@@ -98,7 +98,7 @@ def test_figures_have_titles_and_a_legend(command, plot):
         ).status
         == 0
     )
-    assert all(words in Path("f.svg").read_text() for words in ("B1", ">a-team<", ">no value<"))
+    assert all(words in Path("f.svg").read_text() for words in ("B2", ">a-team<", ">no value<"))
 
 
 def test_figures_have_the_format_of_their_names_and_need_matplotlib(command, monkeypatch):

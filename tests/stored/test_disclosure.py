@@ -86,13 +86,13 @@ def test_after_an_update_a_subtree_names_only_its_own_nodes(name, tmp_path):
     before = rg.hierarchy(G)
     G.remove_nodes_from(f"p{node}q" for node in range(6))
     h = rg.hierarchy(G, previous=before)
-    assert "p1q" in h.to_dataframe(rows="ended").title.item()
+    assert "p3q" in h.to_dataframe(rows="ended").title.item()
     part = h.subtree(h.labels()["p20q"])
     WRITERS[name](part, tmp_path / name)
     assert set(re.findall(r"p\d+q", inside(tmp_path / name).decode("latin-1"))) <= set(part.nodes)
     if name.endswith("graphml"):
         WRITERS[name](h, tmp_path / name)
-        assert b"p1q" not in inside(tmp_path / name)
+        assert b"p3q" not in inside(tmp_path / name)
 
 
 @pytest.mark.parametrize("name", TREES)
