@@ -146,7 +146,7 @@ def test_pruning_keeps_what_is_asked_for_and_changes_nothing_else():
         assert 1 < is_kept.sum() < len(table)
         left, columns = (
             h.prune(**limit).to_dataframe(rows="communities"),
-            ["members", "title", "evidence"],
+            ["members", "key_members", "evidence"],
         )
         assert left[columns].equals(table[columns][is_kept])
     assert h.prune(max_depth=1).communities() == [c.members for c in h.root.children]
