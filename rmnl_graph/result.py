@@ -473,7 +473,7 @@ class Hierarchy:
         Examples
         --------
         >>> rg.hierarchy(nx.barbell_graph(4, 0)).communities_at()
-        [<Community C1 of 4 nodes: 3, 0, 1>, <Community C2 of 4 nodes: 4, 5, 6>]
+        [<Community C1 of 4 nodes: 0, 1, 2>, <Community C2 of 4 nodes: 5, 6, 7>]
         """
         tree = self._tree
         return [Community(tree, node) for node in tree.communities_at(tree.level_number(level))]
@@ -634,9 +634,9 @@ class Hierarchy:
         >>> G = nx.barbell_graph(4, 0)
         >>> rg.hierarchy(G).explain(3, G)
         3 has 4 partners, with a total weight of 4.
-        C1 (4 nodes: 3, 0, 1)
+        C1 (4 nodes: 0, 1, 2)
           75% of the weight, most with 0, 1, 2
-          runner-up: 25% in C2 (4, 5, 6)
+          runner-up: 25% in C2 (5, 6, 7)
         C0 (8 nodes: 3, 4, 0)
           100% of the weight, most with 0, 1, 2
         """
@@ -1576,7 +1576,7 @@ class Community:
     --------
     >>> c = rg.hierarchy(nx.barbell_graph(4, 0)).community("C1")
     >>> c
-    <Community C1 of 4 nodes: 3, 0, 1>
+    <Community C1 of 4 nodes: 0, 1, 2>
     >>> c.members, c.parent.name, round(c.conductance, 3)
     ({0, 1, 2, 3}, 'C0', 0.077)
     """
