@@ -1336,10 +1336,10 @@ class Hierarchy:
         >>> rg.hierarchy(nx.karate_club_graph()).plot().figure.savefig("tree.png")
         """
         from rmnl_graph.viz.coloring import choose_coloring
-        from rmnl_graph.viz.dendrogram import plot_dendrogram
+        from rmnl_graph.viz.icicle import plot_icicle
 
         coloring = choose_coloring(self._tree, level, highlight, color, None, palette, cmap)
-        return plot_dendrogram(self._tree, coloring, ax)
+        return plot_icicle(self._tree, coloring, ax)
 
     def plot_adjacency(
         self,

@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray
 from rmnl_graph.common.notices import short_number
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.viz import canvas
 from rmnl_graph.viz.coloring import Coloring
 from rmnl_graph.viz.colors import SOFT_INK
-from rmnl_graph.viz.dendrogram import discernible
 from rmnl_graph.viz.margin import add_legend, draw_margin, margin_inches
 
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ def plot_adjacency(
         _draw_grid(ax, full.leaf_count)
 
     visible = np.flatnonzero(
-        discernible(tree, SMALLEST_OUTLINE / row_height, wanted=coloring.communities)
+        _discernible(tree, SMALLEST_OUTLINE / row_height, wanted=coloring.communities)
     )
     thin = {"edgecolors": SOFT_INK, "linewidths": 0.5, "alpha": 0.7}
     canvas.add_polygons(ax, _blocks(full, visible), facecolors="none", **thin)
@@ -58,6 +57,24 @@ def plot_adjacency(
     draw_margin(ax, tree, coloring)
     add_legend(ax, coloring, drop=16)
     return ax
+
+
+def _discernible(tree: CommunityTree, least: float, *, wanted: IntArray) -> BoolArray:
+    """Mark the root, and the communities of at least `least` members that can be told apart.
+
+    One that nearly fills the marked community around it is left out, unless it is `wanted`.
+    """
+    full = tree.full
+    marked = np.zeros(full.root + 1, dtype=bool)
+    marked[wanted[full.sizes[wanted] >= least]] = marked[full.root] = True
+    parents = full.nearest_marked(tree.is_community)[full.parents]
+    size_around = full.sizes.copy()
+    for community in tree.communities[full.sizes[tree.communities] >= least][1:]:
+        outer = size_around[parents[community]]
+        marked[community] |= outer - full.sizes[community] >= least / 2
+        if not marked[community]:
+            size_around[community] = outer
+    return marked
 
 
 def _blocks(full: Dendrogram, tree_nodes: IntArray) -> FloatArray:

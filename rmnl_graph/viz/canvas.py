@@ -70,7 +70,8 @@ def write(ax: "Axes", text: str, at: Any, offset: Any = (0, 0), **style: Any) ->
 
 def write_below(ax: "Axes", text: str) -> None:
     """Write a caption under the axes."""
-    write(ax, text, (0.5, 0), (0, -8), xycoords="axes fraction", ha="center", color=SOFT_INK)
+    style = {"ha": "center", "va": "top", "color": SOFT_INK}
+    write(ax, text, (0.5, 0), (0, -4), xycoords="axes fraction", **style)
 
 
 def add_lines(ax: "Axes", segments: Any, **style: Any) -> None:

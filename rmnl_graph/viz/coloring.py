@@ -64,8 +64,7 @@ def page_shading(tree: CommunityTree, color: Any, graph: Any) -> Shading:
     given = community_values(tree, color, graph)
     if given is None:
         return choose_shading(tree, color, graph)
-    shading, colors = _of_communities(tree, None, *given, _DEFAULT_SCHEME)
-    return shading._replace(of_communities=colors[tree.communities])
+    return _of_communities(tree, None, *given, _DEFAULT_SCHEME)[0]
 
 
 def shade(
@@ -256,7 +255,8 @@ def _of_communities(
     if level is not None:
         of_level = own[full.holders(tree.levels[level])[: full.leaf_count]]
         colors[: full.leaf_count] = np.where(of_level != ALONE, of_level, colors[: full.leaf_count])
-    return shading._replace(of_leaves=colors[: full.leaf_count], classes=None), colors
+    shading = shading._replace(of_leaves=colors[: full.leaf_count], classes=None)
+    return shading._replace(of_communities=colors[tree.communities]), colors
 
 
 def _highlighted(tree: CommunityTree, highlight: Any) -> tuple[BoolArray, list[int]]:

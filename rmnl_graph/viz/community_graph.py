@@ -1,5 +1,6 @@
 """The communities of a level as discs, and the weight between them as lines."""
 
+import textwrap
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -44,6 +45,10 @@ def plot_community_graph(
     places = keep_apart(places, radii + 0.55 / np.sqrt(len(shown)))
 
     ax = canvas.axes_or_new(ax, *((7.5, 5.5) if len(shown) <= 15 else (10, 8)))
+    ax.set_axis_off()
+    lines_below = _write_caption(ax, len(shown), len(coloring.communities), weights, links)
+    add_legend(ax, coloring, drop=6 + 10 * lines_below)
+    canvas.settle(ax)
     reach = radii[:, None] + np.array((0.2, 0))  # Titles are wide.
     corners = np.vstack((places - reach, places + reach))
     scale = marks.frame(ax, corners, margin=0.08)
@@ -61,15 +66,18 @@ def plot_community_graph(
             coloring.of_tree_nodes[tree.full.leaves(community) if is_pie else [community]],
             coloring,
         )
-        labeller.reserve(place, 1.3 * scale * radius)
+        labeller.reserve(place, 2 * scale * radius)
     for at, number in enumerate(shown.tolist()):
         title = shortened(coloring.titles[number], 34 if len(shown) <= 15 else 20)
         is_lit = coloring.is_lit[coloring.communities[number]]
         style = {"fontsize": 8 if len(shown) <= 15 else 7} | ({} if is_lit else {"color": SOFT_INK})
-        text = f"{title}\n{coloring.names[number]} ({sizes[at]:,})"
-        labeller.write(text, places[at], 2 * scale * radii[at] + 2, **style)
-    _write_caption(ax, len(shown), len(coloring.communities), weights, links)
-    add_legend(ax, coloring, drop=16)
+        name = coloring.names[number]
+        tag = f"\n{name} ({sizes[at]:,})"
+        for text in (title + tag, shortened(title, 14) + tag, name):
+            if labeller.write(
+                text, places[at], 2 * scale * radii[at] + 2, in_layout=False, **style
+            ):
+                break
     return ax
 
 
@@ -111,7 +119,8 @@ def _draw_disc(
 
 def _write_caption(
     ax: "Axes", shown: int, total: int, weights: FloatArray, links: sp.coo_array
-) -> None:
+) -> int:
+    """Say what the marks stand for, and return the number of lines."""
     parts = [counted(total, "community", "communities") + ", area by size"]
     if shown < total:
         parts[0] = f"The largest {shown} of {parts[0]}"
@@ -119,4 +128,7 @@ def _write_caption(
         parts.append(f"Line width by √weight, up to a weight of {short_number(weights.max())}")
     if links.nnz < np.count_nonzero(weights):
         parts[-1] += f"; the {LINKS_EACH} heaviest of each"
-    canvas.write_below(ax, ". ".join(parts))
+    letters = canvas.size_in_points(ax)[0] / (canvas.CHARACTER_WIDTH * canvas.FONT_SIZE)
+    lines = textwrap.wrap(". ".join(parts), max(int(letters), 20))
+    canvas.write_below(ax, "\n".join(lines))
+    return len(lines)

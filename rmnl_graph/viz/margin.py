@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.notices import counted, printable
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import shown_names
@@ -40,18 +40,14 @@ def margin_inches(tree: CommunityTree, coloring: Coloring) -> float:
     return (canvas.FONT_SIZE * canvas.CHARACTER_WIDTH * letters + names) / canvas.POINTS_PER_INCH
 
 
-def draw_margin(
-    ax: "Axes", tree: CommunityTree, coloring: Coloring, edges: FloatArray | None = None
-) -> None:
+def draw_margin(ax: "Axes", tree: CommunityTree, coloring: Coloring) -> None:
     """Draw a strip of colors on the right, and name the communities and, if they fit, the nodes.
 
-    Leaf i from the left takes up the y range from i to i + 1. On a bent axis, it is drawn from
-    `edges[i]` to `edges[i + 1]`.
+    Leaf i from the left takes up the y range from i to i + 1.
     """
     full = tree.full
     width, height = canvas.size_in_points(ax)
-    edges = np.arange(full.leaf_count + 1.0) if edges is None else edges
-    points, row_height = edges * height / edges[-1], height / full.leaf_count
+    row_height = height / full.leaf_count
     are_named = row_height >= SMALLEST_NAMED_ROW
     right = 1 + (STRIP_GAP + STRIP_WIDTH) / width
     _draw_strip(ax, tree, coloring, 1 + STRIP_GAP / width, right, row_height)
@@ -64,7 +60,7 @@ def draw_margin(
     style = {"offset": (indent, 0), "xycoords": ("axes fraction", "data")}
 
     def write(text: str, start: int, stop: int, **own: object) -> None:
-        middle = (points[start] + points[stop]) / 2
+        middle = row_height * (start + stop) / 2
         if all(abs(middle - other) >= CAPTION_HEIGHT for other in taken):
             taken.append(middle)
             canvas.write(ax, text, (right, (start + stop) / 2), **style | own)
@@ -75,7 +71,7 @@ def draw_margin(
     starts, sizes = full.starts[coloring.communities], full.sizes[coloring.communities]
     is_lit = coloring.is_lit[coloring.communities]
     # Caption a community only if it is highlighted, or tall enough to tell whose caption it is.
-    has_room = points[starts + sizes] - points[starts] >= CAPTION_HEIGHT / 2
+    has_room = sizes * row_height >= CAPTION_HEIGHT / 2
     has_room |= is_lit & ~is_lit.all()
     length = TITLE_LENGTH_BESIDE_NAMES if are_named else TITLE_LENGTH
     for place in (place for place in coloring.highlighted_first() if has_room[place]):
@@ -170,8 +166,9 @@ def add_legend(ax: "Axes", coloring: Coloring, *, drop: float = 0, of_level: boo
     width, _ = canvas.size_in_points(ax)
     shift = canvas.matplotlib("transforms").ScaledTranslation
     lowered = shift(0, -drop / canvas.POINTS_PER_INCH, ax.figure.dpi_scale_trans)
-    column = canvas.FONT_SIZE * (canvas.CHARACTER_WIDTH * max(map(len, entries.values())) + 3)
-    rows = -(-len(entries) // max(1, int(width // column)))
+    lengths = np.sort(list(map(len, entries.values())))[::-1]
+    columns = np.cumsum(canvas.FONT_SIZE * (canvas.CHARACTER_WIDTH * lengths + 2))
+    rows = -(-len(entries) // max(1, int((columns <= width).sum())))
     line = canvas.matplotlib("lines").Line2D
     legend = ax.legend(
         [
@@ -187,7 +184,8 @@ def add_legend(ax: "Axes", coloring: Coloring, *, drop: float = 0, of_level: boo
         frameon=False,
         fontsize=canvas.FONT_SIZE,
         title_fontproperties={"size": canvas.FONT_SIZE, "weight": "bold"},
-        handletextpad=0,
+        handlelength=1.2,
+        handletextpad=0.2,
         columnspacing=0.8,
     )
     # Set afterwards, since matplotlib drops a label that starts with an underscore.

@@ -1,13 +1,15 @@
 """The dots, lines and names of a drawn graph, sized and placed so that they can be told apart."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
-from rmnl_graph.common.notices import printable
+from rmnl_graph.common.notices import printable, shortened
 from rmnl_graph.viz import canvas
 from rmnl_graph.viz.colors import ALONE, COLORS, FADED, INK
 
@@ -29,6 +31,8 @@ AREA_FOR_A_NAME = 5500
 SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])
 # How far, in points, a name may move from its dot. A line then leads to it.
 REACHES = (0, 6, 13, 22)
+# A title in a box has so many characters, and with its tag at most so many lines.
+SHORTEST_TITLE, LONGEST_TITLE, MOST_LINES = 7, 90, 5
 # A box behind the text. A halo would turn the text into outlines in SVG and PDF files.
 _PLATE = canvas.PLATE | {"boxstyle": "round,pad=0.04,rounding_size=0.3", "alpha": 0.72}
 
@@ -136,6 +140,8 @@ class Labeller:
         # A community's label may cover dots. A node's name stays close, so that its dot is clear.
         costs = self._dots.covered(at, size) * (1 if diameter else 0.01) + 25 * reaches
         costs += np.arange(len(at)) / 2 + 3 * beyond.clip(min=0).sum(axis=1)
+        if not style.get("in_layout", True):  # The figure will make no room for it.
+            costs[(beyond > 2).any(axis=1)] = np.inf
         costs[self._texts.covered(at, size) > 0] = np.inf
         best = int(np.argmin(costs))
         if np.isinf(costs[best]):
@@ -143,7 +149,7 @@ class Labeller:
         self._texts.take(at[best], size)
         if reaches[best]:
             line = {"arrowstyle": "-", "color": INK, "linewidth": 0.5}
-            style["arrowprops"] = line | {"shrinkA": 0, "shrinkB": diameter / 4}
+            style["arrowprops"] = line | {"shrinkA": 0, "shrinkB": diameter / 2}
         canvas.write(self._ax, text, place, tuple(offsets[best]), zorder=4, **style)
         return True
 
@@ -193,3 +199,60 @@ def text_size(text: str, font_size: float, *, is_bold: bool = False) -> FloatArr
     measure = canvas.matplotlib("textpath").text_to_path.get_text_width_height_descent
     width = max(measure(line, font, ismath=False)[0] for line in lines)
     return np.array([width + 0.5 * font_size, 1.25 * font_size * len(lines)])
+
+
+def write_in_box(
+    ax: "Axes", title: str, tags: Sequence[str], box: FloatArray, font: float, ink: str
+) -> None:
+    """Write as much of a title as fits, wrapped or turned, with the first of the tags that fits.
+
+    The box is given by its left, top, right and bottom, in points and with y running down.
+    """
+    width_of = cache(lambda text: 1.04 * text_size(text, font)[0] - 0.5 * font)
+    pad, step = 0.4 * font, 1.2 * font
+    lengths = range(min(len(title), LONGEST_TITLE), min(len(title), SHORTEST_TITLE) - 1, -1)
+    texts = dict.fromkeys(shortened(title, length) for length in (LONGEST_TITLE, *lengths))
+    texts = dict.fromkeys(_closed(text) for text in texts)
+    sides = box[2:] - box[:2]
+    # A tag is given up only for the last choice, which is a title that is whole or a stump.
+    for choices in (tags or [""], [""]):
+        for text, is_turned in product(texts, (False, True)):
+            along, across = sides[::-1] if is_turned else sides
+            along, most = along - 2 * pad, min(int(across / step), 2 if is_turned else MOST_LINES)
+            if not most or (is_turned and along < across):
+                continue
+            lines = _wrapped(text, along, width_of)
+            if len(lines) > most or max(map(width_of, lines)) > along:
+                continue
+            is_below = len(lines) < most
+            room = along if is_below else along - width_of(lines[-1]) - font
+            tag = next((tag for tag in choices if not tag or width_of(tag) <= room), None)
+            if tag is None:
+                continue
+            first = (across - step * (len(lines) - 1 + (is_below and bool(tag)))) / 2
+            start = (along - max(map(width_of, [*lines, tag]))) / 2 if is_turned and is_below else 0
+            parts = [(line, start, row, "left", 1.0) for row, line in enumerate(lines)]
+            place = (start, len(lines), "left") if is_below else (along, len(lines) - 1, "right")
+            for words, x, row, side, alpha in parts + [(tag, *place, 0.7)] * bool(tag):
+                x, y = pad + x, first + row * step + 0.3 * font
+                at = (box[0] + y, box[3] - x) if is_turned else (box[0] + x, box[1] + y)
+                style = {"rotation": 90 * is_turned, "rotation_mode": "anchor", "va": "baseline"}
+                style |= {"ha": side, "fontsize": font, "color": ink, "alpha": alpha}
+                canvas.write(ax, words, at, in_layout=False, **style)
+            return
+
+
+def _closed(text: str) -> str:
+    """Show that a list in brackets was cut short."""
+    return text.rstrip("…") + "…)" if text.count("(") > text.count(")") else text
+
+
+def _wrapped(text: str, width: float, width_of: Callable[[str], float]) -> list[str]:
+    first, *words = text.split(" ")
+    lines = [first]
+    for word in words:
+        if width_of(f"{lines[-1]} {word}") <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines

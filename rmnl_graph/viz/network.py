@@ -16,7 +16,7 @@ from rmnl_graph.tree.titles import shown_names
 from rmnl_graph.viz import canvas, marks
 from rmnl_graph.viz.coloring import Coloring
 from rmnl_graph.viz.colors import INK
-from rmnl_graph.viz.dendrogram import plot_dendrogram
+from rmnl_graph.viz.icicle import plot_icicle
 from rmnl_graph.viz.layout import keep_apart, lay_out_components
 from rmnl_graph.viz.margin import add_legend
 
@@ -158,7 +158,7 @@ def plot_embedding(
         raise TypeError(
             "axes must be two matplotlib Axes: one for the tree, and one for the points"
         )
-    left, right = plot_dendrogram(tree, coloring, axes[0]), canvas.axes_or_new(axes[1], 0, 0)
+    left, right = plot_icicle(tree, coloring, axes[0]), canvas.axes_or_new(axes[1], 0, 0)
     marks.frame(right, places, margin=0.03)
     width = 0.8 * marks.dot_diameter(len(places), min(canvas.size_in_points(right)))
     colors = coloring.of_tree_nodes[: len(places)]

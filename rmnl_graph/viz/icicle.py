@@ -1,0 +1,225 @@
+"""The community tree as nested bars, with as much detail as the axes have room for.
+
+The data's unit is the point, with the origin at the top left.
+"""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.common.notices import LONGEST_NAME, counted, printable
+from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.titles import shown_names, titles_of, tree_node_names
+from rmnl_graph.viz import canvas, marks
+from rmnl_graph.viz.coloring import Coloring
+from rmnl_graph.viz.colors import ALONE, INK, SOFT_INK
+from rmnl_graph.viz.margin import MOST_NAMED, NAME_SIZE, SMALLEST_NAMED_ROW, add_legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# In font sizes: the least height of a bar, that of its make-up, and the least width of a column.
+LINE, BAND, COLUMN = 1.5, 0.7, 7.5
+# In font sizes: the widths of the root, of a bar whose title is turned, and of a usual title.
+ROOT_WIDTH, TURNED_WIDTH, TITLE_WIDTH = 1.9, 3.2, 15.0
+# The last bar of a branch is as wide as so many of the others.
+END_COLUMNS = 1.5
+MOST_COLUMNS = 6
+# Bars of the least height may fill this share of the axes.
+MOST_FILLED = 0.85
+# What lies in no bar but the root's takes up at most this share.
+LARGEST_REST = 0.08
+# Of two communities of which one has this share of the other, one is enough.
+NEAR_COPY = 0.85
+MOST_CANDIDATES = 1000
+# How much more telling a community is if it has a title of its own, or is in the colored level.
+TITLED, IN_LEVEL = 6.0, 3.0
+# In points: the space between bars, and the width of the edge that shows a bar's full color.
+GAP, EDGE = 1.2, 3.0
+
+
+class Bars(NamedTuple):
+    """The communities that are drawn, parents first, and then the rest of each that has one."""
+
+    # For a rest, the community of which it is the rest.
+    tree_nodes: IntArray
+    is_rest: list[bool]
+    leaves: list[IntArray]
+    # Left, top, right and bottom.
+    boxes: FloatArray
+
+
+def plot_icicle(tree: CommunityTree, coloring: Coloring, ax: "Axes | None") -> "Axes":
+    """Draw the root on the left, and each community to the right of the one that holds it."""
+    size = tree.full.leaf_count
+    inches = 1 + (size / 8 if size <= MOST_NAMED else len(tree.communities) / 4)
+    ax = canvas.axes_or_new(ax, 8, np.clip(inches, 2, 11 if size <= MOST_NAMED else 8))
+    ax.set_axis_off()
+    add_legend(ax, coloring)
+    canvas.settle(ax)
+    width, height = canvas.size_in_points(ax)
+    ax.set(xlim=(0, width), ylim=(height, 0))
+    font = float(np.clip(5.5 + width / 230, 6.5, 10))
+    has_bands = coloring.shading is not None and coloring.shading.of_communities is None
+    height -= LINE * font  # For the note.
+    are_named = height >= SMALLEST_NAMED_ROW * size
+    named = list(range(size)) if are_named else coloring.marked
+    name_size = min(0.95 * height / size, NAME_SIZE) if are_named else font
+    length = int(np.clip(0.4 * width / (canvas.CHARACTER_WIDTH * name_size), 2, LONGEST_NAME))
+    names = [printable(name, length) for name in shown_names(tree, named)]
+    if names:
+        width -= 12 + max(marks.text_size(name, name_size, is_bold=True)[0] for name in names)
+    if are_named:
+        font, line, has_bands = min(font, 1.3 * height / size), 0.0, False
+    else:
+        line = font * (LINE + BAND * has_bands)
+
+    columns = int(np.clip(width / (COLUMN * font), 3, MOST_COLUMNS))
+    shown = choose_bars(tree, coloring, columns, MOST_FILLED * height / line if line else size)
+    bars = arrange(tree, shown, width, height, line, font)
+    _draw_bars(ax, tree, coloring, bars, font, has_bands)
+    _write_names(ax, coloring, bars, dict(zip(named, names, strict=True)), name_size)
+    total, style = len(tree.communities) - 1, {"color": SOFT_INK, "fontsize": font - 1}
+    note = f"{len(shown) - 1} of " * (len(shown) <= total)
+    note += counted(total, "community", "communities") + ", with sizes in nodes"
+    heights = bars.boxes[:, 3] - bars.boxes[:, 1]
+    if not np.allclose(heights * size / height, list(map(len, bars.leaves)), rtol=0.1):
+        note += ". Not to scale"
+    if total > 0:
+        canvas.write(ax, f"{note}.", (0, height + 0.9 * font), in_layout=False, **style)
+    return ax
+
+
+def choose_bars(tree: CommunityTree, coloring: Coloring, columns: int, lines: float) -> IntArray:
+    """Take the most telling communities, while they fit into so many columns and lines."""
+    full, found = tree.full, tree.communities[1:]
+    is_titled = np.isin(found, list(tree.titles or ()))
+    is_in_level = np.isin(found, coloring.communities)
+    is_lit = coloring.is_lit[found] & ~coloring.is_lit.all()
+    lit_share = full.sum_up(coloring.is_lit[: full.leaf_count] * 1.0)[found] / full.sizes[found]
+    worth = full.sizes[found] * TITLED**is_titled * IN_LEVEL**is_in_level
+    # An arbitrary few of many tiny communities would tell nothing.
+    is_fit = is_lit | (worth * lines >= full.leaf_count / 2) | (len(found) <= 2 * lines)
+    order = np.lexsort((-worth, -lit_share * is_lit))
+    shown, depths, is_end = np.array([full.root]), np.array([0]), np.array([True])
+    for at in order[is_fit[order]][:MOST_CANDIDATES]:
+        node, starts, sizes = found[at], full.starts[shown], full.sizes[shown]
+        start, size = full.starts[node], full.sizes[node]
+        meets = (starts < start + size) & (start < starts + sizes)
+        above, below = meets & (sizes > size), meets & (sizes < size)
+        is_copy = (np.minimum(sizes, size) > NEAR_COPY * np.maximum(sizes, size))[meets].any()
+        ends = np.append(is_end & ~above, not below.any())
+        deeper = np.append(depths + below, above.sum())
+        is_wanted = is_in_level[at] or lit_share[at] * is_lit[at] == 1
+        if ends.sum() <= lines and deeper.max() <= columns and (is_wanted or not is_copy):
+            shown, depths, is_end = np.append(shown, node), deeper, ends
+    return shown[np.lexsort((depths, full.starts[shown]))]
+
+
+def arrange(
+    tree: CommunityTree, shown: IntArray, width: float, height: float, line: float, font: float
+) -> Bars:
+    """Lay out communities that are listed depth first. One with no child is at least a line tall.
+
+    The members that are in none of a community's children are gathered below those.
+    """
+    full, count = tree.full, len(shown)
+    place = np.full(full.root + 1, -1)
+    place[shown] = np.arange(count)
+    holder = place[full.nearest_marked(place >= 0)]
+    parents = np.append(0, holder[full.parents[shown[1:]]])
+    owners = holder[full.leaf_order]
+    own = np.bincount(owners, minlength=count)
+    is_end = ~np.isin(np.arange(count), parents[1:])
+    least, most = line * is_end, np.full(count, height)
+    if line and count > 1:
+        most[0] = max(LARGEST_REST * height, line)
+    # The total rises with the height of one node, so that can be read off a table.
+    scales = height / full.leaf_count * np.geomspace(1e-3, full.leaf_count, 4000)
+    totals = np.clip(scales[:, None] * own, least, most).sum(axis=1)
+    rests = np.clip(np.interp(height, totals, scales) * own, least, most)
+    rests *= height / rests.sum()
+    heights, below = rests.copy(), np.zeros(count)
+    for bar in range(count - 1, 0, -1):
+        heights[parents[bar]] += heights[bar]
+        below[parents[bar]] = max(below[parents[bar]], below[bar] + 1)
+    boxes, free = np.zeros((count, 4)), np.zeros(count)
+    boxes[0] = 0, 0, width if is_end[0] else ROOT_WIDTH * font, height
+    for bar, parent in enumerate(parents[1:], start=1):
+        left, free[bar] = boxes[parent, 2], free[parent]
+        free[parent] += heights[bar]
+        wide = min((width - left) / (below[bar] + END_COLUMNS), TITLE_WIDTH * font)
+        if wide < COLUMN * font and heights[bar] > TITLE_WIDTH * font:
+            wide = min(wide, TURNED_WIDTH * font)
+        boxes[bar] = left, free[bar], width if is_end[bar] else left + wide, free[parent]
+    rest = np.flatnonzero(~is_end & (own > 0))
+    of_rests = np.column_stack((boxes[:, 2], free, np.full(count, width), boxes[:, 3]))[rest]
+    leaves = [*map(full.leaves, shown), *(full.leaf_order[owners == bar] for bar in rest)]
+    is_rest = [False] * count + [True] * len(rest)
+    return Bars(np.append(shown, shown[rest]), is_rest, leaves, np.vstack((boxes, of_rests)))
+
+
+def _draw_bars(
+    ax: "Axes", tree: CommunityTree, coloring: Coloring, bars: Bars, font: float, has_bands: bool
+) -> None:
+    nodes, numbers = bars.tree_nodes, coloring.of_tree_nodes[bars.tree_nodes]
+    is_in_level = np.isin(nodes, coloring.communities) & (coloring.shading is None)
+    strengths = np.where(is_in_level, 0.45, 0.25)
+    if coloring.shading is not None and coloring.shading.of_communities is not None:
+        strengths[:] = 1
+    strengths = np.where(bars.is_rest, 0.08, np.where(numbers == ALONE, 0.25, strengths))
+    fills = 1 - strengths[:, None] * (1 - coloring.rgba(numbers))
+    gaps = np.minimum(GAP, (bars.boxes[:, 2:] - bars.boxes[:, :2]) / 2)
+    boxes = bars.boxes + np.hstack((gaps, -gaps)) / 2
+    canvas.add_polygons(ax, canvas.rectangles(*boxes.T), facecolors=fills, linewidths=0)
+    names, titles = tree_node_names(tree, nodes), titles_of(tree, nodes)
+    for at, (box, leaves) in enumerate(zip(boxes, bars.leaves, strict=True)):
+        left, top, right, bottom = box
+        if is_in_level[at] and not bars.is_rest[at] and right - left > ROOT_WIDTH * font:
+            box[0] += EDGE
+            edge = canvas.rectangles(left, top, box[0], bottom)
+            canvas.add_polygons(ax, edge, facecolors=coloring.rgba(numbers[[at]]), linewidths=0)
+        if has_bands and not bars.is_rest[at] and (at or len(boxes) == 1):
+            box[3] -= np.clip((bottom - top) / 4, BAND * font, 1.6 * font)
+            _draw_make_up(ax, coloring, leaves, (left + 2, box[3], right - 2, bottom - GAP))
+        is_dark = fills[at, :3] ** 2.2 @ (0.21, 0.72, 0.07) < 0.2
+        ink = "white" if is_dark else INK if coloring.is_lit[nodes[at]] else SOFT_INK
+        title, tags = titles[at], [f"{names[at]} · {len(leaves):,}", f"{len(leaves):,}"]
+        if bars.is_rest[at]:
+            title, tags, ink = counted(len(leaves), "other node"), [], SOFT_INK
+        elif at == 0 and names[0] in ("C0", title):
+            title = counted(len(leaves), "node")
+            tags = ["with no smaller community"] * (len(tree.communities) == 1)
+        marks.write_in_box(ax, title, tags, box, font, ink)
+
+
+def _draw_make_up(ax: "Axes", coloring: Coloring, leaves: IntArray, box: tuple) -> None:
+    """Divide a band from left to right among the colors of some nodes, with the grays last."""
+    left, top, right, bottom = box
+    numbers, counts = np.unique(
+        coloring.of_tree_nodes[leaves] % len(coloring.scheme.colors), return_counts=True
+    )
+    ends = left + (right - left) * np.append(0, np.cumsum(counts)) / len(leaves)
+    parts = canvas.rectangles(ends[:-1], top, ends[1:], bottom)
+    canvas.add_polygons(ax, parts, facecolors=coloring.rgba(numbers), linewidths=0)
+
+
+def _write_names(
+    ax: "Axes", coloring: Coloring, bars: Bars, names: dict[int, str], font: float
+) -> None:
+    """Write the names of some nodes beside their rows, each behind a mark in its color."""
+    right, rows = bars.boxes[:, 2].max(), []
+    for (_, top, end, bottom), leaves in zip(bars.boxes, bars.leaves, strict=True):
+        for row in np.flatnonzero(np.isin(leaves, list(names))) if end == right else ():
+            rows.append((top + (bottom - top) * (row + 0.5) / len(leaves), int(leaves[row])))
+    last = -np.inf
+    for y, leaf in sorted(rows):
+        mark = canvas.rectangles(right + 2, y - 0.45 * font, right + 8, y + 0.45 * font)
+        color = coloring.rgba(coloring.of_tree_nodes[[leaf]])
+        canvas.add_polygons(ax, mark, facecolors=color, linewidths=0)
+        if y - last >= font:
+            last, ink = y, INK if coloring.is_lit[leaf] else SOFT_INK
+            style: dict[str, Any] = {"weight": "bold"} if leaf in coloring.marked else {}
+            style |= {"color": ink, "fontsize": font, "in_layout": False}
+            canvas.write(ax, names[leaf], (right + 11, y), **style)
