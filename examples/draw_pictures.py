@@ -13,63 +13,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import networkx as nx
-import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-import rmnl_graph as rg
 from examples.pages import place_downloads
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 HUES = ("#4477aa", "#ee6677", "#228833")
-
-
-def level_nearest(h: rg.Hierarchy, count: int) -> int:
-    """Return the level whose number of sets is nearest to `count`."""
-    return int(np.argmin([abs(len(level) - count) for level in h.partitions()]))
-
-
-def overview() -> Figure:
-    """Draw the characters of Les Misérables beside their tree."""
-    G = nx.les_miserables_graph()
-    h = rg.hierarchy(G)
-    level = level_nearest(h, 8)
-    figure = Figure(figsize=(14, 8.4), layout="constrained")
-    margins = {"left": 0, "right": 0.82, "bottom": 0.08, "top": 1, "wspace": 0}
-    left, right = figure.subplots(1, 2, width_ratios=(3, 1), gridspec_kw=margins)
-    h.plot_network(G, level=level, ax=left)
-    h.plot(level=level, ax=right)
-    return figure
-
-
-def nested_groups() -> nx.Graph:
-    """Make a random network of about 1,500 nodes, in groups of groups."""
-    sizes = np.random.default_rng(0).integers(20, 80, size=30)
-    family = np.repeat(np.arange(5), (9, 7, 6, 5, 3))
-    chances = np.where(family[:, None] == family, 0.008, 0.0004)
-    np.fill_diagonal(chances, 9 / sizes)
-    return nx.stochastic_block_model(sizes.tolist(), chances.tolist(), seed=0)
-
-
-def tree_and_matrix() -> Figure:
-    """Draw the tree and the adjacency matrix of a larger network."""
-    G = nested_groups()
-    h = rg.hierarchy(G)
-    level = level_nearest(h, 5)
-    figure = Figure(figsize=(13, 4.8), layout="constrained")
-    left, right = figure.subplots(1, 2)
-    h.plot(level=level, ax=left)
-    h.plot_adjacency(G, level=level, ax=right)
-    return figure
-
-
-def community_graph() -> Figure:
-    """Draw the communities of Les Misérables and the weight between them."""
-    G = nx.les_miserables_graph()
-    h = rg.hierarchy(G)
-    figure = Figure(figsize=(7.5, 5), layout="constrained")
-    h.plot_community_graph(G, level=level_nearest(h, 8), ax=figure.subplots())
-    return figure
 
 
 def three_graphs() -> Figure:
@@ -120,8 +70,10 @@ def save_small(figure: Figure, path: Path) -> None:
 def main(folder: Path) -> None:
     """Write all pictures into a folder."""
     folder.mkdir(parents=True, exist_ok=True)
-    for draw in (overview, tree_and_matrix, community_graph, three_graphs):
-        save_small(draw(), folder / f"{draw.__name__.replace('_', '-')}.png")
+    save_small(three_graphs(), folder / "three-graphs.png")
+    names = run_page("pictures")
+    for name in ("overview", "make_up", "tree_and_matrix", "community_graph"):
+        save_small(names[name], folder / f"{name.replace('_', '-')}.png")
     for page in ("protein-complexes", "single-cells", "social-network", "change-over-time"):
         save_small(run_page(page)["ax"].figure, folder / f"{page}.png")
 

@@ -10,7 +10,7 @@ from rmnl_graph.common.files import atomic_text
 DOCS = Path(__file__).parents[1] / "docs"
 DOWNLOADS = {
     "BioPlex.tsv": "large/bioplex/edges.tsv.gz",
-    "Corum_complexes.txt": "large/bioplex/groups.tsv.gz",
+    "coreComplexes.txt": "sets/coreComplexes.txt.gz",
     "gavin2006_socioaffinities_rescaled.txt": "networks/yeast_gavin/edges.tsv",
     "krogan2006_core.txt": "networks/yeast_krogan/edges.tsv",
 }

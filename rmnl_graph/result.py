@@ -1305,9 +1305,10 @@ class Hierarchy:
         cmap: Any = None,
         ax: Axes | None = None,
     ) -> Axes:
-        """Draw the community tree, in as much detail as fits. Plots need the `plot` extra.
+        """Draw the communities as nested, titled bars. Plots need the `plot` extra.
 
-        To draw one community, plot its `subtree`.
+        The axes get as many communities as they have room for, the most telling first, and the
+        nodes' names if all fit. To see more of one community, plot its `subtree`.
 
         Parameters
         ----------

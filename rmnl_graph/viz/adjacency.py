@@ -5,22 +5,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray
+from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.common.notices import short_number
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.viz import canvas
 from rmnl_graph.viz.coloring import Coloring
 from rmnl_graph.viz.colors import SOFT_INK
+from rmnl_graph.viz.icicle import MOST_COLUMNS, choose_bars
 from rmnl_graph.viz.margin import add_legend, draw_margin, margin_inches
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# The least sides, in points, of a cell, of one with white lines around it, and of a thin outline.
+# In points: the least side of a cell and of one with lines around it, and the room for an outline.
 SMALLEST_CELL = 1.5
 SMALLEST_TILE = 5
-SMALLEST_OUTLINE = 14
+OUTLINE = 14
 LIGHTEST = "#c3c8d0"
 DARKEST = "#343b4a"
 
@@ -39,9 +40,7 @@ def plot_adjacency(
     if row_height >= SMALLEST_TILE:
         _draw_grid(ax, full.leaf_count)
 
-    visible = np.flatnonzero(
-        _discernible(tree, SMALLEST_OUTLINE / row_height, wanted=coloring.communities)
-    )
+    visible = choose_bars(tree, coloring, MOST_COLUMNS, row_height * full.leaf_count / OUTLINE)
     thin = {"edgecolors": SOFT_INK, "linewidths": 0.5, "alpha": 0.7}
     canvas.add_polygons(ax, _blocks(full, visible), facecolors="none", **thin)
     blocks = _blocks(full, coloring.communities)
@@ -57,24 +56,6 @@ def plot_adjacency(
     draw_margin(ax, tree, coloring)
     add_legend(ax, coloring, drop=16)
     return ax
-
-
-def _discernible(tree: CommunityTree, least: float, *, wanted: IntArray) -> BoolArray:
-    """Mark the root, and the communities of at least `least` members that can be told apart.
-
-    One that nearly fills the marked community around it is left out, unless it is `wanted`.
-    """
-    full = tree.full
-    marked = np.zeros(full.root + 1, dtype=bool)
-    marked[wanted[full.sizes[wanted] >= least]] = marked[full.root] = True
-    parents = full.nearest_marked(tree.is_community)[full.parents]
-    size_around = full.sizes.copy()
-    for community in tree.communities[full.sizes[tree.communities] >= least][1:]:
-        outer = size_around[parents[community]]
-        marked[community] |= outer - full.sizes[community] >= least / 2
-        if not marked[community]:
-            size_around[community] = outer
-    return marked
 
 
 def _blocks(full: Dendrogram, tree_nodes: IntArray) -> FloatArray:

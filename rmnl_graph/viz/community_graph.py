@@ -52,6 +52,9 @@ def plot_community_graph(
     reach = radii[:, None] + np.array((0.2, 0))  # Titles are wide.
     corners = np.vstack((places - reach, places + reach))
     scale = marks.frame(ax, corners, margin=0.08)
+    # Limits that fill the axes give the labels all the room, and keep the scale as it is.
+    half = np.outer(canvas.size_in_points(ax), (-0.5, 0.5)) / scale
+    ax.set(xlim=np.mean(ax.get_xlim()) + half[0], ylim=np.mean(ax.get_ylim()) + half[1])
     lines, widths = _draw_links(ax, places, links, coloring.is_lit[coloring.communities[shown]])
     # Labels avoid the lines too, so each line is given to the labeller as a row of dots.
     along = np.linspace(lines[:, 0], lines[:, 1], 16).reshape(-1, 2)

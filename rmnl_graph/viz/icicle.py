@@ -33,7 +33,7 @@ LARGEST_REST = 0.08
 # Of two communities of which one has this share of the other, one is enough.
 NEAR_COPY = 0.85
 MOST_CANDIDATES = 1000
-# How much more telling a community is if it has a title of its own, or is in the colored level.
+# How much more telling a community is with a title or a value of its own, and in the colored level.
 TITLED, IN_LEVEL = 6.0, 3.0
 # In points: the space between bars, and the width of the edge that shows a bar's full color.
 GAP, EDGE = 1.2, 3.0
@@ -95,6 +95,7 @@ def choose_bars(tree: CommunityTree, coloring: Coloring, columns: int, lines: fl
     """Take the most telling communities, while they fit into so many columns and lines."""
     full, found = tree.full, tree.communities[1:]
     is_titled = np.isin(found, list(tree.titles or ()))
+    is_titled |= (coloring.of_tree_nodes[found] >= 0) & (coloring.shading is not None)
     is_in_level = np.isin(found, coloring.communities)
     is_lit = coloring.is_lit[found] & ~coloring.is_lit.all()
     lit_share = full.sum_up(coloring.is_lit[: full.leaf_count] * 1.0)[found] / full.sizes[found]
@@ -150,7 +151,7 @@ def arrange(
         left, free[bar] = boxes[parent, 2], free[parent]
         free[parent] += heights[bar]
         wide = min((width - left) / (below[bar] + END_COLUMNS), TITLE_WIDTH * font)
-        if wide < COLUMN * font and heights[bar] > TITLE_WIDTH * font:
+        if wide < 1.5 * COLUMN * font and heights[bar] > TITLE_WIDTH * font:
             wide = min(wide, TURNED_WIDTH * font)
         boxes[bar] = left, free[bar], width if is_end[bar] else left + wide, free[parent]
     rest = np.flatnonzero(~is_end & (own > 0))

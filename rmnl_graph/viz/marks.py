@@ -214,9 +214,9 @@ def write_in_box(
     texts = dict.fromkeys(shortened(title, length) for length in (LONGEST_TITLE, *lengths))
     texts = dict.fromkeys(_closed(text) for text in texts)
     sides = box[2:] - box[:2]
-    # A tag is given up only for the last choice, which is a title that is whole or a stump.
-    for choices in (tags or [""], [""]):
-        for text, is_turned in product(texts, (False, True)):
+    # Names go from the end of a list first, then the tag, and only then is a word cut.
+    for is_cut, choices in product((False, True), (tags, [""])):
+        for text, is_turned in product((t for t in texts if ("…" in t) == is_cut), (False, True)):
             along, across = sides[::-1] if is_turned else sides
             along, most = along - 2 * pad, min(int(across / step), 2 if is_turned else MOST_LINES)
             if not most or (is_turned and along < across):

@@ -5,7 +5,7 @@ import pickle
 import random
 import subprocess
 import sys
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 
 import igraph as ig
@@ -17,7 +17,7 @@ from scipy.spatial.distance import pdist
 
 import rmnl_graph as rg
 from rmnl_graph.result import tree_of
-from tests.viz.trees import ANIMALS, animals, deep, flat, pairs
+from tests.viz.trees import ANIMALS, animals, flat
 
 pytest.importorskip("matplotlib")
 
@@ -25,6 +25,8 @@ from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 ROOT = Path(__file__).parents[2]
 PLOTS = {
@@ -55,10 +57,9 @@ def pixels(ax):
 
 
 def strip_colors(ax, names):
-    """Read the color that is drawn in the margin beside each name."""
-    image, x = pixels(ax), int(ax.bbox.x1 + 9)
-    heights = (ax.transData.transform((1, texts(ax)[name].xy[1]))[1] for name in names)
-    return [to_hex(image[-int(y), x] / 255) for y in heights]
+    """Read the color that is drawn beside each name."""
+    image, boxes = pixels(ax), (texts(ax)[name].get_window_extent() for name in names)
+    return [to_hex(image[-int(box.y0 + box.height / 2), int(box.x0 - 9)] / 255) for box in boxes]
 
 
 @each_plot
@@ -85,30 +86,6 @@ def test_all_plots_give_a_node_the_same_color(level, new_axes):
     groups = {frozenset(np.array(names)[np.array(colors) == color]) for color in colors}
     sets = h.communities() if level is None else h.partitions()[level]
     assert groups == {frozenset(members) for members in sets if len(members) > 1}
-
-
-def test_branches_fork_at_the_thresholds_of_their_communities(new_axes):
-    ax = animals().plot(ax=new_axes())
-    stems = np.array(artists(ax, LineCollection)[-1].get_segments())
-    fork_at_row = {y: start for (start, y), (end, _) in stems if end == ax.get_xlim()[1]}
-    forks = {name: fork_at_row[texts(ax)[name].xy[1]] for name in ANIMALS}
-    assert [forks[name] for name in IN_TREE_ORDER] == [7, 7, 7, 8, 8, 9, 9, 50]
-
-
-def test_nested_communities_of_one_threshold_are_drawn_apart(new_axes):
-    h = animals()
-    tree_of(h).is_community[8] = True  # Dog and wolf, at the threshold at which the fox joins them.
-    stems = artists(h.plot(ax=new_axes()), LineCollection)[-1].get_segments()
-    assert all(start > end for (start, _), (end, _) in stems[1:])
-
-
-@pytest.mark.parametrize("h", [flat(100_000), deep(3000), pairs(2000)], ids=str)
-def test_a_large_tree_is_summed_up_in_a_few_wedges_that_cover_it(h, new_axes):
-    ax = h.plot(ax=new_axes())
-    wedges = artists(ax, PolyCollection)[0].get_paths()
-    assert len(wedges) < 200
-    assert len(ax.texts) < 50
-    assert sum(np.ptp(wedge.vertices[:, 1]) for wedge in wedges) > 0.95 * len(h.nodes)
 
 
 def test_the_matrix_is_the_network_in_tree_order(new_axes):
@@ -295,21 +272,6 @@ def test_a_highlight_fades_and_leaves_unnamed_all_the_rest(new_axes):
         h.plot(highlight="yeti")
 
 
-def test_a_subtree_is_drawn_with_its_own_names_and_titles(new_axes):
-    ax = animals().with_titles({"C3": "felines"}).subtree("C1").plot(ax=new_axes())
-    assert set(texts(ax)) == {*IN_TREE_ORDER[:5], "C2: dog, wolf, fox (3)", "C3: felines (2)"}
-
-
-def test_small_components_take_little_of_the_dendrogram(new_axes):
-    G = nx.disjoint_union(nx.ring_of_cliques(10, 30), nx.caveman_graph(100, 2))
-    h = rg.hierarchy(G)
-    ax = h.plot(ax=new_axes())
-    assert "200 nodes in 100 small components, not to scale" in texts(ax)
-    rows = np.flatnonzero(tree_of(h).full.leaf_order >= 300)
-    tops, bottoms = (ax.transData.transform([(7, row + d) for row in rows])[:, 1] for d in (0, 1))
-    assert (tops - bottoms).sum() < 0.06 * ax.bbox.height
-
-
 def test_hubs_are_large_and_are_named_before_others(new_axes):
     G = nx.relabel_nodes(nx.barabasi_albert_graph(250, 2, seed=0), "person number {}".format)
     h = rg.hierarchy(G)
@@ -344,3 +306,21 @@ def test_the_community_graph_has_a_disc_for_each_and_a_line_for_each_link(new_ax
     np.testing.assert_allclose(lines.get_segments(), centers[[[0, 1], [0, 2]]], atol=0.01)
     assert lines.get_linewidths()[0] == pytest.approx(2 * lines.get_linewidths()[1])
     assert "cat, lion\nC3 (2)" in texts(ax)
+
+
+@pytest.mark.parametrize("size", [(3.4, 3.4), (7.5, 5), (13, 7)])
+@pytest.mark.parametrize("options", [{"level": 0}, {"color": "evidence"}])
+def test_labels_keep_off_the_discs(size, options):
+    G = nx.les_miserables_graph()
+    ax = Figure(figsize=size, layout="constrained").subplots()
+    rg.hierarchy(G).plot_community_graph(G, ax=ax, **options)
+    pixels(ax)
+    discs = [
+        Bbox.union([path.get_extents(ax.transData) for path in disc.get_paths()])
+        for disc in artists(ax, PolyCollection)
+    ]
+    labels = [text.get_bbox_patch().get_window_extent() for text in ax.texts[1:]]
+    assert len(labels) >= 0.8 * len(discs) > 4
+    for disc, label in product(discs, labels):
+        center = disc.get_points().mean(axis=0)
+        assert np.hypot(*(np.clip(center, label.min, label.max) - center)) >= disc.width / 2
