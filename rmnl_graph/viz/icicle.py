@@ -80,14 +80,13 @@ def plot_icicle(tree: CommunityTree, coloring: Coloring, ax: "Axes | None") -> "
     bars = arrange(tree, shown, width, height, line, font)
     _draw_bars(ax, tree, coloring, bars, font, has_bands)
     _write_names(ax, coloring, bars, dict(zip(named, names, strict=True)), name_size)
-    total, style = len(tree.communities) - 1, {"color": SOFT_INK, "fontsize": font - 1}
-    note = f"{len(shown) - 1} of " * (len(shown) <= total)
-    note += counted(total, "community", "communities") + ", with sizes in nodes"
-    heights = bars.boxes[:, 3] - bars.boxes[:, 1]
-    if not np.allclose(heights * size / height, list(map(len, bars.leaves)), rtol=0.1):
-        note += ". Not to scale"
-    if total > 0:
-        canvas.write(ax, f"{note}.", (0, height + 0.9 * font), in_layout=False, **style)
+    if (total := len(tree.communities) - 1) > 0:
+        shares = (bars.boxes[:, 3] - bars.boxes[:, 1]) / height
+        is_bent = not np.allclose(shares * size, list(map(len, bars.leaves)), rtol=0.1)
+        note = f"{len(shown) - 1} of " * (len(shown) <= total)
+        note += counted(total, "community", "communities") + ", not to scale" * is_bent
+        below = np.array([0, height, ax.get_xlim()[1], ax.get_ylim()[0]])
+        marks.write_in_box(ax, f"{note}, with sizes in nodes", [], below, font - 1, SOFT_INK)
     return ax
 
 

@@ -132,7 +132,7 @@ def test_small_components_take_little_room_and_the_note_says_so():
     )
     [rest] = [box for box, words in bars(ax) if words == ["600 other nodes"]]
     assert rest.height < 0.1 * ax.bbox.height
-    assert ax.texts[-1].get_text() == "11 of 311 communities, with sizes in nodes. Not to scale."
+    assert ax.texts[-1].get_text() == "11 of 311 communities, not to scale, with sizes in nodes"
 
 
 def test_a_subtree_is_drawn_with_its_own_names_and_titles():
