@@ -150,7 +150,7 @@ def arrange(
         left, free[bar] = boxes[parent, 2], free[parent]
         free[parent] += heights[bar]
         wide = min((width - left) / (below[bar] + END_COLUMNS), TITLE_WIDTH * font)
-        if wide < 1.5 * COLUMN * font and heights[bar] > TITLE_WIDTH * font:
+        if wide < 1.25 * COLUMN * font and heights[bar] > TITLE_WIDTH * font:
             wide = min(wide, TURNED_WIDTH * font)
         boxes[bar] = left, free[bar], width if is_end[bar] else left + wide, free[parent]
     rest = np.flatnonzero(~is_end & (own > 0))
@@ -218,8 +218,9 @@ def _write_names(
         mark = canvas.rectangles(right + 2, y - 0.45 * font, right + 8, y + 0.45 * font)
         color = coloring.rgba(coloring.of_tree_nodes[[leaf]])
         canvas.add_polygons(ax, mark, facecolors=color, linewidths=0)
-        if y - last >= font:
-            last, ink = y, INK if coloring.is_lit[leaf] else SOFT_INK
+        # A name may give way to the one above by a few lines.
+        if last + font <= min(y + 3 * font, bars.boxes[0, 3] + font / 2):
+            last, ink = max(y, last + font), INK if coloring.is_lit[leaf] else SOFT_INK
             style: dict[str, Any] = {"weight": "bold"} if leaf in coloring.marked else {}
             style |= {"color": ink, "fontsize": font, "in_layout": False}
-            canvas.write(ax, names[leaf], (right + 11, y), **style)
+            canvas.write(ax, names[leaf], (right + 11, last), **style)
