@@ -3,6 +3,8 @@
 The data's unit is the point, with the origin at the top left.
 """
 
+import re
+from collections import Counter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -35,6 +37,7 @@ NEAR_COPY = 0.85
 MOST_CANDIDATES = 1000
 # How much more telling a community is with its own title, in the level, and with a `color=` value.
 TITLED, IN_LEVEL, VALUED = 6.0, 3.0, 2.0
+REPEATED = 0.4
 # In points: the space between bars, and the width of the edge that shows a bar's full color.
 GAP, EDGE = 1.2, 3.0
 
@@ -93,12 +96,15 @@ def plot_icicle(tree: CommunityTree, coloring: Coloring, ax: "Axes | None") -> "
 def choose_bars(tree: CommunityTree, coloring: Coloring, columns: int, lines: float) -> IntArray:
     """Take the most telling communities, while they fit into so many columns and lines."""
     full, found = tree.full, tree.communities[1:]
-    is_titled = np.isin(found, list(tree.own_titles))
+    words = {node: re.sub(r"^\d+% ", "", title) for node, title in tree.own_titles.items()}
+    uses, by_title = Counter(words.values()), np.ones(full.root + 1)
+    # A title tells the less, the more communities have it.
+    by_title[list(words)] = [max(TITLED / uses[title], REPEATED) for title in words.values()]
     has_value = (coloring.of_tree_nodes[found] >= 0) & (coloring.shading is not None)
     is_in_level = np.isin(found, coloring.communities)
     is_lit = coloring.is_lit[found] & ~coloring.is_lit.all()
     lit_share = full.sum_up(coloring.is_lit[: full.leaf_count] * 1.0)[found] / full.sizes[found]
-    worth = full.sizes[found] * TITLED**is_titled * IN_LEVEL**is_in_level * VALUED**has_value
+    worth = full.sizes[found] * by_title[found] * IN_LEVEL**is_in_level * VALUED**has_value
     # An arbitrary few of many tiny communities would tell nothing.
     is_fit = is_lit | (worth * lines >= full.leaf_count / 2) | (len(found) <= 2 * lines)
     order = np.lexsort((-worth, -lit_share * is_lit))
