@@ -147,7 +147,7 @@ def test_accents_match_in_either_spelling(command):
 
 def test_a_figure_shows_the_sets_that_were_chosen(command):
     assert command("zoo.graphml --max-size 2 -o f.svg").status == 0
-    assert ": dog, wolf (2)<" in Path("f.svg").read_text()
+    assert ">dog, wolf<" in Path("f.svg").read_text()
 
 
 def test_a_workbooks_sheet_of_nodes_is_joined(command):
