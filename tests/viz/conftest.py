@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -11,18 +12,24 @@ FLAGS = [
     "--disable-sync",
     "--no-first-run",
 ]
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+BROWSERS = {
+    "chromium": ("chromium", "chromium-browser", "google-chrome"),
+    "firefox": ("firefox-esr", "firefox"),
+}
+BROWSER = os.environ.get("RMNL_BROWSER", "chromium")
 
 
 # Not for the whole session: Playwright keeps an event loop running in this thread.
 @pytest.fixture(scope="module")
 def browser():
     playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    executable = next(filter(None, map(shutil.which, BROWSERS)), None)
+    executable = next(filter(None, map(shutil.which, BROWSERS[BROWSER])), None)
     if executable is None:
-        pytest.skip("there is no chromium on PATH")
+        pytest.skip(f"there is no {BROWSER} on PATH")
     with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=executable, args=FLAGS)
+        # A stock Firefox is driven through WebDriver BiDi, which this channel selects.
+        options = {"channel": "moz-firefox"} if BROWSER == "firefox" else {"args": FLAGS}
+        browser = getattr(driver, BROWSER).launch(executable_path=executable, **options)
         yield browser
         browser.close()
 
@@ -30,7 +37,9 @@ def browser():
 @pytest.fixture
 def open_page(browser, tmp_path):
     """Open a hierarchy's page, and fail if it logs an error or asks for anything but itself."""
-    context = browser.new_context(viewport={"width": 1280, "height": 800}, offline=True)
+    # Firefox cannot emulate media features.
+    media = dict.fromkeys(("color_scheme", "contrast", "forced_colors", "reduced_motion"), "null")
+    context = browser.new_context(viewport={"width": 1280, "height": 800}, offline=True, **media)
     context.set_default_timeout(20_000)
     path, problems = tmp_path / "tree.html", []
 

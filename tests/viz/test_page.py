@@ -169,9 +169,9 @@ def test_the_download_holds_the_members_and_their_attributes(open_page):
     find(page, "C3")
     levels = ["community_at_level_0", "community_at_level_1"]
     assert download(page) == [
-        ["node", "outlier_score", "smallest_community", *levels, "note"],
-        ["cat", "0", "C3", "C3", "C1", 'a,"b"\nc'],
-        ["lion", "0.2", "C3", "C3", "C1", ""],
+        ["Node", "Directly in", "Outlier score", "note", *levels],
+        ["cat", "C3", "0", 'a,"b"\nc', "C3", "C1"],
+        ["lion", "C3", "0.2", "", "C3", "C1"],
     ]
 
 
@@ -180,8 +180,8 @@ def test_the_download_holds_no_formula(open_page):
     names = [*formulas, "a;=1", "-2.5"]
     header, *body = download(open_page(animals(names, attributes={"=2": names})))
     expected = {*(f"'{formula}" for formula in formulas), "a;'=1", "-2.5"}
-    assert {row[0] for row in body} == {row[-1] for row in body} == expected
-    assert header[-1] == "'=2"
+    assert {row[0] for row in body} == {row[3] for row in body} == expected
+    assert header[3] == "'=2"
 
 
 def test_markup_in_names_stays_text(open_page):
@@ -221,7 +221,7 @@ def test_one_node(open_page):
     page = open_page(rg.hierarchy(nx.empty_graph(["only"])))
     find(page, "only")
     assert path(page) == ["All nodes", "only"]
-    assert [row[0] for row in download(page)] == ["node", "only"]
+    assert [row[0] for row in download(page)] == ["Node", "only"]
 
 
 def test_a_hundred_thousand_direct_members_are_listed_a_page_at_a_time(open_page):

@@ -59,7 +59,7 @@ def test_the_make_up_is_shown_and_colors_go_to_the_values_in_view(open_page):
     assert page.locator("#shares > span").all_text_contents() == ["team 10: 75%", "team 11: 25%"]
     assert not page.is_visible("#swatch")
     texts, _ = drawn(page, lambda: page.click("#zoom-in"))
-    assert "75% value team 10" in texts
+    assert "75% team 10 (value)" in texts
     assert page.locator("#legend bdi").all_text_contents() == ["team 10", "team 11"]
 
 
@@ -73,7 +73,7 @@ def test_the_lines_and_the_list_agree_for_every_community(open_page):
         assert sum(weights) == nx.cut_size(NOVEL, h.community(name).members, weight="weight")
         note = page.text_content("#link-note")
         assert f" {len(weights)} link" in note
-        assert note.endswith(f"the widest weighs {weights[0]}.")
+        assert note.endswith(f" weighs {weights[0]}.")
 
 
 def test_the_saved_picture_has_the_marks_the_level_and_the_key(open_page):
@@ -113,8 +113,8 @@ def test_a_double_click_stays_on_its_member_and_the_download_is_what_is_listed(o
     page = open_page(animals(), G=ZOO)
     page.mouse.dblclick(*middle_of(page, "tbody tr:first-child"))
     assert path(page)[-1] == "dog"
-    assert [row[:2] for row in download(page)[1:]] == [[row[0], row[2]] for row in rows(page)]
-    assert page.text_content("#download") == "Download 3 partners of dog, as CSV"
+    assert [row[:3] for row in download(page)[1:]] == [row[:3] for row in rows(page)]
+    assert page.text_content("#download") == "Download 3 rows dog-partners.csv"
 
 
 def test_on_a_phone_the_path_and_the_details_are_on_the_screen(open_page):

@@ -30,7 +30,7 @@ def test_all_communities_are_ranked_and_the_address_keeps_the_order(h, open_page
     page.click("th >> text=Evidence")
     page.reload()
     table = h.to_dataframe(rows="communities").drop("C0")
-    assert [row[0] for row in rows(page)] == table.evidence.sort_values().index[::-1].tolist()
+    assert [row[1] for row in rows(page)] == table.evidence.sort_values().index[::-1].tolist()
     assert page.evaluate("rows.scrollWidth <= rows.clientWidth")
 
 
@@ -41,7 +41,7 @@ def test_the_map_follows_the_filter(h, open_page):
     assert page.evaluate("picture.toDataURL()") != before
     page.click("#show-all")
     page.reload()
-    assert {row[0] for row in rows(page)} == set(kept.to_dataframe(rows="communities").index[1:])
+    assert {row[1] for row in rows(page)} == set(kept.to_dataframe(rows="communities").index[1:])
     find(page, "Eponine")
     assert page.inner_text("#name") == kept.communities_of("Eponine")[0].name
 
@@ -77,7 +77,7 @@ def test_several_names_find_the_communities_with_all_of_them(h, open_page):
 def test_a_marked_node_stays_marked_and_the_button_names_it(h, open_page):
     page = open_page(h, G=G)
     find(page, "Eponine")
-    assert "partners of Eponine" in page.text_content("#download")
+    assert "Eponine-partners" in page.text_content("#download")
     page.click("#path button >> nth=1")
     page.click("#path button >> nth=0")
     assert page.is_visible("#pin")

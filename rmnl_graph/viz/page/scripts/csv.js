@@ -1,4 +1,4 @@
-// Some nodes as a CSV file.
+// A list as a CSV file.
 
 const PLAIN_NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 // Where a spreadsheet could see a formula begin. Some split a line at semicolons or tabs, and
@@ -13,27 +13,13 @@ function csvCell(value) {
   return `"${text.replace(FORMULA_START, "$1'").replaceAll('"', '""')}"`;
 }
 
-/** `weights` is a Map from each of the nodes, if they are the partners of another. */
-function nodesAsCsv(tree, nodes, weights) {
-  const { name, home, outlier, attributes } = tree.nodes;
-  const nameOrBlank = (id) => (id === NONE ? null : tree.name(id));
-  const columns = [
-    ["node", (node) => name[node]],
-    ...(weights ? [["weight", (node) => weights.get(node)]] : []),
-    ["outlier_score", (node) => outlier[node]],
-    ["smallest_community", (node) => tree.name(home[node])],
-    ...tree.levels.map(({ holder }, number) => [
-      `community_at_level_${number}`,
-      (node) => nameOrBlank(holder[home[node]]),
-    ]),
-    ...attributes.map((attribute) => [attribute.name, (node) => attribute.values[node]]),
-  ];
-  const rows = nodes.map((node) => columns.map(([, value]) => value(node)));
-  const lines = [columns.map(([heading]) => heading), ...rows];
-  return lines.map((cells) => `${cells.map(csvCell).join(",")}\r\n`).join("");
-}
+const fileNameOf = ({ filter }, { name }) => `${name}${filter.score ? `-filtered-${filter.key}` : ""}.csv`;
 
-function downloadNodes(tree, { nodes, weights, name }) {
-  const file = new Blob([BYTE_ORDER_MARK, nodesAsCsv(tree, nodes, weights)], { type: "text/csv" });
-  offerFile(file, `${name}.csv`);
+/** All pages of the table that is on the screen, in its order. */
+function downloadList({ view, list, rows }) {
+  const columns = [...list.columns, ...(list.extraColumns ?? [])];
+  const body = rows.map((item, place) => columns.map(({ value }) => value(item, place)));
+  const lines = [columns.map(({ heading }) => heading), ...body];
+  const text = lines.map((cells) => `${cells.map(csvCell).join(",")}\r\n`).join("");
+  offerFile(new Blob([BYTE_ORDER_MARK, text], { type: "text/csv" }), fileNameOf(view, list));
 }

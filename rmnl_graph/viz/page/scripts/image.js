@@ -15,8 +15,19 @@ function flowed(legend, width, font) {
   });
 }
 
+/** Break a text into lines that fit a width. A very long word may break too. */
+function wrapped(text, width, font) {
+  const lines = [""];
+  for (const word of text.match(/\S{1,20}\s*/gu) ?? []) {
+    if (lines.at(-1) && textWidth(lines.at(-1) + word.trimEnd(), font) > width) lines.push("");
+    lines[lines.length - 1] += word;
+  }
+  return lines;
+}
+
 /** What the picture shows, and how to read it, in lines of text. */
-function captionOf({ tree, level, shading, top, chosen, node, map }) {
+function captionOf({ view, map }) {
+  const { tree, level, shading, top, chosen, node } = view;
   const marks = [
     `${tree.label(top)} at level ${tree.levels.indexOf(level)}.`,
     `Color: ${shading?.heading ?? "the communities of this level; gray is in none"}.`,
@@ -41,13 +52,14 @@ function drawMarks(pen, { frame, ring }) {
 }
 
 function downloadImage(app) {
-  const { treemap } = app.map;
+  const { treemap, view, links } = app;
   const { width, height } = treemap.bounds;
-  const font = `12px ${FONT}`;
-  const legend = flowed(app.shading?.legend ?? [], width, font);
-  const caption = captionOf(app);
+  const [font, titleFont] = [`12px ${FONT}`, `600 15px ${FONT}`];
+  const title = wrapped(document.title, width, titleFont);
+  const legend = flowed(view.shading?.legend ?? [], width, font);
+  const caption = captionOf(app).flatMap((text) => wrapped(text, width, font));
   const legendRows = (legend.at(-1)?.row ?? -1) + 1;
-  const top = IMAGE_MARGIN + IMAGE_LINE + 6;
+  const top = IMAGE_MARGIN + title.length * IMAGE_LINE + 6;
   const below = (legendRows + caption.length + 0.5) * IMAGE_LINE;
   const size = { width: width + 2 * IMAGE_MARGIN, height: top + height + below };
   const canvas = element("canvas");
@@ -56,20 +68,20 @@ function downloadImage(app) {
   pen.fillRect(0, 0, size.width, size.height);
   pen.translate(IMAGE_MARGIN, top);
   pen.save();
-  new Painter(pen, treemap, app.shading).paint();
-  if (app.showsLinks) new LinkPainter(pen, treemap).paint(app.chosen, app.node);
+  new Painter(pen, treemap, view.shading).paint();
+  if (view.showsLinks) new LinkPainter(pen, links).paint();
   drawMarks(pen, app.map.marks);
   pen.restore();
-  Object.assign(pen, { fillStyle: INK, font: `600 15px ${FONT}` });
-  pen.fillText(document.title, 0, -IMAGE_LINE + 4, width);
+  Object.assign(pen, { fillStyle: INK, font: titleFont });
+  title.forEach((line, row) => pen.fillText(line, 0, (row - title.length) * IMAGE_LINE + 4));
   pen.font = font;
   const middle = (row) => height + (row + 0.75) * IMAGE_LINE;
-  caption.forEach((line, row) => pen.fillText(line, 0, middle(legendRows + row), width));
+  caption.forEach((line, row) => pen.fillText(line, 0, middle(legendRows + row)));
   for (const { color, text, x, row } of legend) {
     pen.fillStyle = color;
     pen.fillRect(x, middle(row) - 5, 10, 10);
     pen.fillStyle = INK;
     pen.fillText(text, x + 14, middle(row));
   }
-  canvas.toBlob((file) => offerFile(file, `${app.tree.name(app.top)}.png`));
+  canvas.toBlob((file) => offerFile(file, `${view.tree.name(view.top)}.png`));
 }

@@ -1,4 +1,4 @@
-// The page's state, the actions that change it, and the controls around the map.
+// The actions that change the view, and the controls around the map.
 
 // A node that was looked for is shown among at most this many, so that names can be read.
 const READABLE_NODES = 200;
@@ -6,8 +6,8 @@ const READABLE_NODES = 200;
 class App {
   constructor(data) {
     const tree = (this.tree = new Tree(data));
-    // The whole state of the page, as address.js describes it.
     this.start = {
+      tree,
       level: tree.levels[data.bestLevel],
       shading: data.startsShaded ? tree.shadings[0] : null,
       showsLinks: Boolean(tree.network),
@@ -16,8 +16,10 @@ class App {
       node: NONE,
       list: "",
       sort: "",
+      first: 0,
       filter: tree.filter,
     };
+    this.view = this.start;
     this.map = new MapView(this);
     this.panel = new Panel(this);
     this.search = new Search(this);
@@ -36,25 +38,22 @@ class App {
   }
 
   followAddress() {
-    this.show(viewAt(location.hash, this.tree, this.start));
+    const { view, notice } = viewAt(location.hash, this.start);
+    this.show(view);
+    byId("notice").textContent = notice || hiddenNotice(this.tree, view.chosen);
   }
 
   setUpHeader() {
     const { tree } = this;
-    const communities = (count) => counted(count, "community", "communities");
     const facts = [
       counted(tree.nodeCount, "node"),
       ...(tree.network ? [counted(tree.network.total, "edge")] : []),
-      `${communities(tree.children.length)} at all scales`,
+      `${counted(tree.children.length, "community", "communities")} at all scales`,
       counted(tree.levels.length, "level"),
     ];
     byId("overview").textContent = tree.nodeCount > 1 ? facts.join(" · ") : facts[0];
     const select = byId("level");
-    tree.levels.forEach((level, number) => {
-      const isBest = number === tree.bestLevel;
-      const text = `Level ${number}: ${communities(level.count)}${isBest ? " (best)" : ""}`;
-      select.add(new Option(text, number));
-    });
+    for (const number of tree.levels.keys()) select.add(new Option("", number));
     select.addEventListener("change", () => this.change({ level: tree.levels[select.value] }));
   }
 
@@ -72,9 +71,8 @@ class App {
     tree.filters.forEach(({ text }, number) => select.add(new Option(text, number)));
     select.parentElement.hidden = tree.filters.length < 2;
     select.addEventListener("change", () => {
-      tree.applyFilter(tree.filters[select.value]);
-      const chosen = this.node === NONE ? tree.shown[this.chosen] : tree.nodes.home[this.node];
-      this.change({ filter: tree.filter, top: tree.shown[this.top], chosen });
+      const { isAboutNode, chosen, first } = this.view;
+      this.change({ filter: tree.filters[select.value], chosen: isAboutNode ? NONE : chosen, first });
     });
   }
 
@@ -90,87 +88,130 @@ class App {
   }
 
   showLegend() {
-    const entries = (this.shading?.legend ?? []).map(([color, text]) =>
+    const { shading } = this.view;
+    const entries = (shading?.legend ?? []).map(([color, text]) =>
       element("span", {}, colorDot(color), element("bdi", {}, text)),
     );
     byId("legend").replaceChildren(...entries);
-    byId("gray-note").hidden = Boolean(this.shading);
-    byId("header-note").hidden = !this.shading || Boolean(this.shading.ofCommunities);
+    byId("gray-note").hidden = Boolean(shading);
+    byId("header-note").hidden = !shading || Boolean(shading.ofCommunities);
   }
 
-  change(state) {
+  /** Do what the reader asked for, and keep it in the address. */
+  change(changes) {
+    const before = this.view;
+    const { isAboutNode } = settled({ ...before, ...changes });
     // A community and a node each open with their own list.
-    const isNewKind = "node" in state && (state.node === NONE) !== (this.node === NONE);
-    this.show(isNewKind && !RANKINGS.includes(this.list) ? { ...state, list: "" } : state);
-    remember(addressOf(this, this.tree, this.start));
+    const isNewKind = isAboutNode !== before.isAboutNode && !RANKINGS.includes(before.list);
+    this.show(isNewKind ? { ...changes, list: "" } : changes);
+    byId("notice").textContent = hiddenNotice(this.tree, before.chosen);
+    remember(addressOf(this.view, this.start));
   }
 
-  show(state) {
-    const { tree, level, shading, top, showsLinks } = Object.assign(this, state);
-    shading?.focusOn(tree.span(top));
-    byId("level").selectedIndex = tree.levels.indexOf(level);
-    byId("shading").selectedIndex = tree.shadings.indexOf(shading) + 1;
-    byId("filter").selectedIndex = tree.filters.indexOf(tree.filter);
-    byId("show-lines").checked = showsLinks;
+  /** Work out the map, the links and the rows of the changed view, and then draw them all. */
+  show(changes) {
+    const before = { treemap: this.treemap, list: this.list };
+    const view = settled({ ...this.view, ...changes });
+    view.shading?.focusOn(this.tree.span(view.top));
+    this.treemap = this.map.layOut(view);
+    this.links = this.tree.network && new Links(view, this.treemap);
+    this.lists = listsOf(view, this.links);
+    const wanted = this.lists[view.list || (view.isAboutNode ? "links" : "members")];
+    const list = (this.list = wanted?.items.length ? wanted : this.lists.members);
+    const rows = (this.rows = sortedRows(list, view.sort));
+    // The page stays until another is asked for, or the list or its current row is another.
+    const isOther = list.name !== before.list?.name || list.current !== before.list.current;
+    const seeksCurrent = isOther && !("first" in changes);
+    const place = seeksCurrent ? rows.indexOf(list.current) : Math.min(view.first, rows.length - 1);
+    const first = Math.max(place - (place % PAGE_LENGTH), 0);
+    this.view = Object.freeze({ ...view, first });
+    this.showControls();
     this.showLegend();
     this.showPath();
-    this.map.show();
-    this.panel.show();
+    this.map.show(before.treemap);
+    this.panel.show(seeksCurrent);
+  }
+
+  showControls() {
+    const { tree, level, shading, filter, showsLinks, top } = this.view;
+    tree.levels.forEach(({ colors }, number) => {
+      const count = counted(colors.size, "community", "communities");
+      const best = number === tree.bestLevel ? " (best)" : "";
+      byId("level").options[number].text = `Level ${number}: ${count}${best}`;
+    });
+    byId("level").selectedIndex = tree.levels.indexOf(level);
+    byId("shading").selectedIndex = tree.shadings.indexOf(shading) + 1;
+    byId("filter").selectedIndex = tree.filters.indexOf(filter);
+    byId("show-lines").checked = showsLinks;
     setEnabled(byId("zoom-in"), this.zoomTarget !== undefined);
-    setEnabled(byId("zoom-out"), this.top !== ROOT);
+    setEnabled(byId("zoom-out"), top !== ROOT);
+  }
+
+  /** Choose the node or the community of a row or a match. */
+  go({ node, community }) {
+    if (node !== undefined) return this.chooseNode(node);
+    const notice = hiddenNotice(this.tree, community);
+    if (notice) byId("notice").textContent = notice;
+    else this.choose(community);
   }
 
   /** Choose a community, and move the map only if it could not be seen otherwise. */
-  choose(wanted) {
-    const community = this.tree.shown[wanted];
-    const isAbove = this.tree.path(this.top).includes(community);
-    const tops = isAbove ? [] : [this.top, this.tree.parent(community)];
+  choose(community) {
+    const { tree, top: now } = this.view;
+    const tops = tree.holds(community, now) ? [] : [now, tree.parent(community)];
     const top = tops.find((candidate) => this.map.canShow(community, candidate)) ?? community;
     this.change({ top, chosen: community, node: NONE });
   }
 
   chooseNode(node) {
-    const home = this.tree.nodes.home[node];
-    const isReadable = (community) => this.tree.size(community) <= READABLE_NODES;
-    const tops = [this.top, ...this.tree.path(home)].filter(isReadable);
-    const top = tops.find((candidate) => this.map.layOut(candidate).grids.has(home)) ?? home;
+    const { tree, view } = this;
+    const home = tree.nodes.home[node];
+    const isReadable = (community) => tree.size(community) <= READABLE_NODES;
+    const tops = [view.top, ...tree.path(home)].filter(isReadable);
+    const top = tops.find((top) => this.map.layOut({ ...view, top }).grids.has(home)) ?? home;
     this.change({ top, chosen: home, node });
   }
 
+  /** Choose a community and fill the map with it. A marked node in it stays marked. */
   open(community) {
-    // A marked node stays marked for as long as it is in view.
-    const hasNode = this.node !== NONE && this.tree.path(this.chosen).includes(community);
-    this.change(hasNode ? { top: community } : { top: community, chosen: community, node: NONE });
+    const { tree, node } = this.view;
+    const hasNode = node !== NONE && tree.holds(community, tree.nodes.home[node]);
+    this.change({ top: community, chosen: community, node: hasNode ? node : NONE });
   }
 
-  /** The chosen community or, if that fills the map already, its largest part. */
+  /** The chosen community if it is inside the map's, or else the largest part of that. */
   get zoomTarget() {
-    return this.chosen === this.top ? this.tree.children[this.top][0] : this.chosen;
+    const { tree, top, chosen } = this.view;
+    return chosen !== top && tree.holds(top, chosen) ? chosen : tree.children[top][0];
   }
 
   zoomIn() {
-    if (this.chosen !== this.top) this.change({ top: this.chosen });
-    else if (this.zoomTarget !== undefined) this.open(this.zoomTarget);
+    if (this.zoomTarget !== undefined) this.change({ top: this.zoomTarget });
   }
 
   zoomOut() {
-    if (this.top !== ROOT) this.change({ top: this.tree.parent(this.top) });
+    if (this.view.top !== ROOT) this.change({ top: this.tree.parent(this.view.top) });
   }
 
   showPath() {
-    const { tree, top, chosen, node } = this;
+    const { tree, top, chosen, node } = this.view;
+    // The path ends at the choice, unless the map has been zoomed past it or away from it.
+    const end = tree.holds(top, chosen) ? chosen : top;
     const path = byId("path");
     const hadFocus = path.contains(document.activeElement);
     path.replaceChildren();
-    for (const community of tree.path(chosen)) {
+    for (const community of tree.path(end)) {
       const properties = { type: "button", tabIndex: -1, title: tree.title(community) };
       const button = element("button", properties, tree.label(community));
+      if (community === chosen) button.setAttribute("aria-current", "location");
       button.classList.toggle("zoomed", community === top);
       button.addEventListener("click", () => this.open(community));
       path.append(element("span", {}, button));
     }
-    const last = Object.assign(path.lastChild.firstChild, { tabIndex: 0, ariaCurrent: "location" });
-    if (node !== NONE) path.append(element("span", {}, element("bdi", {}, tree.nodeName(node))));
+    const last = Object.assign(path.lastChild.firstChild, { tabIndex: 0 });
+    if (node !== NONE && end === chosen) {
+      path.append(element("span", {}, element("bdi", {}, tree.nodeName(node))));
+    }
     path.scrollLeft = path.scrollWidth;
     if (hadFocus) last.focus();
   }

@@ -2,6 +2,7 @@
 
 const ZOOM_MILLISECONDS = 260;
 const SMALLEST_CHOSEN_SIDE = 6;
+const SMALLEST_MARK = 14;
 
 function moveMarker(marker, area) {
   marker.hidden = !area;
@@ -23,7 +24,7 @@ class MapView {
     this.frame = byId("map");
     this.lastWheel = -Infinity;
     this.frame.addEventListener("click", (event) => this.click(event));
-    this.frame.addEventListener("dblclick", () => app.change({ top: app.chosen }));
+    this.frame.addEventListener("dblclick", () => app.change({ top: app.view.chosen }));
     this.frame.addEventListener("pointermove", (event) => this.hover(event));
     this.frame.addEventListener("pointerleave", () => this.endHover());
     this.frame.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
@@ -35,10 +36,9 @@ class MapView {
     new ResizeObserver(() => app.show({})).observe(this.frame);
   }
 
-  layOut(top) {
-    const { tree, level } = this.app;
+  layOut({ tree, level, top }) {
     const { clientWidth: width, clientHeight: height } = this.frame;
-    const last = this.treemap;
+    const last = this.app.treemap;
     const isSameSize = last?.bounds.width === width && last.bounds.height === height;
     const isSameView = last?.top === top && last.level === level && last.filter === tree.filter;
     if (isSameSize && isSameView) return last;
@@ -47,37 +47,47 @@ class MapView {
 
   /** Whether a community is large enough to see when the map is zoomed to `top`. */
   canShow(community, top) {
-    const box = this.layOut(top).boxes.get(community);
+    const box = this.layOut({ ...this.app.view, top }).boxes.get(community);
     return Boolean(box) && Math.min(box.width, box.height) >= SMALLEST_CHOSEN_SIDE;
   }
 
-  show() {
-    const { top, chosen, node, shading, showsLinks } = this.app;
-    const before = this.treemap;
-    const treemap = (this.treemap = this.layOut(top));
+  /** `before` is the treemap that was shown until now. */
+  show(before) {
+    const { view, treemap, links } = this.app;
+    const { top, chosen, node, shading, showsLinks } = view;
     if (treemap !== before || shading !== this.shading) {
       this.shading = shading;
       new Painter(penFor(byId("picture"), treemap.bounds), treemap, shading).paint();
       this.endHover();
       if (before && before.top !== top) this.animate(before, treemap);
     }
-    const links = new LinkPainter(penFor(byId("links"), treemap.bounds), treemap);
-    const note = showsLinks ? links.paint(chosen, node) : "";
+    this.showLinks();
+    const note = showsLinks ? links.note : "";
     Object.assign(byId("link-note"), { textContent: note, title: note });
     moveMarker(byId("chosen"), this.marks.frame);
     moveMarker(byId("pin"), this.marks.ring);
     byId("brief").textContent = this.describe(chosen, node).join(" · ");
   }
 
+  /** Draw the lines, and that of a link whose row is pointed at. */
+  showLinks(stressed) {
+    const { view, treemap, links } = this.app;
+    if (!links) return;
+    const painter = new LinkPainter(penFor(byId("links"), treemap.bounds), links);
+    if (view.showsLinks) painter.paint();
+    if (stressed) painter.stress(stressed);
+  }
+
   /** The areas of the frame around the chosen community, and of the ring around the node. */
   get marks() {
-    const { top, chosen, node } = this.app;
-    const frame = chosen !== top && this.treemap.boxes.get(chosen);
-    return { frame, ring: node !== NONE && this.ringAround(node) };
+    const { tree, top, chosen, node } = this.app.view;
+    const area = !tree.holds(chosen, top) && this.app.treemap.areaOf(chosen);
+    const lack = area && Math.max(SMALLEST_MARK - Math.min(area.width, area.height), 0);
+    return { frame: area && inset(area, -lack / 2), ring: node !== NONE && this.ringAround(node) };
   }
 
   ringAround(node) {
-    const dot = this.treemap.locate(node);
+    const dot = this.app.treemap.locate(node);
     return dot && inset({ ...dot, width: 0, height: 0 }, -Math.max(dot.radius + 3, 6));
   }
 
@@ -98,13 +108,13 @@ class MapView {
   click(event) {
     // The second click of a double click must not undo the choice of the first.
     if (event.detail > 1) return;
-    const { community, node } = this.treemap.find(event.offsetX, event.offsetY);
+    const { community, node } = this.app.treemap.find(event.offsetX, event.offsetY);
     this.app.change({ chosen: community, node });
   }
 
   hover({ offsetX: x, offsetY: y }) {
-    const { community, node } = this.treemap.find(x, y);
-    moveMarker(byId("hovered"), this.treemap.boxes.get(community));
+    const { community, node } = this.app.treemap.find(x, y);
+    moveMarker(byId("hovered"), this.app.treemap.boxes.get(community));
     const lines = this.describe(community, node);
     const tooltip = byId("tooltip");
     Object.assign(tooltip, { textContent: lines.join("\n"), hidden: false });
@@ -115,11 +125,14 @@ class MapView {
 
   /** A few lines about a community, and about a node in it unless that is NONE. */
   describe(community, node) {
-    const { tree, shading } = this.app;
+    const { tree, shading } = this.app.view;
     const lines = [`${tree.label(community)} · ${counted(tree.size(community), "node")}`];
     lines.push(tree.title(community));
-    if (shading) lines.push(shading.majority(tree.span(community), community));
-    if (node === NONE) return lines;
+    if (node === NONE) {
+      const majority = shading?.majority(tree.span(community), community);
+      return shading ? [...lines, `${majority} (${shading.heading})`] : lines;
+    }
+    if (shading) lines.unshift(`${shading.heading}: ${shading.textOf(node, tree.nodes.attributes)}`);
     const partners = tree.network ? `${counted(tree.network.degree[node], "partner")} · ` : "";
     const score = `outlier score ${formatScore(tree.nodes.outlier[node])}`;
     return [tree.nodeName(node), partners + score, ...lines];
@@ -137,15 +150,16 @@ class MapView {
     if (event.timeStamp - this.lastWheel < 1.5 * ZOOM_MILLISECONDS) return;
     this.lastWheel = event.timeStamp;
     if (event.deltaY > 0) return this.app.zoomOut();
-    const path = this.app.tree.path(this.treemap.find(event.offsetX, event.offsetY).community);
-    const next = path[path.indexOf(this.app.top) + 1];
-    if (next !== undefined) this.app.open(next);
+    const { view, treemap } = this.app;
+    const path = view.tree.path(treemap.find(event.offsetX, event.offsetY).community);
+    const next = path[path.indexOf(view.top) + 1];
+    if (next !== undefined) this.app.change({ top: next });
   }
 
   press(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const { app } = this;
-    const { tree, chosen } = app;
+    const { tree, chosen } = app.view;
     const siblings = tree.children[tree.parent(chosen)] ?? [];
     const choose = (community = NONE) => community !== NONE && app.choose(community);
     const action = {

@@ -21,7 +21,7 @@ class Network {
 
   /**
    * Add up the weight from the nodes `start` to `stop` into the others, by `groupOf(node)`.
-   * The result maps each group but NONE to its weight, the heaviest first.
+   * The result maps each group to its weight, the heaviest first.
    */
   weightsOutOf(start, stop, groupOf) {
     const { tails, heads, weights } = this;
@@ -30,7 +30,7 @@ class Network {
       const hasTail = tails[edge] >= start;
       if (hasTail === (heads[edge] >= start && heads[edge] < stop)) continue;
       const group = groupOf(hasTail ? heads[edge] : tails[edge]);
-      if (group !== NONE) totals.set(group, (totals.get(group) ?? 0) + weights[edge]);
+      totals.set(group, (totals.get(group) ?? 0) + weights[edge]);
     }
     return new Map([...totals].sort((a, b) => b[1] - a[1]));
   }
@@ -46,8 +46,9 @@ class Network {
     for (let edge = this.firstEdge[start]; edge < this.firstEdge[stop]; edge++) {
       if (heads[edge] >= stop) continue;
       const [from, to] = [groupOf(tails[edge]), groupOf(heads[edge])];
-      if (from === to || from === NONE || to === NONE) continue;
-      const key = from * this.degree.length + to;
+      if (from === to) continue;
+      // A group need not be one run of nodes, so it can be at either end of an edge.
+      const key = Math.min(from, to) * 2 * this.degree.length + Math.max(from, to);
       const link = links.get(key);
       if (link) link.weight += weights[edge];
       else links.set(key, { from, to, weight: weights[edge] });

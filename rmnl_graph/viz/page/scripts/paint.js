@@ -92,7 +92,9 @@ class Painter {
     const size = this.tree.size(community);
     // The title comes first, but leaves room for the name if it can keep its first part.
     const majority = this.shading?.majority(this.tree.span(community), community);
-    const whole = majority ?? (isWhole ? label : this.tree.title(community));
+    const named = majority && `${majority} (${this.shading.heading})`;
+    const fitsNamed = named && textWidth(`${named} ${label}`, bold) + 14 <= width;
+    const whole = (fitsNamed ? named : majority) ?? (isWhole ? label : this.tree.title(community));
     const [room, forName] = [width - 9, isWhole ? 0 : textWidth(label, plain) + 8];
     const isRoomy = textWidth(whole.split(separatorOf(whole))[0], bold) <= room - forName;
     Object.assign(pen, { fillStyle: isMain ? inkOn(color) : INK, textAlign: "left", font: bold });

@@ -61,11 +61,10 @@ class Search {
     // A title that is made of nodes' names is only of interest if no single name will do.
     const { title, withGivenTitle } = tree.communities;
     const searched = ranks.some((rank) => rank.length) ? withGivenTitle : [...title.keys()];
-    const titled = searched.filter(
-      (id) => tree.shown[id] === id && folded(title[id]).includes(key),
-    );
-    const isOfLevel = (community) => this.app.level.holder[community] === community;
-    titled.sort((a, b) => isOfLevel(b) - isOfLevel(a));
+    const titled = searched.filter((id) => folded(title[id]).includes(key));
+    const isShown = (community) => tree.shown[community] === community;
+    const isOfLevel = (community) => this.app.view.level.holder[community] === community;
+    titled.sort((a, b) => isShown(b) - isShown(a) || isOfLevel(b) - isOfLevel(a));
     ranks.splice(
       2,
       0,
@@ -114,8 +113,10 @@ class Search {
   option(match, at) {
     const { tree } = this.app;
     const { node, community, attribute, holdsAll } = match;
-    const about = () =>
-      holdsAll ? `all in ${counted(tree.size(community), "node")}` : tree.title(community);
+    const about = () => {
+      if (tree.shown[community] !== community) return "hidden by the filter";
+      return holdsAll ? `all in ${counted(tree.size(community), "node")}` : tree.title(community);
+    };
     const [name, note] =
       node === undefined
         ? [tree.name(community), about()]
@@ -139,9 +140,8 @@ class Search {
     this.input.setAttribute("aria-expanded", isOpen);
   }
 
-  accept({ node, community }) {
-    if (node === undefined) this.app.choose(community);
-    else this.app.chooseNode(node);
+  accept(match) {
+    this.app.go(match);
     byId("map").focus();
   }
 

@@ -14,6 +14,12 @@ class Shading {
     return code === NO_VALUE ? "no value" : this.values[code];
   }
 
+  /** A node's own value. Of an amount that is not among the `attributes`, the range is known. */
+  textOf(node, attributes) {
+    const amounts = this.fixed && !this.ofCommunities && attributes.find(({ name }) => name === this.heading);
+    return printable(amounts?.values?.[node] ?? this.text(this.codes[node]));
+  }
+
   /** The codes of a run of nodes with their counts, the commonest first. */
   counts([start, stop]) {
     const counts = new Map();
@@ -65,7 +71,6 @@ class Shading {
     const own = this.ofCommunities?.[community] ?? NO_VALUE;
     if (own !== NO_VALUE) return this.text(own);
     const [[code, count]] = this.counts(span);
-    const value = code === NO_VALUE ? this.text(code) : `${this.heading} ${this.text(code)}`;
-    return `${formatShare(count / (span[1] - span[0]))} ${value}`;
+    return `${formatShare(count / (span[1] - span[0]))} ${this.text(code)}`;
   }
 }

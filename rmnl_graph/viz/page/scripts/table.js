@@ -1,117 +1,89 @@
-// A table that sorts by any column, and puts only one page of its rows in the document.
+// A list as a table that sorts by any column, and puts only one page of its rows in the document.
 
 const PAGE_LENGTH = 100;
 const COLLATOR = new Intl.Collator("en", { numeric: true });
 
-/** Sort items by their values in a column, with the empty ones last. */
-function sortedBy(items, { value, isNumber }, sign) {
-  const compare = isNumber ? (a, b) => a - b : COLLATOR.compare;
-  const filled = items.filter((item) => value(item) !== null);
-  filled.sort((a, b) => sign * compare(value(a), value(b)));
-  return filled.concat(items.filter((item) => value(item) === null));
+/** A list's items in order, with the empty ones last. A heading that it lacks changes nothing. */
+function sortedRows({ items, columns }, sort) {
+  const column = columns.find(({ heading, isFixed }) => !isFixed && heading === sort.slice(1));
+  if (!column) return items;
+  const compare = column.isNumber ? (a, b) => a - b : COLLATOR.compare;
+  const sign = sort[0] === "-" ? -1 : 1;
+  const pairs = items.map((item) => [column.value(item), item]);
+  pairs.sort(([a], [b]) => (a === null || b === null ? (a === null) - (b === null) : sign * compare(a, b)));
+  return pairs.map(([, item]) => item);
 }
 
 class Table {
-  /** `onSort` gets a heading with + or - in front, and is to pass it to `show`. */
-  constructor(onSort) {
-    this.onSort = onSort;
+  constructor(app) {
+    this.app = app;
     this.frame = byId("rows");
     this.head = this.frame.querySelector("thead");
     this.body = this.frame.querySelector("tbody");
-    byId("previous").addEventListener("click", () => this.turnTo(this.first - PAGE_LENGTH));
-    byId("next").addEventListener("click", () => this.turnTo(this.first + PAGE_LENGTH));
+    for (const [id, step] of Object.entries({ previous: -PAGE_LENGTH, next: PAGE_LENGTH })) {
+      byId(id).addEventListener("click", () => app.change({ first: app.view.first + step }));
+    }
     moveFocusByArrows(this.body, "tr", "ArrowUp", "ArrowDown");
   }
 
-  /**
-   * List `items`, which are numbers below `limit`, with the `current` one in sight.
-   *
-   * A column has a `heading` and a `value(item)`, and may have `isNumber`, `format(value)`
-   * and the `firstSign` of its order.
-   * `color(item)` gives any dot in front of a row, and `onChoose(item)` answers a click on it.
-   */
-  show(listing, sort) {
-    const hadFocus = this.body.contains(document.activeElement);
-    if (listing.columns !== this.listing?.columns) this.setColumns(listing.columns);
-    this.listing = listing;
-    this.sortBy(sort);
-    this.arrange();
-    const at = Math.max(this.items.indexOf(listing.current), 0);
-    this.turnTo(at - (at % PAGE_LENGTH));
-    const row = this.body.querySelector("[tabindex='0']");
-    if (row) this.frame.scrollTop = row.offsetTop - this.frame.clientHeight / 2;
-    if (hadFocus) row?.focus();
-  }
-
-  setColumns(columns) {
-    this.order = null;
-    const cells = columns.map((column) => {
-      const button = element("button", { type: "button" }, printable(column.heading));
-      const className = column.isNumber ? "number" : "";
-      const cell = element("th", { scope: "col", className }, button);
-      button.addEventListener("click", () => {
-        const sign =
-          this.order?.column === column
-            ? -this.order.sign
-            : (column.firstSign ?? (column.isNumber ? -1 : 1));
-        this.onSort((sign > 0 ? "+" : "-") + column.heading);
-        this.turnTo(0);
-        this.head.querySelector("[aria-sort] button").focus();
-      });
-      return cell;
-    });
-    this.head.replaceChildren(element("tr", {}, ...cells));
-  }
-
-  /** A heading that this list lacks leaves it in its own order. */
-  sortBy(sort) {
-    const { columns, limit } = this.listing;
-    const at = columns.findIndex(({ heading }) => heading === sort.slice(1));
-    const [column, sign] = [columns[at], sort[0] === "-" ? -1 : 1];
-    if (column === this.order?.column && sign === this.order?.sign) return;
-    // Everything is sorted once, so that each later choice of a community only has to filter.
-    const all = () => Array.from({ length: limit }, (_, item) => item);
-    this.order = column && { column, sign, items: sortedBy(all(), column, sign) };
-    this.head.querySelector("[aria-sort]")?.removeAttribute("aria-sort");
-    this.head
-      .querySelectorAll("th")
-      [at]?.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-  }
-
-  arrange() {
-    const { items, limit } = this.listing;
-    const isListed = new Uint8Array(limit);
-    for (const item of items) isListed[item] = 1;
-    this.items = this.order?.items.filter((item) => isListed[item]) ?? items;
-  }
-
-  turnTo(first) {
-    const total = this.items.length;
-    if (first < 0 || first >= total) return;
-    this.first = first;
-    const stop = Math.min(first + PAGE_LENGTH, total);
-    this.body.replaceChildren(...this.items.slice(first, stop).map((item) => this.row(item)));
-    (this.body.querySelector("[aria-current]") ?? this.body.firstChild).tabIndex = 0;
-    this.frame.scrollTop = 0;
-    byId("pager").hidden = total <= PAGE_LENGTH;
-    const [from, to, all] = [first + 1, stop, total].map(formatNumber);
+  /** Show the view's page of the rows, and if it `seeksCurrent`, scroll to the current one. */
+  show(seeksCurrent) {
+    const { list, rows, view } = this.app;
+    const { first, sort, filter } = view;
+    const stop = Math.min(first + PAGE_LENGTH, rows.length);
+    const focused = [...this.frame.querySelectorAll("button, tbody tr")].indexOf(document.activeElement);
+    const page = String([list.name, sort, filter.key, first]);
+    const scrollTop = page === this.page ? this.frame.scrollTop : 0;
+    this.page = page;
+    const headings = list.columns.map((column) => this.heading(column));
+    const shown = rows.slice(first, stop).map((item, at) => this.row(item, first + at));
+    const hadRowFocus = this.body.contains(document.activeElement);
+    this.head.replaceChildren(element("tr", {}, ...headings));
+    this.body.replaceChildren(...shown);
+    byId("pager").hidden = rows.length <= PAGE_LENGTH;
+    const [from, to, all] = [first + 1, stop, rows.length].map(formatNumber);
     byId("page-range").textContent = `${from}–${to} of ${all}`;
     setEnabled(byId("previous"), first > 0);
-    setEnabled(byId("next"), stop < total);
+    setEnabled(byId("next"), stop < rows.length);
+    const row = this.body.querySelector("[aria-current]") ?? this.body.firstChild;
+    row.tabIndex = 0;
+    const [below, height] = [row.offsetTop - scrollTop, this.frame.clientHeight];
+    const isInSight = below >= this.head.offsetHeight && below + row.offsetHeight <= height;
+    this.frame.scrollTop = seeksCurrent && !isInSight ? row.offsetTop - height / 2 : scrollTop;
+    const again = this.frame.querySelectorAll("button, tbody tr")[focused];
+    (hadRowFocus && seeksCurrent ? row : again)?.focus({ preventScroll: true });
   }
 
-  row(item) {
-    const { columns, current, color, onChoose } = this.listing;
+  heading({ heading, isNumber, isFixed, firstSign = isNumber ? -1 : 1 }) {
+    const cell = element("th", { scope: "col", className: isNumber ? "number" : "" });
+    const { sort } = this.app.view;
+    const sign = sort && sort.slice(1) === heading && (sort[0] === "-" ? -1 : 1);
+    const next = ((-sign || firstSign) > 0 ? "+" : "-") + heading;
+    const onclick = () => this.app.change({ sort: next, first: 0 });
+    const text = printable(heading);
+    cell.append(isFixed ? text : element("button", { type: "button", onclick }, text));
+    if (sign) cell.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    return cell;
+  }
+
+  row(item, place) {
+    const { app } = this;
+    const { columns, current, color, target, hasLine } = app.list;
     const cells = columns.map(({ value, isNumber, format = printable }) => {
-      const text = value(item) === null ? "" : format(value(item));
+      const text = value(item, place) === null ? "" : format(value(item, place));
       return element("td", { className: isNumber ? "number" : "", title: text }, text);
     });
-    if (color(item)) cells[0].prepend(colorDot(color(item)));
+    if (color(item)) cells[columns[0] === RANK ? 1 : 0].prepend(colorDot(color(item)));
     const row = element("tr", { tabIndex: -1 }, ...cells);
     if (item === current) row.setAttribute("aria-current", "true");
+    const choose = () => target(item) && app.go(target(item));
     // The first click of a double click may have put another row under the pointer.
-    row.addEventListener("click", (event) => event.detail < 2 && onChoose(item));
-    row.addEventListener("keydown", (event) => event.key === "Enter" && onChoose(item));
+    row.addEventListener("click", (event) => event.detail < 2 && choose());
+    row.addEventListener("keydown", (event) => event.key === "Enter" && choose());
+    if (!hasLine) return row;
+    row.classList.toggle("lineless", !hasLine(item));
+    row.onpointerenter = row.onfocus = () => app.map.showLinks(item);
+    row.onpointerleave = row.onblur = () => app.map.showLinks();
     return row;
   }
 }

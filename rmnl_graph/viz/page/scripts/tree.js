@@ -27,6 +27,8 @@ class Tree {
     this.network = edges && new Network(edges);
     this.shadings = shadings.map((shading) => new Shading(shading, hues, colors.at(-1)));
     this.nodeCount = nodes.name.length;
+    // Sorted once, so that each choice of a community only has to filter.
+    this.hubs = this.network?.hubsFirst(this.members(ROOT));
     // What stands for the nodes that are in no community of a level, among the communities.
     this.unplaced = communities.parent.length;
     this.whole = { parent: communities.parent, home: nodes.home };
@@ -99,6 +101,11 @@ class Tree {
     return Array.from({ length: this.size(community) }, (_, place) => start + place);
   }
 
+  /** Whether a community is another, or lies around it. */
+  holds(outer, inner) {
+    return this.path(inner).includes(outer);
+  }
+
   /** The communities from the root down to this one. */
   path(community) {
     const path = [];
@@ -126,7 +133,6 @@ class Tree {
 /** One flat partition, and the colors that it gives to the whole tree. */
 class Level {
   constructor({ communities, colors }, palette) {
-    this.count = communities.length;
     this.gray = palette.at(-1);
     this.own = new Map(communities.map((id, place) => [id, palette[colors[place]]]));
   }

@@ -148,23 +148,12 @@ class Treemap {
     return null;
   }
 
-  /** Where a community's links end, if it is in view: under its header, where no dot is. */
-  port(community) {
-    const box = this.boxes.get(community);
-    // One that is too small for a box is where its nodes are.
-    if (!box) return this.locate(this.tree.span(community)[0]);
-    return { x: box.x + box.width / 2, y: box.y + (box.hasHeader ? HEADER_HEIGHT : 0) };
-  }
-
-  /** The same for those of its nodes that are in none of its parts. */
-  ownPort(community) {
-    const grid = this.grids.get(community);
-    return grid && { x: grid.x + grid.width / 2, y: grid.y };
-  }
-
-  /** What an overview links: the level's communities, or else the parts. */
-  get groups() {
-    const main = [...this.boxes.values()].filter((box) => box.isMain).map((box) => box.community);
-    return main.length > 1 ? main : this.tree.children[this.top].filter((id) => this.boxes.has(id));
+  /** A community's box or, if it is too small for one, the spot where its nodes are. */
+  areaOf(community) {
+    if (this.tree.holds(community, this.top)) return this.boxes.get(this.top);
+    if (this.boxes.has(community)) return this.boxes.get(community);
+    const [start, stop] = this.tree.span(community);
+    const dot = this.locate((start + stop) >> 1);
+    return dot && { x: dot.x, y: dot.y, width: 0, height: 0 };
   }
 }
