@@ -37,9 +37,7 @@ def browser():
 @pytest.fixture
 def open_page(browser, tmp_path):
     """Open a hierarchy's page, and fail if it logs an error or asks for anything but itself."""
-    # Firefox cannot emulate media features.
-    media = dict.fromkeys(("color_scheme", "contrast", "forced_colors", "reduced_motion"), "null")
-    context = browser.new_context(viewport={"width": 1280, "height": 800}, offline=True, **media)
+    context = browser.new_context(viewport={"width": 1280, "height": 800}, offline=True)
     context.set_default_timeout(20_000)
     path, problems = tmp_path / "tree.html", []
 

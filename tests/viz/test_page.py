@@ -1,6 +1,8 @@
 """The page, in a real browser."""
 
+import base64
 import csv
+import io
 
 import networkx as nx
 import numpy as np
@@ -32,11 +34,30 @@ def rows(page):
     )
 
 
+def saved(page, button):
+    """Return the name and the content of the file that a button offers."""
+    if page.context.browser.browser_type.name == "chromium":
+        with page.expect_download() as event:
+            page.press(button, "Enter")
+        return event.value.suggested_filename, event.value.path().read_bytes()
+    # Playwright does not hear of a stock Firefox's downloads, so take the file from its link.
+    name, content = page.eval_on_selector(
+        button,
+        """button => new Promise(done => {
+            URL.createObjectURL = (file) => (window.offered = file);
+            HTMLAnchorElement.prototype.click = async function () {
+                done([this.download, btoa(Array.from(await offered.bytes(),
+                    (byte) => String.fromCharCode(byte)).join(""))]);
+            };
+            button.click();
+        })""",
+    )
+    return name, base64.b64decode(content)
+
+
 def download(page):
-    with page.expect_download() as event:
-        page.press("#download", "Enter")
-    with open(event.value.path(), encoding="utf-8-sig", newline="") as stream:
-        return list(csv.reader(stream))
+    text = saved(page, "#download")[1].decode("utf-8-sig")
+    return list(csv.reader(io.StringIO(text, newline="")))
 
 
 def middle_of(page, selector):

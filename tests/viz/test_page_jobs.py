@@ -1,10 +1,12 @@
 """Ordinary jobs on the page, from start to end, in a real browser."""
 
+import io
+
 import networkx as nx
 import pytest
 
 import rmnl_graph as rg
-from tests.viz.test_page import download, find, middle_of, path, rows, zoomed
+from tests.viz.test_page import download, find, middle_of, path, rows, saved, zoomed
 from tests.viz.test_page_links import ZOO, drawn
 from tests.viz.trees import animals, pairs
 
@@ -85,10 +87,9 @@ def test_the_saved_picture_has_the_marks_the_level_and_the_key(open_page):
         window.texts = [];
         CanvasRenderingContext2D.prototype.fillText = (text) => texts.push(text);
     }""")
-    with page.expect_download() as event:
-        page.click("#save-image")
+    picture = image.open(io.BytesIO(saved(page, "#save-image")[1]))
     on_ring = pin["x"] - frame["x"] + 13, pin["y"] - frame["y"] + pin["height"] / 2 + 38
-    assert max(image.open(event.value.path()).getpixel([3 * at for at in on_ring])[:3]) < 70
+    assert max(picture.getpixel([3 * at for at in on_ring])[:3]) < 70
     caption = " ".join(page.evaluate("texts"))
     assert all(part in caption for part in ("at level 1", "Framed: C2", "Ringed: wolf", "Hollow"))
 

@@ -1,12 +1,14 @@
 """What the page shows of titles, attributes and the network, in a real browser."""
 
+import io
+
 import networkx as nx
 import pytest
 
 from rmnl_graph.analysis.links import adjacency_in_tree_order
 from rmnl_graph.result import tree_of
 from rmnl_graph.viz.page import edge_data
-from tests.viz.test_page import color_under_pin, find, path, rows
+from tests.viz.test_page import color_under_pin, find, path, rows, saved
 from tests.viz.trees import ANIMALS, animals, flat, pairs
 
 ZOO = nx.empty_graph(ANIMALS)
@@ -107,12 +109,11 @@ def test_a_subtree_keeps_its_names_under_a_title_that_stays_text(open_page):
 def test_the_view_is_saved_as_an_image(open_page):
     image = pytest.importorskip("PIL.Image")
     page = open_page(animals(), G=ZOO)
-    with page.expect_download() as event:
-        page.click("#save-image")
-    saved = image.open(event.value.path()).convert("RGB")
-    assert event.value.suggested_filename == "C0.png"
-    assert saved.width > 2 * page.locator("#map").bounding_box()["width"]
-    assert (0x33, 0x22, 0x88) in {color for _, color in saved.getcolors(2**24)}
+    name, content = saved(page, "#save-image")
+    picture = image.open(io.BytesIO(content)).convert("RGB")
+    assert name == "C0.png"
+    assert picture.width > 2 * page.locator("#map").bounding_box()["width"]
+    assert (0x33, 0x22, 0x88) in {color for _, color in picture.getcolors(2**24)}
 
 
 def test_of_too_many_edges_each_nodes_heaviest_are_kept_and_the_page_says_so(

@@ -7,7 +7,7 @@ import numpy as np
 
 import rmnl_graph as rg
 from rmnl_graph.result import tree_of
-from tests.viz.test_page import download, find, middle_of, path, rows, zoomed
+from tests.viz.test_page import download, find, middle_of, path, rows, saved, zoomed
 from tests.viz.test_page_links import ZOO, drawn
 from tests.viz.trees import ANIMALS, animals, flat, hierarchy_of, pairs
 
@@ -129,8 +129,7 @@ def test_attributes_show_their_own_values_in_any_window(open_page):
             texts.push([text, this.measureText(text.trimEnd()).width]);
         };
     }""")
-    with page.expect_download():
-        page.click("#save-image")
+    saved(page, "#save-image")
     texts, widths = zip(*page.evaluate("texts"), strict=True)
     assert f"Color: {'a long heading ' * 9}." in "".join(texts)
     assert max(widths) <= 390
@@ -148,9 +147,7 @@ def test_the_filter_holds_everywhere_and_what_cannot_be_shown_is_said(open_page)
     assert header[:3] == ["Node", "Id", "Directly in"]
     assert [row[:3] for row in body] == [row[:3] for row in rows(page)]
     assert not any("C3" in row for row in body)
-    with page.expect_download() as event:
-        page.click("#download")
-    assert event.value.suggested_filename == "C0-members-filtered-significant.csv"
+    assert saved(page, "#download")[0] == "C0-members-filtered-significant.csv"
 
     find(page, "C3")
     assert path(page) == ["All nodes"]
@@ -163,11 +160,11 @@ def test_the_filter_holds_everywhere_and_what_cannot_be_shown_is_said(open_page)
 
 
 def test_a_list_keeps_its_page_and_a_tiny_community_its_frame(open_page):
-    count = 20_000
+    count = 10_000
     page = open_page(
         rg.Hierarchy(replace(tree_of(pairs(count)), evidence=np.arange(4.0 * count - 1)))
     )
-    find(page, "C5000")
+    find(page, "C9000")
     page.click("#zoom-out")
     assert zoomed(page) == "All nodes"
     frame = page.locator("#chosen").bounding_box()

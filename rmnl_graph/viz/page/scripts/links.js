@@ -60,8 +60,10 @@ class Links {
   /** The areas in view that hold the nodes of a loose end, the fullest first. */
   areasOf(end) {
     const { grids, level } = this.treemap;
+    const isNearEnd = (id) => this.kind === "outer" && this.tree.holds(this.view.chosen, id);
+    const isUnplaced = (id) => level.holder[id] === NONE && !isNearEnd(id);
     const isWanted = ({ community }) =>
-      end === this.tree.unplaced ? level.holder[community] === NONE : community === end;
+      end === this.tree.unplaced ? isUnplaced(community) : community === end;
     return [...grids.values()].filter(isWanted).sort((a, b) => b.nodes.length - a.nodes.length);
   }
 

@@ -87,8 +87,7 @@ class App {
       "every node’s heaviest, then every node’s second heaviest, and so on.";
   }
 
-  showLegend() {
-    const { shading } = this.view;
+  showLegend({ shading }) {
     const entries = (shading?.legend ?? []).map(([color, text]) =>
       element("span", {}, colorDot(color), element("bdi", {}, text)),
     );
@@ -113,6 +112,7 @@ class App {
     const before = { treemap: this.treemap, list: this.list };
     const view = settled({ ...this.view, ...changes });
     view.shading?.focusOn(this.tree.span(view.top));
+    this.showLegend(view); // First, since the map gets the room that it leaves.
     this.treemap = this.map.layOut(view);
     this.links = this.tree.network && new Links(view, this.treemap);
     this.lists = listsOf(view, this.links);
@@ -126,7 +126,6 @@ class App {
     const first = Math.max(place - (place % PAGE_LENGTH), 0);
     this.view = Object.freeze({ ...view, first });
     this.showControls();
-    this.showLegend();
     this.showPath();
     this.map.show(before.treemap);
     this.panel.show(seeksCurrent);
