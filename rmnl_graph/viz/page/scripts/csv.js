@@ -13,7 +13,8 @@ function csvCell(value) {
   return `"${text.replace(FORMULA_START, "$1'").replaceAll('"', '""')}"`;
 }
 
-const fileNameOf = ({ filter }, { name }) => `${name}${filter.score ? `-filtered-${filter.key}` : ""}.csv`;
+const fileNameOf = ({ filter }, { name }) =>
+  `${name}${filter.score ? `-filtered-${filter.key}` : ""}.csv`;
 
 /** All pages of the table that is on the screen, in its order. */
 function downloadList({ view, list, rows }) {

@@ -72,7 +72,8 @@ class Links {
     const find = () => {
       if (this.areEdges) return this.treemap.locate(end);
       const area = this.isLoose(end) ? this.areasOf(end)[0] : this.treemap.areaOf(end);
-      return area && { x: area.x + area.width / 2, y: area.y + (area.hasHeader ? HEADER_HEIGHT : 0) };
+      const header = area?.hasHeader ? HEADER_HEIGHT : 0;
+      return area && { x: area.x + area.width / 2, y: area.y + header };
     };
     if (!this.places.has(end)) this.places.set(end, find());
     return this.places.get(end);

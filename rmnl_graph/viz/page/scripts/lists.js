@@ -1,10 +1,11 @@
 // The lists of a view, for both the table and its download.
 //
 // A list has a `heading`, a `name` that tells it from other lists, its `items` and their `columns`.
-// A column has a `heading` and a `value(item, place)`, and may have `isNumber`, `format(value)`, and
-// the `firstSign` of its order. `color(item)` gives any dot in front of a row, and `target(item)`
-// the node or community that a click chooses. A list may have a `current` item, `extraColumns` that
-// only its file has, and `hasLine(item)` if the items are links.
+// A column has a `heading` and a `value(item, place)`, and may have `isNumber`, `format(value)`,
+// and the `firstSign` of its order, unless it `isFixed` and cannot be sorted by.
+// `color(item)` gives any dot in front of a row, and `target(item)` the node or community that a
+// click chooses. A list may have a `current` item, `extraColumns` that only its file has, and
+// `hasLine(item)` if the items are links.
 
 // The lists that do not depend on the chosen community.
 const RANKINGS = ["level", "all"];
@@ -87,13 +88,19 @@ function communityList(view, heading, name, items, isRanking) {
   };
 }
 
-const WEIGHT = { heading: "Weight", value: (link) => link.weight, isNumber: true, format: formatWeight };
+const WEIGHT = {
+  heading: "Weight",
+  value: (link) => link.weight,
+  isNumber: true,
+  format: formatWeight,
+};
 
 /** The column for a link's share of all the weight of a run of nodes. */
 function shareColumn(tree, span) {
   const total = tree.network.strength.slice(...span).reduce((sum, one) => sum + one);
   const value = (link) => Number((link.weight / total).toPrecision(6));
-  return { heading: "Share", value, isNumber: true, format: (share) => `${formatWeight(100 * share)}%` };
+  const format = (share) => `${formatWeight(100 * share)}%`;
+  return { heading: "Share", value, isNumber: true, format };
 }
 
 function partnerList(view) {

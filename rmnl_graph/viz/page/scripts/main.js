@@ -72,7 +72,8 @@ class App {
     select.parentElement.hidden = tree.filters.length < 2;
     select.addEventListener("change", () => {
       const { isAboutNode, chosen, first } = this.view;
-      this.change({ filter: tree.filters[select.value], chosen: isAboutNode ? NONE : chosen, first });
+      const filter = tree.filters[select.value];
+      this.change({ filter, chosen: isAboutNode ? NONE : chosen, first });
     });
   }
 

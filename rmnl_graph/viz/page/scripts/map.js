@@ -132,7 +132,8 @@ class MapView {
       const majority = shading?.majority(tree.span(community), community);
       return shading ? [...lines, `${majority} (${shading.heading})`] : lines;
     }
-    if (shading) lines.unshift(`${shading.heading}: ${shading.textOf(node, tree.nodes.attributes)}`);
+    const own = shading?.textOf(node, tree.nodes.attributes);
+    if (shading) lines.unshift(`${shading.heading}: ${own}`);
     const partners = tree.network ? `${counted(tree.network.degree[node], "partner")} · ` : "";
     const score = `outlier score ${formatScore(tree.nodes.outlier[node])}`;
     return [tree.nodeName(node), partners + score, ...lines];

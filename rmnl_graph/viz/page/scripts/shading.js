@@ -16,7 +16,8 @@ class Shading {
 
   /** A node's own value. Of an amount that is not among the `attributes`, the range is known. */
   textOf(node, attributes) {
-    const amounts = this.fixed && !this.ofCommunities && attributes.find(({ name }) => name === this.heading);
+    const isAmount = this.fixed && !this.ofCommunities;
+    const amounts = isAmount && attributes.find(({ name }) => name === this.heading);
     return printable(amounts?.values?.[node] ?? this.text(this.codes[node]));
   }
 

@@ -10,7 +10,9 @@ function sortedRows({ items, columns }, sort) {
   const compare = column.isNumber ? (a, b) => a - b : COLLATOR.compare;
   const sign = sort[0] === "-" ? -1 : 1;
   const pairs = items.map((item) => [column.value(item), item]);
-  pairs.sort(([a], [b]) => (a === null || b === null ? (a === null) - (b === null) : sign * compare(a, b)));
+  pairs.sort(([a], [b]) =>
+    a === null || b === null ? (a === null) - (b === null) : sign * compare(a, b),
+  );
   return pairs.map(([, item]) => item);
 }
 
@@ -31,7 +33,8 @@ class Table {
     const { list, rows, view } = this.app;
     const { first, sort, filter } = view;
     const stop = Math.min(first + PAGE_LENGTH, rows.length);
-    const focused = [...this.frame.querySelectorAll("button, tbody tr")].indexOf(document.activeElement);
+    const stops = () => [...this.frame.querySelectorAll("button, tbody tr")];
+    const focused = stops().indexOf(document.activeElement);
     const page = String([list.name, sort, filter.key, first]);
     const scrollTop = page === this.page ? this.frame.scrollTop : 0;
     this.page = page;
@@ -50,8 +53,7 @@ class Table {
     const [below, height] = [row.offsetTop - scrollTop, this.frame.clientHeight];
     const isInSight = below >= this.head.offsetHeight && below + row.offsetHeight <= height;
     this.frame.scrollTop = seeksCurrent && !isInSight ? row.offsetTop - height / 2 : scrollTop;
-    const again = this.frame.querySelectorAll("button, tbody tr")[focused];
-    (hadRowFocus && seeksCurrent ? row : again)?.focus({ preventScroll: true });
+    (hadRowFocus && seeksCurrent ? row : stops()[focused])?.focus({ preventScroll: true });
   }
 
   heading({ heading, isNumber, isFixed, firstSign = isNumber ? -1 : 1 }) {
