@@ -160,7 +160,7 @@ def test_the_filter_holds_everywhere_and_what_cannot_be_shown_is_said(open_page)
 
 
 def test_a_list_keeps_its_page_and_a_tiny_community_its_frame(open_page):
-    count = 10_000
+    count = 20_000
     page = open_page(
         rg.Hierarchy(replace(tree_of(pairs(count)), evidence=np.arange(4.0 * count - 1)))
     )
