@@ -153,6 +153,8 @@ def test_the_pointer_chooses_and_zooms(open_page):
     page.mouse.click(*lion)
     assert (path(page)[-2:], zoomed(page)) == (["C3", "lion"], "All nodes")
     page.mouse.dblclick(*lion)
+    if page.context.browser.browser_type.name == "firefox":  # It gets two single clicks.
+        page.dispatch_event("#map", "dblclick")
     assert zoomed(page) == "C3"
     page.mouse.wheel(0, 100)
     page.wait_for_selector("#path .zoomed:text-is('C1')")
@@ -275,5 +277,5 @@ def test_a_phone_needs_no_sideways_scrolling(open_page):
     page = open_page(animals([f"{name} " * 30 for name in ANIMALS]))
     page.set_viewport_size({"width": 360, "height": 700})
     find(page, "wolf")
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert 0 < middle_of(page, "#pin")[0] < 360

@@ -22,6 +22,11 @@ def view(page):
     return path(page), zoomed(page), controls, rows(page), page.text_content("footer")
 
 
+def step(page, by):
+    """Go back or forward within the page, which `go_back` never sees the end of in Firefox."""
+    page.evaluate("by => new Promise(done => { onpopstate = () => done(); history.go(by) })", by)
+
+
 def test_a_view_survives_reloading_going_back_and_being_sent(open_page):
     page = open_page(animals(attributes={"kind & <": ["a b"] * 4 + ["c"] * 4}), G=ZOO)
     seen = [view(page)]
@@ -40,11 +45,13 @@ def test_a_view_survives_reloading_going_back_and_being_sent(open_page):
     page.reload()
     for expected in seen[:0:-1]:
         assert view(page) == expected
-        page.go_back()
+        step(page, -1)
     assert view(page) == seen[0]
-    page.go_forward()
-    page.goto("about:blank")
-    page.go_back()
+    step(page, 1)
+    # In Firefox, Playwright does not see the return from another page.
+    if page.context.browser.browser_type.name == "chromium":
+        page.goto("about:blank")
+        page.go_back()
     assert view(page) == seen[1]
     page.goto(
         page.url.partition("#")[0] + "#level=length&zoom=C99&chosen=%&node=<b>&list=__proto__"

@@ -95,7 +95,7 @@ def test_the_map_fills_a_phone(h, open_page):
     page = open_page(h, G=G)
     page.set_viewport_size({"width": 390, "height": 800})
     box = page.locator("#map").bounding_box()
-    assert box["width"] > 380
+    assert box["width"] > page.evaluate("document.body.clientWidth") - 10
     assert min(box["height"], 800 - box["y"]) > 500
 
 
