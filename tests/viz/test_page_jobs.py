@@ -8,6 +8,7 @@ import pytest
 import rmnl_graph as rg
 from tests.viz.test_page import download, find, middle_of, path, rows, saved, zoomed
 from tests.viz.test_page_links import ZOO, drawn
+from tests.viz.test_page_view import visit
 from tests.viz.trees import animals, pairs
 
 NOVEL = nx.les_miserables_graph()
@@ -53,9 +54,7 @@ def test_a_view_survives_reloading_going_back_and_being_sent(open_page):
         page.goto("about:blank")
         page.go_back()
     assert view(page) == seen[1]
-    page.goto(
-        page.url.partition("#")[0] + "#level=length&zoom=C99&chosen=%&node=<b>&list=__proto__"
-    )
+    visit(page, "#level=length&zoom=C99&chosen=%&node=<b>&list=__proto__")
     assert view(page) == seen[0]
 
 
