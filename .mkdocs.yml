@@ -6,28 +6,21 @@ nav:
       - Getting started: index.md
       - Protein complexes: protein-complexes.md
       - Single cells: single-cells.md
-      - A knowledge graph: knowledge-graph.md
       - A social network: social-network.md
       - Change over time: change-over-time.md
   - How to:
       - Your own files and graphs: reading-networks.md
-      - Correlations and signed ties: correlations.md
-      - Two-mode data: two-mode.md
-      - Points: points.md
+      - Correlations, two-mode data and points: other-data.md
       - Data too large for one machine: large-networks.md
       - Exploring the communities: communities.md
-      - Is a community real?: trust.md
       - Pictures and viewers: pictures.md
-      - Other libraries: other-libraries.md
       - The command: command.md
   - Reference:
       - The algorithm: algorithm.md
       - Benchmarks: benchmarks.md
-      - The paper, reproduced: paper.md
       - File formats: formats.md
       - API: api.md
       - Architecture: architecture.md
-      - Glossary: glossary.md
       - Changelog: changelog.md
 markdown_extensions:
   - tables

@@ -1,11 +1,13 @@
 """Draw the pictures of the README and the manual.
 
-Usage: python -m examples.draw_pictures [FOLDER], by default docs/images. RMNL_DATA must be set.
+Usage: python -m examples.draw_pictures [FOLDER], by default docs/images. RMNL_DATA must be set,
+and chromium must be on PATH.
 """
 
 import io
 import os
 import re
+import shutil
 import sys
 from contextlib import chdir, redirect_stdout
 from pathlib import Path
@@ -15,6 +17,7 @@ from typing import Any
 import networkx as nx
 from matplotlib.figure import Figure
 from PIL import Image
+from playwright.sync_api import sync_playwright
 
 from examples.pages import place_downloads
 
@@ -57,10 +60,25 @@ def run_page(page: str) -> dict[str, Any]:
     return names
 
 
-def save_small(figure: Figure, path: Path) -> None:
-    """Save a figure as a PNG of 256 colors, to keep the repository small."""
+def photograph_page(names: dict[str, Any]) -> bytes:
+    """Open the protein tutorial's web page in Chromium, and return a screenshot."""
+    with TemporaryDirectory() as folder, sync_playwright() as driver:
+        path = Path(folder) / "page.html"
+        names["h"].write_html(path, G=names["G"], title="BioPlex")
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1280, "height": 760})
+        page.goto(path.as_uri())
+        page.wait_for_timeout(2000)
+        return page.screenshot()
+
+
+def save_small(picture: Figure | bytes, path: Path) -> None:
+    """Save a figure or a screenshot as a PNG of 256 colors, to keep the repository small."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=130, bbox_inches="tight")
+    if isinstance(picture, bytes):
+        buffer.write(picture)
+    else:
+        picture.savefig(buffer, format="png", dpi=130, bbox_inches="tight")
     image = Image.open(buffer).convert("RGB")
     image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE).save(
         path, optimize=True
@@ -75,7 +93,10 @@ def main(folder: Path) -> None:
     for name in ("overview", "make_up", "tree_and_matrix", "community_graph"):
         save_small(names[name], folder / f"{name.replace('_', '-')}.png")
     for page in ("protein-complexes", "single-cells", "social-network", "change-over-time"):
-        save_small(run_page(page)["ax"].figure, folder / f"{page}.png")
+        names = run_page(page)
+        save_small(names["ax"].figure, folder / f"{page}.png")
+        if page == "protein-complexes":
+            save_small(photograph_page(names), folder / "page.png")
 
 
 if __name__ == "__main__":
