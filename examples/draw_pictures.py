@@ -66,7 +66,7 @@ def photograph_page(names: dict[str, Any]) -> bytes:
         path = Path(folder) / "page.html"
         names["h"].write_html(path, G=names["G"], title="BioPlex")
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1280, "height": 760})
+        page = browser.new_page(viewport={"width": 1280, "height": 760}, offline=True)
         page.goto(path.as_uri())
         page.wait_for_timeout(2000)
         return page.screenshot()
