@@ -28,18 +28,6 @@ markdown_extensions:
   - toc
 plugins:
   - search
-  - mkdocstrings:
-      handlers:
-        python:
-          options:
-            docstring_style: numpy
-            docstring_options:
-              warnings: false
-            heading_level: 3
-            members_order: source
-            show_root_heading: true
-            show_root_full_path: false
-            show_source: false
 validation:
   nav:
     omitted_files: warn

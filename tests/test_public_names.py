@@ -1,6 +1,6 @@
 """The public names are those that the manual documents. Its programs run in `test_manual.py`."""
 
-import pkgutil
+import inspect
 import re
 import subprocess
 import sys
@@ -10,9 +10,7 @@ import pytest
 
 import rmnl_graph as rg
 
-SUMMARY, _, IN_FULL = (
-    (Path(__file__).parents[1] / "docs/api.md").read_text("utf-8").partition(":::")
-)
+PAGE = (Path(__file__).parents[1] / "docs/api.md").read_text("utf-8")
 DOCUMENTED = {
     "rg": """Community Explanation Hierarchy InductiveModel Step Timeline datasets evaluation follow
         hierarchy hierarchy_from_points hierarchy_from_similarity inductive_hierarchy
@@ -37,13 +35,14 @@ def test_the_documented_names_exist_and_are_all_that_is_public(owner):
     holder, names = rg if owner == "rg" else getattr(rg, owner), DOCUMENTED[owner].split()
     assert [name for name in names if not hasattr(holder, name)] == []
     assert [name for name in dir(holder) if name[0] != "_" and name not in names] == []
-    assert [name for name in names if not re.search(rf"`{name}[`(]", SUMMARY)] == []
+    assert [name for name in names if not re.search(rf"`{name}[`(]", PAGE)] == []
 
 
-def test_the_api_page_gives_each_name_of_the_package_in_full():
-    paths = {path.rpartition(".")[2]: path for path in re.findall(r"rmnl_graph\S+", IN_FULL)}
-    assert sorted(paths) == sorted(DOCUMENTED["rg"].split())
-    assert all(pkgutil.resolve_name(path) is getattr(rg, name) for name, path in paths.items())
+@pytest.mark.parametrize(("name", "shown"), re.findall(r"^\| `(\w+)(\(.*?\))` \|", PAGE, re.M))
+def test_the_api_page_shows_the_real_signature(name, shown):
+    real = inspect.signature(getattr(rg.Hierarchy, name, None) or getattr(rg, name))
+    plain = [p.replace(annotation=p.empty) for p in real.parameters.values() if p.name != "self"]
+    assert shown == str(inspect.Signature(plain)).replace("'", '"')
 
 
 def test_the_result_loads_no_picture_reader_export_or_analysis_until_it_is_used():

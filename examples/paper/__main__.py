@@ -1,4 +1,7 @@
-"""Rerun the paper's Section 6, and write its figures, tables and raw errors to a folder."""
+"""Rerun the paper's Section 6, and write its report, figures and raw errors to a folder.
+
+examples/paper/method.md lists the data that it needs.
+"""
 
 import argparse
 import json
@@ -12,7 +15,6 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from examples.pages import DOCS
 from examples.paper import figures, report
 from examples.paper.algorithms import DEFAULT, Errors
 from examples.paper.data import missing_files
@@ -41,7 +43,6 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--resume", action="store_true", help="keep the errors in --out, and run the rest")
     add("--redo-default", action="store_true", help="resume, but run RMNL's default again")
     add("--jobs", type=int, default=os.cpu_count() or 1, help="processes; default: %(default)s")
-    add("--update-docs", action="store_true", help="put the results into docs/paper.md")
     parser.set_defaults(setting=STANDARD)
     arguments = parser.parse_args(argv)
     if arguments.jobs < 1:
@@ -50,8 +51,6 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
         parser.error(f"the data folder {arguments.data} lacks {', '.join(missing)}")
     if arguments.redraw and not (arguments.out / "results.json").is_file():
         parser.error(f"--redraw needs the results.json of an earlier run in {arguments.out}")
-    if arguments.update_docs and not arguments.redraw and (arguments.only or not arguments.data):
-        parser.error("--update-docs needs every experiment, and so the data folder")
     return arguments
 
 
@@ -102,8 +101,6 @@ def main(argv: list[str] | None = None) -> None:
     figures.draw_all(results, arguments.out)
     sections = report.sections(results)
     print(report.write_summary(sections, arguments.out / "results.md"))
-    if arguments.update_docs:
-        report.update_docs(sections, arguments.out, DOCS)
 
 
 if __name__ == "__main__":

@@ -1,17 +1,16 @@
-"""A run as Markdown tables, and their way into docs/paper.md."""
+"""A run as a report in Markdown."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from examples.pages import fill_page
 from examples.paper.algorithms import DEFAULT, OURS, SAMPLED_WARD, TRUE_NOISE, WARD, Errors
 from examples.paper.claims import CLAIMS, ROUNDING, verdict, within_nu
 from examples.paper.experiments import NOISE_MODELS, SWEEPS, TARGET_LEVEL
 from examples.paper.results import Results, average
-from rmnl_graph.common.files import atomic_bytes, atomic_text
+from rmnl_graph.common.files import atomic_text
 
 CORRUPTED_TARGET = 0.12
-SHOWN_IN_DOCS = ("aistat", "noise", "parameter")
+METHOD = Path(__file__).with_name("method.md")
 
 
 def sections(results: Results) -> dict[str, str]:
@@ -27,20 +26,11 @@ def sections(results: Results) -> dict[str, str]:
 
 
 def write_summary(parts: Mapping[str, str], path: Path) -> str:
-    """Write the parts as one page, and return it."""
+    """Write the method and the parts as one page, and return the parts' text."""
     page = "\n".join(f"## {name}\n\n{text}\n" for name, text in parts.items() if text)
     with atomic_text(path) as stream:
-        stream.write(page)
+        stream.write(METHOD.read_text(encoding="utf-8") + "\n" + page)
     return page
-
-
-def update_docs(parts: Mapping[str, str], figures: Path, docs: Path) -> None:
-    """Put each part between its two marker comments in paper.md, and copy the page's figures."""
-    fill_page(docs / "paper.md", parts)
-    (docs / "images").mkdir(exist_ok=True)
-    for name in SHOWN_IN_DOCS:
-        with atomic_bytes(docs / "images" / f"paper-{name}.png") as image:
-            image.write((figures / f"{name}.png").read_bytes())
 
 
 def _setting(results: Results) -> str:

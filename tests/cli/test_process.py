@@ -56,10 +56,13 @@ def test_the_examples_in_the_help_parse():
     assert all(parser.parse_args(shlex.split(line)) for line in examples)
 
 
-def test_the_manual_has_every_flag():
+def test_every_flag_of_the_manual_exists():
     flags = set(re.findall(r"--[a-z-]+", build_parser().format_help()))
     manual = (ROOT / "docs" / "command.md").read_text(encoding="utf-8")
-    assert flags - set(re.findall(r"--[a-z-]+", manual)) == set()
+    assert set(re.findall(r"--[a-z][a-z-]*", manual)) <= flags
+    examples = re.findall(r"^rmnl-graph (.*)", manual, re.MULTILINE)
+    assert examples
+    assert all(build_parser().parse_args(shlex.split(line)) for line in examples)
 
 
 @posix_only

@@ -1,5 +1,4 @@
 import math
-import shutil
 from collections import Counter
 
 import numpy as np
@@ -108,16 +107,14 @@ def test_verdicts_follow_the_errors():
     assert claims.verdict([True, False]) == "partly (1 of 2)"
 
 
-def test_the_page_gets_its_tables_and_figures_and_keeps_its_text(tmp_path):
-    page = tmp_path / "paper.md"
-    shutil.copy(command.DOCS / "paper.md", page)
-    before, results = page.read_text(encoding="utf-8"), made_up(0.111, 0.333)
+def test_the_report_has_its_method_tables_and_figures(tmp_path):
+    results = made_up(0.111, 0.333)
     figures.draw_all(results, tmp_path)
-    report.update_docs(report.sections(results), tmp_path, tmp_path)
-    after = page.read_text(encoding="utf-8")
-    assert "0.111; Ward 0.333" in after
-    assert after.split("<!--")[::2] == before.split("<!--")[::2]
-    assert all(f"images/{image.name}" in after for image in (tmp_path / "images").iterdir())
+    report.write_summary(report.sections(results), tmp_path / "results.md")
+    written = (tmp_path / "results.md").read_text(encoding="utf-8")
+    assert "## Method" in written
+    assert "0.111; Ward 0.333" in written
+    assert {"aistat", "noise", "parameter"} <= {image.stem for image in tmp_path.glob("*.png")}
 
 
 def test_the_command_writes_its_errors_and_tables(tmp_path, capsys, monkeypatch):
