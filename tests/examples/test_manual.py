@@ -42,8 +42,8 @@ def test_the_code_of_a_page_runs_and_prints_what_the_page_shows(page, capsys, re
         place_downloads(code, request.getfixturevalue("shared_data"))
     names = {"__name__": "manual"}
     for block, shown in code_of(page):
-        for library in re.findall(r"^(?:import|from) (scanpy|cdlib)", block, re.MULTILINE):
-            pytest.importorskip(library)
+        if "import scanpy" in block:
+            pytest.importorskip("scanpy")
         capsys.readouterr()  # Some libraries greet whoever imports them.
         exec(compile(block, page.name, "exec"), names)
         printed = capsys.readouterr().out
