@@ -31,8 +31,14 @@ def with_entries(matrix: sp.csr_array, is_kept: BoolArray) -> sp.csr_array:
 
 def edges_within(network: sp.csr_array, labels: IntArray) -> sp.csr_array:
     """Return the edges whose ends have the same label."""
-    indptr, kept = _entries_within(*csr_arrays(network), labels.astype(np.int64, copy=False))
-    entries = (network.data[kept], network.indices[kept], indptr.astype(network.indptr.dtype))
+    is_within = np.empty(network.nnz, dtype=bool)
+    indptr = np.zeros_like(network.indptr, dtype=np.int64)
+    _mark_within(*csr_arrays(network), labels.astype(np.int64, copy=False), is_within, indptr)
+    entries = (
+        network.data[is_within],
+        network.indices[is_within],
+        indptr.astype(network.indptr.dtype),
+    )
     return sp.csr_array(entries, shape=network.shape)
 
 
@@ -125,25 +131,24 @@ def _contract_range(
 
 
 @kernel
-def _entries_within(
-    indptr: IntArray, indices: IntArray, labels: IntArray
-) -> tuple[IntArray, IntArray]:
-    """List the entries whose ends have the same label, after where each row starts among them."""
-    starts, kept, count = np.zeros(len(indptr), np.int64), np.empty(len(indices) + 1, np.int64), 0
+def _mark_within(
+    indptr: IntArray, indices: IntArray, labels: IntArray, is_within: BoolArray, starts: IntArray
+) -> None:
+    """Mark the entries whose ends have the same label, and say where each row starts among them."""
+    count = 0
     for x in range(len(labels)):
         for entry in range(indptr[x], indptr[x + 1]):
-            kept[count] = entry
-            count += 1 if labels[indices[entry]] == labels[x] else 0
+            is_within[entry] = labels[indices[entry]] == labels[x]
+            count += is_within[entry]
         starts[x + 1] = count
-    return starts, kept[:count]
 
 
-@uncompiled_form_of(_entries_within)
-def _entries_within_in_numpy(
-    indptr: IntArray, indices: IntArray, labels: IntArray
-) -> tuple[IntArray, IntArray]:
-    kept = np.flatnonzero(np.repeat(labels, np.diff(indptr)) == labels[indices])
-    return np.searchsorted(kept, indptr), kept
+@uncompiled_form_of(_mark_within)
+def _mark_within_in_numpy(
+    indptr: IntArray, indices: IntArray, labels: IntArray, is_within: BoolArray, starts: IntArray
+) -> None:
+    is_within[:] = np.repeat(labels, np.diff(indptr)) == labels[indices]
+    starts[:] = offsets(is_within)[indptr]
 
 
 @kernel

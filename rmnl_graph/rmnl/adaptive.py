@@ -87,6 +87,7 @@ def run_adaptive(
             stages = {MEDIAN_TEST: by_test, STRAY_VOTE: by_vote, COMPLETION: forest.blob_of}
             progress = _progress(node_count, current, place / len(current.schedule))
             yield StepReport(threshold, graphs, stages, progress)
+            del graphs, edges  # Or they would be held while the next ones are made.
 
         # A component that has become one blob is finished, and takes no part in the next round.
         is_active = _is_unfinished(current.component_of, forest)
@@ -94,7 +95,7 @@ def run_adaptive(
             return
         cell_of = cells_within_blobs(current.knn, forest.blob_of, is_active)
         similarity = current.similarity
-        del current, graphs, edges  # The largest arrays of the run.
+        del current  # Its lists are the largest arrays of the run.
         similarity = similarity.contract(cell_of, forest.masses, forest.threads)
         forest.contract(cell_of)
         borders = [labels_of_cells(set_of, cell_of) for set_of in borders]

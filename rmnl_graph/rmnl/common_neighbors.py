@@ -37,13 +37,6 @@ def least_shared(t: int, e: float) -> int:
     return math.ceil(round(t - 2 * e, 9))
 
 
-def graph_from_rows(parts: list[tuple[IntArray, IntArray]]) -> CommonNeighborGraph:
-    """Assemble a graph from the degrees and the neighbors of consecutive ranges of vertices."""
-    degrees, neighbors = zip(*parts, strict=True)
-    indices = np.concatenate(neighbors) if len(parts) > 1 else neighbors[0]
-    return CommonNeighborGraph(offsets(np.concatenate(degrees)), indices)
-
-
 class AllPairs:
     """The number of neighbors that each two points share, kept up to date as t rises.
 
@@ -66,7 +59,7 @@ class AllPairs:
         return self._above(self._one_sided, least_shared(t, e))
 
     def mutual_graph(self, t: int, e: float) -> CommonNeighborGraph:
-        """Return F_t among the pairs that have each other among their t nearest."""
+        """Return F_t less the pairs of which only one has the other among its t nearest."""
         graph = self.graph(t, e)
         rows = entry_rows(graph.indptr)
         is_mutual = self._listed_by[rows, graph.indices] == self._listed_by[graph.indices, rows]
@@ -105,9 +98,8 @@ class AllPairs:
         if size <= TINY_NODE_COUNT:  # Too small for the kernels' care of the cache to matter.
             is_adjacent = one_sided[:, :size] + one_sided[:, :size].T >= 2 * least
             np.fill_diagonal(is_adjacent, True)
-            return graph_from_rows(
-                [(is_adjacent.sum(axis=1), is_adjacent.nonzero()[1].astype(np.int32))]
-            )
+            indices = is_adjacent.nonzero()[1].astype(np.int32)
+            return CommonNeighborGraph(offsets(is_adjacent.sum(axis=1)), indices)
         degrees, lower = zip(*self._each_range(_lower_rows, one_sided, 2 * least), strict=True)
         return CommonNeighborGraph(
             *_mirrored(offsets(np.concatenate(degrees)), np.concatenate(lower))

@@ -23,6 +23,7 @@ from rmnl_graph.common.graphs import (
     with_entries,
     with_values,
 )
+from rmnl_graph.common.threads import ENTRIES_PER_RANGE, map_ranges
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.prunings import pruning_at, split_resolutions
 from rmnl_graph.tree.scores import edge_shares, place_edges
@@ -64,12 +65,20 @@ def corrected_sets(
         edges = _Network(*csr_arrays(network), network.data, degrees)
         resolutions = np.full(set_of.max() + 1, float(resolution))
         for cut in [*cuts[place + 1 : place + 4], cuts[-1]] * ROUNDS:
-            _move_branches(edges, _overlay(tree, cut, set_of), resolutions, set_of)
+            _move_branches(
+                edges, _overlay(tree, cut, set_of), resolutions, set_of, partitions[0], threads
+            )
         if place == 0:
             set_of = _whole_groups(adjacency, degrees, renumber(set_of), threads)
             resolutions = _own_resolutions(network, degrees, set_of, component_of)
             _move_branches(
-                edges, _overlay(tree, cuts[-1], set_of), resolutions, set_of, may_leave=True
+                edges,
+                _overlay(tree, cuts[-1], set_of),
+                resolutions,
+                set_of,
+                component_of,
+                threads,
+                may_leave=True,
             )
         partitions.insert(0, connected_parts(network, set_of))
         network = edges_within(network, partitions[0])  # The next cut is corrected inside this one.
@@ -178,11 +187,14 @@ def _move_branches(
     branches: _Branches,
     resolutions: FloatArray,
     set_of: IntArray,
+    part_of: IntArray,
+    threads: int,
     *,
     may_leave: bool = False,
 ) -> None:
     """Move branches between sets, in place, for as long as modularity rises.
 
+    No edge of the network leaves a set of `part_of`, so those are corrected side by side.
     With `may_leave`, a branch that fits no set starts a new one, to which others can follow. That
     frees a small group that the first tree has spread over a much larger one.
     """
@@ -190,13 +202,19 @@ def _move_branches(
         firsts = branches.members[branches.starts[:-1]]
         resolutions = np.append(resolutions, resolutions[set_of[firsts]])
     volumes = sum_by(set_of, network.degrees, len(resolutions))
-    is_due = np.ones(len(branches.starts) - 1, dtype=bool)
-    links, met = np.zeros(len(volumes)), np.empty(len(volumes) + 1, dtype=np.int32)
-    for _ in range(MOST_PASSES):
-        if is_due.any():
-            _move_once(
-                network, branches, resolutions, set_of, volumes, is_due, may_leave, links, met
-            )
+    parts = part_of[branches.members[branches.starts[:-1]]]
+    lanes = min(threads, parts.max() + 1, 1 + len(network.indices) // ENTRIES_PER_RANGE)
+
+    def move(lane: int, _: int) -> None:
+        is_due = parts % lanes == lane
+        links, met = np.zeros(len(volumes)), np.empty(len(volumes) + 1, dtype=np.int32)
+        for _ in range(MOST_PASSES):
+            if is_due.any():
+                _move_once(
+                    network, branches, resolutions, set_of, volumes, is_due, may_leave, links, met
+                )
+
+    map_ranges(move, lanes, threads=lanes, cost=ENTRIES_PER_RANGE)
 
 
 @kernel

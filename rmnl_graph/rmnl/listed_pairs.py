@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from rmnl_graph.common.arrays import IntArray
+from rmnl_graph.common.arrays import IntArray, offsets
 from rmnl_graph.common.compiled import kernel, uncompiled_form_of
 from rmnl_graph.common.intrinsics import prefetch_row
 from rmnl_graph.common.threads import map_ranges, per_thread
-from rmnl_graph.rmnl.common_neighbors import CommonNeighborGraph, graph_from_rows, least_shared
+from rmnl_graph.rmnl.common_neighbors import CommonNeighborGraph, least_shared
 from rmnl_graph.rmnl.knn import NO_NEIGHBOR, KnnDigraph
 
 
@@ -45,9 +45,13 @@ class ListedPairs:
 
     def graph(self, t: int, e: float) -> CommonNeighborGraph:
         """Return F_t, for one of the given thresholds."""
-        rows = partial(_marked_rows, self._lists, self._adjacent, self._bit_of[t, e])
-        size, width = self._lists.shape
-        return graph_from_rows(map_ranges(rows, size, threads=self._threads, cost=width))
+        (size, width), bit = self._lists.shape, self._bit_of[t, e]
+        each_range = partial(map_ranges, total=size, threads=self._threads, cost=width)
+        # Counting first spares a second copy of the graph, which would set the peak of memory.
+        indptr = offsets(np.concatenate(each_range(partial(_count_marked, self._adjacent, bit))))
+        indices = np.empty(indptr[-1], dtype=np.int32)
+        each_range(partial(_list_marked, self._lists, self._adjacent, bit, indptr, indices))
+        return CommonNeighborGraph(indptr, indices)
 
 
 @kernel
@@ -121,25 +125,37 @@ def _test_listed_pairs_in_numpy(
         steps_in_x[lists[x]] = 0
 
 
+def _count_marked(marks: IntArray, bit: int, start: int, stop: int) -> IntArray:
+    return (marks[start:stop] & bit).astype(bool).view(np.uint8).sum(axis=1, dtype=np.uint8)
+
+
 @kernel
-def _marked_rows(
-    lists: IntArray, marks: IntArray, bit: int, start: int, stop: int
-) -> tuple[IntArray, IntArray]:
-    """Count and list, for a range of points, the neighbors whose marks have a bit."""
-    degrees, count = np.empty(stop - start, np.int64), 0
-    neighbors = np.empty((stop - start) * lists.shape[1], np.int32)
+def _list_marked(
+    lists: IntArray,
+    marks: IntArray,
+    bit: int,
+    indptr: IntArray,
+    indices: IntArray,
+    start: int,
+    stop: int,
+) -> None:
+    """Fill the rows of a range of points with the neighbors whose marks have a bit."""
     for x in range(start, stop):
-        first = count
-        for place in range(lists.shape[1]):
-            neighbors[count] = lists[x, place]
-            count += 1 if marks[x, place] & bit else 0
-        degrees[x - start] = count - first
-    return degrees, neighbors[:count]
+        entry, place = indptr[x], 0
+        while entry < indptr[x + 1]:
+            indices[entry] = lists[x, place]
+            entry += 1 if marks[x, place] & bit else 0
+            place += 1
 
 
-@uncompiled_form_of(_marked_rows)
-def _marked_rows_in_numpy(
-    lists: IntArray, marks: IntArray, bit: int, start: int, stop: int
-) -> tuple[IntArray, IntArray]:
-    is_marked = (marks[start:stop] & bit).astype(bool)
-    return is_marked.sum(axis=1), lists[start:stop][is_marked]
+@uncompiled_form_of(_list_marked)
+def _list_marked_in_numpy(
+    lists: IntArray,
+    marks: IntArray,
+    bit: int,
+    indptr: IntArray,
+    indices: IntArray,
+    start: int,
+    stop: int,
+) -> None:
+    indices[indptr[start] : indptr[stop]] = lists[start:stop][marks[start:stop] & bit > 0]
