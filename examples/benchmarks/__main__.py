@@ -1,4 +1,4 @@
-"""Measure this package beside Paris, Walktrap, Leiden, Louvain, Infomap, MCL and HiDeF.
+"""Measure this package beside Paris, Walktrap, Leiden, Infomap and MCL.
 
     python -m examples.benchmarks [--data FOLDER] [SUITE ...]
 
@@ -13,36 +13,35 @@ from pathlib import Path
 from examples.benchmarks import (
     few_labels,
     other_data,
-    plots,
     significance,
     speed,
     steadiness,
     trust,
     updates,
+    whole_call,
 )
 from examples.benchmarks.quality import Row, run_suite, warm_up
 from examples.benchmarks.tables import QUALITY_SUITES, make_tables
 from examples.pages import DOCS, fill_page
-from rmnl_graph.common.files import atomic_bytes, atomic_text
+from rmnl_graph.common.files import atomic_text
 
 OTHER_SUITES = {
     "planted": steadiness.run_planted,
     "trust": trust.run_trust,
     "exact": speed.run_exact,
     "startup": speed.run_startup,
-    "command": speed.run_command,
     "scaling": speed.run_scaling,
 }
 WITHOUT_DATA = ("generated", *OTHER_SUITES)
 DATA_SUITES = {
     "steadiness": steadiness.run_steadiness,
     "updates": updates.run_updates,
-    "renaming": steadiness.run_renaming,
     "stages": steadiness.run_stages,
     "other data": other_data.run_other_data,
     "few labels": few_labels.run_few_labels,
     "significance": significance.run_significance,
     "threads": speed.run_threads,
+    "whole call": whole_call.run_whole_call,
 }
 SUITES = (*OTHER_SUITES, *DATA_SUITES, *QUALITY_SUITES)
 
@@ -91,14 +90,12 @@ def main() -> None:
 
 
 def update_docs(results: dict[str, list[Row]]) -> None:
-    """Write the tables and the plot into the manual."""
+    """Write the tables into the manual."""
     tables = make_tables(results)
     if "stages" in tables:
         fill_page(DOCS / "algorithm.md", {"stages": tables.pop("stages")})
+    tables.pop("each network", None)  # It is only printed.
     fill_page(DOCS / "benchmarks.md", tables)
-    if "networks" in results:
-        with atomic_bytes(DOCS / "images" / "benchmarks.png") as image:
-            plots.draw(results).savefig(image, format="png", dpi=90)
 
 
 if __name__ == "__main__":

@@ -32,11 +32,10 @@ class Case(NamedTuple):
     name: str
     adjacency: sp.csr_array
     groups: list[np.ndarray]
-    # Each node's group, or -1; None if the groups overlap or are on several levels.
+    # For planted groups, each node's group.
     labels: np.ndarray | None = None
-    # Ever coarser levels of known groups, and the kind of network, where the data has them.
+    # Ever coarser levels of known groups, where the data has them.
     coarser: tuple[list[np.ndarray], ...] = ()
-    family: str = ""
 
     @property
     def known_levels(self) -> list[list[np.ndarray]]:
@@ -69,12 +68,8 @@ def load_case(folder: Path) -> Case:
         [np.array([number[name] for name in row]) for row in _read_rows(folder, stem) if row[1:]]
         for stem in sorted(path.name.partition(".")[0] for path in folder.glob("groups*"))
     )
-    is_flat = folder.parent.name == "networks" and not folder.name.startswith("yeast")
-    labels, family = _labels(groups, len(names)) if is_flat else None, ""
-    if folder.parent.name == "families":
-        family = (folder / "SOURCE.txt").read_text("utf-8").split()[1]
     adjacency = _symmetric(ends, weights, len(names))
-    return Case(folder.name, adjacency, groups, labels, tuple(coarser), family)
+    return Case(folder.name, adjacency, groups, coarser=tuple(coarser))
 
 
 def load_two_mode(folder: Path) -> Case:
@@ -211,10 +206,3 @@ def _read_rows(folder: Path, stem: str) -> list[list[str]]:
 
 def _groups(labels: np.ndarray) -> list[np.ndarray]:
     return [np.flatnonzero(labels == label) for label in np.unique(labels)]
-
-
-def _labels(groups: list[np.ndarray], size: int) -> np.ndarray:
-    labels = np.full(size, -1)
-    for label, group in enumerate(groups):
-        labels[group] = label
-    return labels

@@ -8,7 +8,6 @@ import random
 import shutil
 import subprocess
 from collections.abc import Callable
-from importlib.util import find_spec
 from typing import NamedTuple
 from unittest import mock
 
@@ -125,24 +124,6 @@ def mcl(adjacency: sp.csr_array) -> Reader:
     return lambda: _from_levels([_labels(clusters, adjacency.shape[0])])
 
 
-def hidef(adjacency: sp.csr_array) -> Reader:
-    """Run HiDeF's sweep and consensus, which give communities but no partition."""
-    from hidef import hidef_finder
-
-    # Version 1.1.5 imports * from scipy.stats, whose `abs` now hides Python's.
-    vars(hidef_finder).pop("abs", None)
-    graph = to_igraph(adjacency)
-    as_its_command = {"minres": 0.001, "maxres": 25.0, "sample": 1.0}
-    found = hidef_finder.consensus(hidef_finder.run([graph], numthreads=1, **as_its_command), p=75)
-    return lambda: Answer(communities=[np.flatnonzero(members) for members, _ in found])
-
-
-def louvain(adjacency: sp.csr_array) -> Reader:
-    """Run igraph's Louvain, and keep all its levels."""
-    levels = to_igraph(adjacency).community_multilevel(weights="weight", return_levels=True)
-    return lambda: _from_levels([level.membership for level in levels])
-
-
 def infomap(adjacency: sp.csr_array) -> Reader:
     """Run multilevel Infomap. Its top level is taken as its partition."""
     edges, size = sp.triu(adjacency).tocoo(), adjacency.shape[0]
@@ -196,20 +177,17 @@ class Method(NamedTuple):
     run: Callable[[sp.csr_array], Reader]
     most_nodes: float = np.inf
     is_installed: bool = True
-    # For a slow method, what the names of its networks start with. It gets no noisy ones.
-    only: str = ""
 
 
 METHODS = {
     "RMNL": Method(rmnl),
     "Paris": Method(paris),
-    "Walktrap": Method(walktrap, 30_000),
+    "Walktrap": Method(walktrap, 10_000),
     "Leiden": Method(leiden),
     "Leiden sweep": Method(leiden_sweep, 30_000),
-    "Louvain": Method(louvain),
     "Infomap": Method(infomap),
     "MCL": Method(mcl, 10_000, shutil.which("mcl") is not None),
-    "HiDeF": Method(hidef, 3000, find_spec("hidef") is not None, only="yeast"),
-    "One run": Method(one_run, 30_000),
+    # Only for the planted groups.
+    "One run": Method(one_run, 0),
     "Ablation": Method(average_linkage, 10_000),
 }

@@ -1,4 +1,4 @@
-"""Scores, time and memory of every method on every network of a suite."""
+"""The scores of every method on every network of a suite."""
 
 import random
 from pathlib import Path
@@ -6,11 +6,10 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from sklearn.metrics import adjusted_mutual_info_score
 
 import rmnl_graph as rg
 from examples.benchmarks.cases import Case, planted, suite_cases
-from examples.benchmarks.cost import in_child, peak_mebibytes, timed
+from examples.benchmarks.cost import in_child
 from examples.benchmarks.methods import METHODS, Answer
 from examples.benchmarks.scores import f1_of_sets, two_sided_f1
 
@@ -31,23 +30,16 @@ def run_suite(suite: str, data: Path | None) -> list[Row]:
         print(f"{suite}: {case.name}", flush=True)
         size = case.adjacency.shape[0]
         about = {"network": case.name, "nodes": size, "edges": case.adjacency.nnz // 2}
-        about["family"] = case.family
         for name, method in METHODS.items():
-            is_chosen = not method.only or (
-                suite == "networks" and case.name.startswith(method.only)
-            )
-            if size <= method.most_nodes and method.is_installed and is_chosen:
+            if size <= method.most_nodes and method.is_installed:
                 rows.append({**about, "method": name, **in_child(measure, name, case)})
     return rows
 
 
 def measure(method: str, case: Case) -> Row:
-    """Run one method. Its memory is what the call adds to the peak of the process."""
+    """Run one method, and score it."""
     random.seed(0)
-    before = peak_mebibytes()
-    read_answer, seconds = timed(METHODS[method].run, case.adjacency)
-    row: Row = {"seconds": seconds, "mebibytes": peak_mebibytes() - before}
-    return row | scores_of(read_answer(), case)
+    return scores_of(METHODS[method].run(case.adjacency)(), case)
 
 
 def scores_of(answer: Answer, case: Case) -> Row:
@@ -57,7 +49,6 @@ def scores_of(answer: Answer, case: Case) -> Row:
     if answer.communities is not None:
         scores = [f1_of_sets(answer.communities, groups, size) for groups in known]
         row["f1"] = row["community_f1"] = np.mean(scores)
-        row["communities_per_node"] = len(answer.communities) / size
     if answer.merges is not None:
         linkage = _as_linkage(answer.merges)
         row["f1"] = np.mean([rg.evaluation.best_match_f1(linkage, groups) for groups in known])
@@ -66,9 +57,6 @@ def scores_of(answer: Answer, case: Case) -> Row:
     if answer.levels:
         table = [[two_sided_f1(labels, groups) for labels in answer.levels] for groups in known]
         row["finest_f1"], row["best_level_f1"] = table[0][0], np.max(table, axis=1).mean()
-    if answer.flat is not None and case.labels is not None:
-        is_known = case.labels >= 0
-        row["ami"] = adjusted_mutual_info_score(case.labels[is_known], answer.flat[is_known])
     return row
 
 

@@ -1,7 +1,6 @@
 """Whether q-values, enrichment and the verdicts of `follow` mean what they claim."""
 
 import random
-import time
 from pathlib import Path
 
 import igraph as ig
@@ -17,9 +16,8 @@ RESAMPLES, SIGNIFICANT, RECOVERED, TERM_COUNT = 20, 0.05, 0.75, 20_000
 
 
 def run_significance(data: Path) -> list[Row]:
-    """Measure each yeast network beside a rewired copy, and time `enrich` on bioplex."""
-    rows = [_calibration(load_case(data / "networks" / name)) for name in NETWORKS]
-    return [*rows, _enrichment_time(load_case(data / "large" / "bioplex"))]
+    """Measure each yeast network beside a rewired copy."""
+    return [_calibration(load_case(data / "networks" / name)) for name in NETWORKS]
 
 
 def _calibration(case: Case) -> Row:
@@ -58,19 +56,3 @@ def _rewired(adjacency: sp.csr_array) -> ig.Graph:
     graph.rewire(n=20 * graph.ecount())
     graph.es["weight"] = np.random.default_rng(0).permutation(edges.data).tolist()
     return graph
-
-
-def _enrichment_time(case: Case) -> Row:
-    """Add random terms of 5 to 500 genes to the known complexes."""
-    rng, size = np.random.default_rng(0), case.adjacency.shape[0]
-    sizes = np.exp(rng.uniform(np.log(5), np.log(500), TERM_COUNT - len(case.groups))).astype(int)
-    terms = [*case.groups, *(rng.choice(size, count, replace=False) for count in sizes)]
-    started = time.perf_counter()
-    h = rg.hierarchy(case.adjacency)
-    built = time.perf_counter()
-    h.enrich([term.tolist() for term in terms])
-    seconds, building = time.perf_counter() - built, built - started
-    return {
-        "measure": f"`enrich` of bioplex's tree for {TERM_COUNT:,} terms, against building it",
-        "figure": f"{seconds:.1f} s against {building:.1f} s: {seconds / building:.1f}",
-    }

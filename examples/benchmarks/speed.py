@@ -15,31 +15,18 @@ from scipy.spatial.distance import cdist
 import rmnl_graph as rg
 from examples.benchmarks.cases import load_case, planted
 from examples.benchmarks.cost import in_child, peak_mebibytes, timed
+from examples.benchmarks.methods import paris
 from examples.benchmarks.quality import Row, warm_up
-from examples.benchmarks.reading import measure, write_list
 from tests.rmnl import literal
 
-SIZES = (1_000, 10_000, 100_000, 1_000_000)
+SIZES = (10_000, 100_000, 500_000, 1_000_000)
 # The standard deviation of the groups' centers, where that of a group is 1.
-CENTER_SPREADS = (3, 6, 12)
+CENTER_SPREADS = (3, 12)
 JOBS = {
     "Les Misérables, 77 nodes": "nx.les_miserables_graph()",
-    "200 nodes": "nx.powerlaw_cluster_graph(200, 4, 0.5, seed=0)",
     "3,000 nodes": "nx.powerlaw_cluster_graph(3000, 4, 0.5, seed=0)",
 }
 JOB = "import networkx as nx, rmnl_graph as rg; rg.hierarchy({}).write_graphml('tree.graphml')"
-# The command, which prints the seconds that the hierarchy took once its code was loaded.
-TIMED_COMMAND = """
-import time, networkx as nx, rmnl_graph.cli as cli, rmnl_graph as rg
-def timed(*arguments, build=rg.hierarchy, **options):
-    build(nx.ring_of_cliques(40, 8))
-    started = time.perf_counter()
-    h = build(*arguments, **options)
-    print(time.perf_counter() - started)
-    return h
-rg.hierarchy = timed
-cli.script()
-"""
 
 
 def run_scaling() -> list[Row]:
@@ -54,9 +41,10 @@ def run_scaling() -> list[Row]:
 
 def _measure_size(adjacency: sp.csr_array, labels: np.ndarray) -> Row:
     warm_up()
+    before = peak_mebibytes()
     h, seconds = timed(rg.hierarchy, adjacency)
     row = {"nodes": len(labels), "edges": adjacency.nnz // 2, "seconds": seconds}
-    row["mebibytes"] = peak_mebibytes()
+    row["mebibytes"], row["added"] = peak_mebibytes(), peak_mebibytes() - before
     groups = np.argsort(labels).reshape(-1, 100)
     return {**row, "f1": rg.evaluation.best_match_f1(h, groups)}
 
@@ -98,54 +86,13 @@ def _first_and_later(code: str) -> Row:
     return {"first_seconds": first, "later_seconds": float(np.median(later))}
 
 
-def run_command(rows: int = 1_500_000) -> list[Row]:
-    """Time the command from an edge list to a table, less the hierarchy, beside NetworkX."""
-    with tempfile.TemporaryDirectory() as folder:
-        path, table = Path(folder) / "edges.tsv", Path(folder) / "members.csv"
-        in_child(write_list, path, rows, False)
-        command = [sys.executable, "-c", TIMED_COMMAND, str(path), "-q", "-o", str(table)]
-
-        def both() -> tuple[float, float]:
-            printed, whole = timed(subprocess.check_output, command)
-            peer = in_child(measure, "networkx", path, False, fresh=True)
-            return whole - float(printed), peer.seconds
-
-        ours, theirs = np.min([both() for _ in range(3)], axis=0)
-    figure = f"{ours:.1f} s against {theirs:.1f} s: {ours / theirs:.2f}"
-    return [
-        {"measure": f"{rows:,} rows of text names to a table, best of three", "figure": figure},
-        {"measure": "`read_graphml` of 20,000 nodes, against building them", "figure": _reading()},
-    ]
-
-
-def _reading() -> str:
-    adjacency = planted(20_000, (100,), (8.5, 2))[0]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "tree.graphml"
-        rg.hierarchy(adjacency).write_graphml(path)
-        pairs = [
-            (timed(rg.read_graphml, path)[1], timed(rg.hierarchy, adjacency)[1]) for _ in range(3)
-        ]
-    reading, building = np.min(pairs, axis=0)
-    return f"{reading:.1f} s against {building:.1f} s: {reading / building:.2f}"
-
-
 def run_threads(data: Path) -> list[Row]:
-    """Measure what threads and isolated nodes do to the cost of a run."""
+    """Time dblp on one thread and on two, and beside Paris."""
     dblp = load_case(data / "large" / "dblp").adjacency
     seconds = [[timed(partial(rg.hierarchy, dblp, n_jobs=n))[1] for n in (1, 2)] for _ in range(2)]
-    one, two = np.min(seconds, axis=0)
-    isolated = "{:.0f} s, {:,.0f} MiB".format(*in_child(_measure_isolated, fresh=True))
-    figures = {
-        "dblp: the time on one thread over that on two, best of two": f"{one / two:.2f}",
-        "100,000 planted nodes and 4.9 million isolated ones": isolated,
-    }
-    return [{"measure": name, "figure": figure} for name, figure in figures.items()]
-
-
-def _measure_isolated() -> tuple[float, float]:
-    warm_up()
-    adjacency = planted(100_000, (100,), (8.5, 2))[0]
-    adjacency.resize((5_000_000, 5_000_000))
-    before = peak_mebibytes()
-    return timed(rg.hierarchy, adjacency)[1], peak_mebibytes() - before
+    (one, two), peer = np.min(seconds, axis=0), timed(paris, dblp)[1]
+    figures = {"two threads over Paris": (two, peer), "one thread over two": (one, two)}
+    return [
+        {"measure": f"time on dblp, {name}", "figure": f"{a:.1f} s against {b:.1f} s: {a / b:.2f}"}
+        for name, (a, b) in figures.items()
+    ]

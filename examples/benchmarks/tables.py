@@ -10,7 +10,6 @@ from examples.benchmarks.methods import METHODS
 from examples.benchmarks.quality import Row
 
 QUALITY_SUITES = ("networks", "social", "families", *NOISE_MODELS, "large", "unseen", "generated")
-DOCUMENTS = ("citeseer", "cora", "cora_databases", "cora_networking", "newsgroups")
 
 
 def by_network(rows: list[Row], score: str) -> pd.DataFrame:
@@ -20,105 +19,40 @@ def by_network(rows: list[Row], score: str) -> pd.DataFrame:
     return table[[name for name in METHODS if name in table]]
 
 
-def suite_means(results: dict[str, list[Row]]) -> pd.DataFrame:
-    """Return each method's mean F1 on each suite of which it ran every network."""
-    suites = [suite for suite in QUALITY_SUITES if suite in results]
-    means = {suite: by_network(results[suite], "f1").mean(skipna=False) for suite in suites}
-    return pd.DataFrame(means).T.reindex(columns=list(METHODS)).rename_axis("suite")
-
-
 def make_tables(results: dict[str, list[Row]]) -> dict[str, str]:
     """Return the tables that the suites in `results` allow, by name."""
-    tables, groups = {}, _groups_of_rows(results)
-    if groups:
-        tables["summary"] = _scores(
-            _means(groups, "f1").filter(["RMNL", "Paris", "Walktrap", "One run", "Ablation"])
-        )
-        tables["exported"] = _scores(_means(groups, "community_f1"))
-        tables["levels"] = _scores(
-            _means(groups, "best_level_f1").drop(columns=["Leiden", "MCL"], errors="ignore")
-        )
-        tables["flat"] = _scores(_means(groups, "flat_f1"))
+    tables = {}
+    if groups := _groups_of_rows(results):
+        trees, shown = _means(groups, "f1"), _means(groups, "community_f1")
+        trees = trees.filter(["RMNL", "Paris", "Walktrap", "Ablation"])
+        trees["RMNL's communities"], trees["Leiden sweep"] = shown.RMNL, shown["Leiden sweep"]
+        levels = _means(groups, "best_level_f1").filter(["RMNL", "Leiden sweep", "Infomap"])
+        if yeast := groups.get("yeast"):
+            levels.loc["yeast, the finest level"] = by_network(yeast, "finest_f1").mean()
+        tables = {"trees": trees, "levels": levels, "division": _means(groups, "flat_f1")}
+        tables = {name: _scores(table) for name, table in tables.items()}
     if real := [row for suite in REAL_SUITES for row in results.get(suite, [])]:
-        tables["networks"] = _each_network(real)
-        tables["cost"] = _cost(real)
-    if "families" in results:
-        tables["families"] = _families(results["families"])
-    if "networks" in results:
-        tables["details"] = _details(results["networks"])
+        tables["each network"] = _scores(by_network(real, "flat_f1"))
     return tables | {name: make(results[name]) for name, make in _OTHERS.items() if name in results}
 
 
 def _groups_of_rows(results: dict[str, list[Row]]) -> dict[str, list[Row]]:
     """Return the suites, and the parts of them that are reported apart."""
-    groups = {suite: results[suite] for suite in QUALITY_SUITES if suite in results}
     networks = results.get("networks", [])
-    parts = {
-        "networks and social": networks + results["social"] if "social" in results else [],
+    groups = {
+        "networks and social": networks + results.get("social", []),
         "yeast": [row for row in networks if row["network"].startswith("yeast")],
-        "citations, documents": [row for row in networks if row["network"] in DOCUMENTS],
+        **{suite: results.get(suite) for suite in ("families", "large", "unseen")},
         "noise suite, clean": [row for row in networks if row["network"] in NOISY_NETWORKS],
+        **{suite: results.get(suite) for suite in (*NOISE_MODELS, "generated")},
     }
-    groups |= {name: rows for name, rows in parts.items() if rows}
-    order = [
-        "families",
-        "networks",
-        "social",
-        *parts,
-        *NOISE_MODELS,
-        "large",
-        "unseen",
-        "generated",
-    ]
-    return {name: groups[name] for name in order if name in groups}
+    return {name: rows for name, rows in groups.items() if rows}
 
 
 def _means(groups: dict[str, list[Row]], score: str) -> pd.DataFrame:
     means = {name: by_network(rows, score).mean(skipna=False) for name, rows in groups.items()}
     table = pd.DataFrame(means).T.rename_axis("suite")
     return table[[name for name in METHODS if name in table]]
-
-
-def _each_network(rows: list[Row]) -> str:
-    scores, seconds = by_network(rows, "f1"), by_network(rows, "seconds")
-    lines = _scores(scores[["RMNL", "Paris", "Walktrap", "Leiden sweep"]]).splitlines()
-    ratios = [f"{ratio:.2f}" for ratio in seconds.RMNL / seconds.Paris]
-    ends = ["time over Paris's", "---:", *ratios]
-    return "\n".join(f"{line} {end} |" for line, end in zip(lines, ends, strict=True))
-
-
-def _families(rows: list[Row]) -> str:
-    family = pd.Series({row["network"]: row["family"] for row in rows})
-    flat, levels = by_network(rows, "flat_f1"), by_network(rows, "best_level_f1")
-    levels = levels[["RMNL", "Leiden sweep"]].dropna()  # The sweep skips the largest network.
-    scores = flat[["RMNL", "Leiden", "Infomap"]].assign(
-        **{"RMNL's levels": levels.RMNL, "Leiden sweep": levels["Leiden sweep"]}
-    )
-    lead = (flat.RMNL - flat.Leiden).round(3)
-
-    def line(name: str, networks: pd.Index) -> list[str]:
-        record = f"{(lead[networks] > 0).sum()} / {(lead[networks] < 0).sum()}"
-        means = scores.loc[networks].mean().map("{:.3f}".format)
-        return [f"{name} ({len(networks)})", *means[:3], record, *means[3:]]
-
-    parts = {**family.groupby(family).groups, "all": family.index}
-    header = ["family", *scores.columns[:3], "ahead of / behind Leiden", *scores.columns[3:]]
-    return _markdown(header, (line(*part) for part in parts.items()))
-
-
-def _details(rows: list[Row]) -> str:
-    ami = by_network(rows, "ami")
-    yeast = [row for row in rows if row["network"].startswith("yeast")]
-    means = {
-        "two-sided F1 of the finest level, yeast": by_network(yeast, "finest_f1").mean(),
-        "AMI of the flat partition": ami.mean(),
-        "the same without karate and dolphins": ami.drop(["karate", "dolphins"]).mean(),
-    }
-    table = pd.DataFrame(means).T.rename_axis("on `networks`")
-    counts = by_network(rows, "communities_per_node").mean()
-    columns = [name for name in ("RMNL", "Leiden", "Louvain", "Infomap", "MCL") if name in table]
-    cells = " | ".join(f"{counts[name]:.2f}" for name in columns)
-    return f"{_scores(table[columns])}\n| communities per node | {cells} |"
 
 
 def _markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -140,24 +74,14 @@ def _scores(table: pd.DataFrame) -> str:
     return _markdown([table.index.name or "network", *table.columns], rows)
 
 
-def _cost(rows: list[Row]) -> str:
-    seconds, memory = by_network(rows, "seconds"), by_network(rows, "mebibytes")
-    nodes = pd.Series({row["network"]: row["nodes"] for row in rows})
-    methods = ["RMNL", "Paris", "Walktrap", "Leiden", "Louvain", "Infomap"]
-    middling = seconds[nodes.between(900, 20_000)]
-    ratios = middling[methods].div(middling.Paris, axis=0)
-    lines = [
-        [
-            "900 to 20,000 nodes: time over Paris's",
-            *np.exp(np.log(ratios).mean()).map("{:.2f}".format),
-        ],
-        ["the worst of those", *ratios.max().map("{:.2f}".format)],
-    ]
-    for name in nodes.index[nodes > 20_000]:
-        for unit, table, form in (("seconds", seconds, "{:.1f}"), ("MiB", memory, "{:,.0f}")):
-            cells = table.loc[name, methods].map(form.format).replace("nan", "")
-            lines.append([f"{name}, {nodes[name]:,} nodes: {unit}", *cells])
-    return _markdown(["", *methods], lines)
+def _whole_call(rows: list[Row]) -> str:
+    seconds = pd.DataFrame(rows).set_index("network")
+    ratios = seconds.drop(columns="RMNL").rdiv(seconds.RMNL, axis=0)
+    summary = pd.concat([np.exp(np.log(ratios).mean()), ratios.min(), ratios.max()], axis=1)
+    lines = ([name, *row.map("{:.2f}".format)] for name, row in summary.iterrows())
+    return _markdown(
+        [f"our time over that of, on {len(rows)} networks", "mean", "least", "most"], lines
+    )
 
 
 def _figures(rows: list[Row]) -> str:
@@ -165,20 +89,16 @@ def _figures(rows: list[Row]) -> str:
 
 
 def _scaling(rows: list[Row]) -> str:
-    seconds = {row["nodes"]: row["seconds"] for row in rows}
-
     def line(row: Row) -> list[str]:
-        tenth = seconds.get(row["nodes"] // 10)
         return [
-            *(f"{row[name]:,}" for name in ("nodes", "edges")),
-            f"{row['seconds']:.2f}",
-            f"{row['seconds'] / tenth:.1f}" if tenth else "",
+            f"{row['nodes']:,}",
+            f"{row['seconds']:.1f}",
             f"{row['mebibytes']:,.0f}",
+            f"{row['added'] * 2**20 / 1000 / row['nodes']:.2f}",
             f"{row['f1']:.3f}",
         ]
 
-    header = ["nodes", "edges", "seconds", "times that of a tenth", "peak MiB", "F1"]
-    return _markdown(header, map(line, rows))
+    return _markdown(["nodes", "seconds", "peak MiB", "kB added a node", "F1"], map(line, rows))
 
 
 def _exact(rows: list[Row]) -> str:
@@ -213,38 +133,16 @@ def _planted(rows: list[Row]) -> str:
 
 
 def _steadiness(rows: list[Row]) -> str:
-    families = [row for row in rows if row["suite"] == "families"]
-    unseen = [row for row in rows if row["suite"] == "unseen"]
-    tuned = [row for row in rows if row["suite"] not in ("unseen", "families")]
-    small = [row for row in tuned if row["suite"] != "large"]
-    survival = by_network([row for row in tuned if row["network"].startswith("yeast")], "survival")
-    means = {
-        "ARI: networks, social and large": by_network(tuned, "ari").mean(skipna=False),
-        "ARI: networks and social": by_network(small, "ari").mean(),
-        "ARI: families": by_network(families, "ari").mean(skipna=False),
-        "ARI: networks, social and families": by_network(small + families, "ari").mean(
-            skipna=False
-        ),
-        "ARI: unseen": by_network(unseen, "ari").mean(),
-        **{f"finest sets that survive: {name}": row for name, row in survival.iterrows()},
-        "modularity: networks and social": by_network(small, "modularity").mean(),
+    tuned = [row for row in rows if row["suite"] != "unseen"]
+    families = [row for row in tuned if row["suite"] == "families"]
+    parts = {
+        "ARI: networks, social and families": (tuned, "ari"),
+        "ARI: families alone": (families, "ari"),
+        "ARI: unseen": ([row for row in rows if row["suite"] == "unseen"], "ari"),
+        "modularity: networks, social and families": (tuned, "modularity"),
     }
-    table = _scores(pd.DataFrame(means).T[list(survival)].rename_axis("measure"))
-    jumps = by_network(tuned, "jump")
-    cells = [f"{(jumps[name] > 1.6).sum()} of {jumps[name].count()}" for name in survival]
-    return f"{table}\n| networks whose number of sets jumps | {' | '.join(cells)} |"
-
-
-def _renaming(rows: list[Row]) -> str:
-    scores = pd.DataFrame(rows).eval("spread = most - least")
-
-    def line(kind: str, own: pd.DataFrame) -> list[str]:
-        worst = own.loc[own.spread.idxmax()]
-        widest = f"{worst.least:.2f} to {worst.most:.2f} ({worst.network})"
-        return [f"{kind} ({len(own)})", f"{own.spread.median():.3f}", widest]
-
-    lines = (line(*group) for group in scores.groupby("kind", sort=False))
-    return _markdown(["data (number of sets)", "median range", "widest range"], lines)
+    means = {name: by_network(*part).mean() for name, part in parts.items()}
+    return _scores(pd.DataFrame(means).T.rename_axis("measure"))
 
 
 def _stages(rows: list[Row]) -> str:
@@ -264,27 +162,19 @@ def _other_data(rows: list[Row]) -> str:
 
 
 def _significance(rows: list[Row]) -> str:
-    *networks, timing = rows
-    table = _markdown(list(networks[0]), (list(row.values()) for row in networks))
-    return f"{table}\n\n{_figures([timing])}"
+    return _markdown(list(rows[0]), (list(row.values()) for row in rows))
 
 
 def _updates(rows: list[Row]) -> str:
-    frame = pd.DataFrame(rows)
-    mean, times = frame.mean(numeric_only=True), frame.time.dropna()
+    mean = pd.DataFrame(rows).mean(numeric_only=True)
     figures = {
         "ARI with the earlier division: an update": f"{mean.ari:.3f}",
         "the same: Leiden, started from its last answer": f"{mean.leiden_ari:.3f}",
         "the same: a new run of RMNL": f"{mean.new_ari:.3f}",
         "communities that keep their name and their members": f"{mean.names:.0%}",
-        "time over a new run's, from 2,000 nodes": f"{np.exp(np.log(times).mean()):.2f}",
-        "the worst of those": f"{times.max():.2f}",
-        "the same on dblp": f"{mean.large_time:.2f}",
         "after doubling, F1 less a new run's: the full tree": f"{mean.f1_gap:+.3f}",
         "the same: the communities": f"{mean.community_f1_gap:+.3f}",
         "the same: the division": f"{mean.flat_f1_gap:+.3f}",
-        "one more edge and a new run: ARI": f"{mean.edge_ari:.3f}",
-        "the same: communities that are the same sets": f"{mean.edge_same:.0%}",
     }
     return _markdown(["measure", "figure"], figures.items())
 
@@ -300,7 +190,7 @@ def _few_labels(rows: list[Row]) -> str:
 _OTHERS = {
     "few labels": _few_labels,
     "updates": _updates,
-    "renaming": _renaming,
+    "whole call": _whole_call,
     "other data": _other_data,
     "significance": _significance,
     "scaling": _scaling,
@@ -311,5 +201,4 @@ _OTHERS = {
     "steadiness": _steadiness,
     "stages": _stages,
     "threads": _figures,
-    "command": _figures,
 }
