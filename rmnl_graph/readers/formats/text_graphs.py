@@ -7,8 +7,6 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import igraph as ig
-
 from rmnl_graph.readers.base import FileError, Listing, Reading
 from rmnl_graph.readers.formats.records import Records, typed
 
@@ -43,8 +41,10 @@ def read_gml(text: str, reading: Reading) -> Listing:
     return records.listing(directed=graph.is_directed())
 
 
-def _parse_gml(text: str) -> tuple[ig.Graph, list[str]]:
+def _parse_gml(text: str) -> tuple[Any, list[str]]:
     """Return igraph's reading, and the ids. It takes only numbers for those, so they get some."""
+    import igraph as ig  # On first need, since it loads matplotlib where that is installed.
+
     ids: dict[str, int] = {}
 
     def numbered(found: re.Match[str]) -> str:
