@@ -64,7 +64,7 @@ class Kernel:
             return result
         if _kind_of(arguments) not in self._ready:
             self._compile_for(arguments)
-        if self.function.__annotations__.get("return") in (None, int, float, bool):
+        if self.function.__annotations__.get("return", tuple) in (None, int, float, bool):
             return self._entry(*arguments)  # With no array to hand over, Ctrl-C does no harm.
         with interrupt_deferred():
             return self._entry(*arguments)

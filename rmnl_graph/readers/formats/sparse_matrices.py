@@ -81,7 +81,7 @@ def read_matrix_market(text: str, reading: Reading) -> Listing:
 
     head = f"%%MatrixMarket matrix {form}\n{' '.join(map(str, size))}\n"
     try:
-        matrix = mmread(io.BytesIO(f"{head}{body}\n".encode()))
+        matrix = mmread(io.BytesIO(f"{head}{body}\n".encode()), spmatrix=False)
     except (ValueError, OverflowError) as error:
         raise FileError(
             f"an entry lies outside the matrix, which counts from 1 ({error})"
