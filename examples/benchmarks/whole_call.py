@@ -25,6 +25,12 @@ def _leidenalg(G: nx.Graph) -> Any:
     return leidenalg.find_partition(ig.Graph.from_networkx(G), kind, weights="weight", seed=0)
 
 
+def _paris(G: nx.Graph) -> Any:
+    edges = nx.to_scipy_sparse_array(G, dtype=float, format="coo")
+    ends = edges.row.astype("int32"), edges.col.astype("int32")
+    return Paris().fit_predict(sp.csr_matrix((edges.data, ends), shape=edges.shape))
+
+
 def _plm(G: nx.Graph) -> Any:
     import networkit
 
@@ -40,7 +46,7 @@ def _methods() -> dict[str, Callable[[nx.Graph], Any]]:
             G, metric="modularity", seed=0
         ),
         "leidenalg": _leidenalg,
-        "Paris": lambda G: Paris().fit_predict(sp.csr_matrix(nx.to_scipy_sparse_array(G))),
+        "Paris": _paris,
         "igraph's Leiden, two iterations": lambda G: ig.Graph.from_networkx(G).community_leiden(
             "modularity", weights="weight"
         ),
