@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import IntArray
+from rmnl_graph.common.compiled import compiling_ahead
 from rmnl_graph.common.graphs import reordered
 from rmnl_graph.common.notices import progress_bar
 from rmnl_graph.communities.one_side import one_side
@@ -56,7 +57,8 @@ class Problem(NamedTuple):
 
 def build_tree(data: Data, options: Options, watch: Watcher | None = None) -> CommunityTree:
     """Build the tree of any checked input. `watch` takes the place of the progress bar."""
-    with nullcontext(watch) if watch else progress_bar(options.progress, "RMNL") as show:
+    watcher = nullcontext(watch) if watch else progress_bar(options.progress, "RMNL")
+    with watcher as show, compiling_ahead(options.threads):
         problem = find_similarity(data, options)
         full, adjacency = link(problem, options, show)
         kind, order = problem.kind, problem.order

@@ -11,10 +11,13 @@ from rmnl_graph import evaluation
 from rmnl_graph.api import hierarchy, hierarchy_from_points, hierarchy_from_similarity
 from rmnl_graph.common.compiled import (
     TINY_NODE_COUNT,
+    compiling_ahead,
     expect_nodes,
+    recorded_calls,
 )
 from rmnl_graph.common.kernel_cache import round_source_times
 from rmnl_graph.common.notices import require
+from rmnl_graph.common.threads import available_cores
 from rmnl_graph.model import inductive_hierarchy
 from rmnl_graph.result import tree_of
 from rmnl_graph.stored.graphml_writer import write_tree
@@ -25,7 +28,8 @@ def compile_all() -> None:
     round_source_times()
     expect_nodes(TINY_NODE_COUNT + 1)
     G = _network(40)
-    h = hierarchy(G, resamples=1)
+    with compiling_ahead(available_cores()):
+        h = hierarchy(G, resamples=1)
     write_tree(tree_of(h.with_titles({node: node % 2 for node in G})), io.StringIO())
     h.classify({0: 0, 8: 1}, as_frame=False)
     h.prune(5).at(max_size=5)
@@ -78,3 +82,20 @@ def _on_dask(G: nx.Graph) -> None:
         from rmnl_graph.distributed.whole import hierarchy_on_dask
 
         hierarchy_on_dask(edges, part_edges=len(G) * 2).top(len(G) // 2)
+
+
+def _compile_from_the_end() -> None:
+    """Compile the kernels in reverse order, while the main process compiles them from the front."""
+    with recorded_calls() as calls:
+        hierarchy(_network(8), n_jobs=1)
+    # Start with the ordering's kernel. It is the slowest to compile, and both processes would
+    # otherwise reach it at about the same time.
+    backwards = reversed(calls.values())
+    for kernel, arguments in sorted(
+        backwards, key=lambda call: "ordering" not in call[0].__module__
+    ):
+        kernel.compile_for(arguments)
+
+
+if __name__ == "__main__":
+    _compile_from_the_end()

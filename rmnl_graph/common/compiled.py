@@ -8,11 +8,14 @@ give the same bits, so a result does not depend on what the process did before.
 import logging
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cached_property, update_wrapper
+from functools import cached_property, partial, update_wrapper
+from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast
 
@@ -21,6 +24,9 @@ import numpy as np
 from rmnl_graph.common.kernel_cache import cached, forget
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The first call of each kernel with each kind of arguments.
+Calls = dict[Any, tuple["Kernel", tuple[Any, ...]]]
 
 # Work is tiny up to so many nodes, so many entries of one array, and so many seconds in all.
 TINY_NODE_COUNT, TINY_ARRAY_SIZE, TINY_SECONDS = 256, 2**17, 10.0
@@ -38,6 +44,9 @@ class _Process:
     uncompiled_seconds = 0.0
     compiling_seconds = 0.0
     lock = threading.RLock()
+    # Called when a kernel was not in the cache.
+    on_cache_miss: Callable[[], None] | None = None
+    calls: Calls | None = None
 
 
 class Kernel:
@@ -46,7 +55,7 @@ class Kernel:
     def __init__(self, function: FunctionType) -> None:
         update_wrapper(self, function)
         self.function = function
-        # Optional replacements for the function: one for the interpreter, one for compiled callers.
+        # Its form for the interpreter, and what compiled callers get in place of its own code.
         self.uncompiled: Callable[..., Any] | None = None
         self.native: Callable[[], Any] | None = None
         self._entry: Any = None
@@ -56,6 +65,8 @@ class Kernel:
         """Run the kernel in the way that suits the work so far."""
         if not _Process.is_compiled and not _stays_uncompiled(arguments):
             _Process.is_compiled = True
+        if _Process.calls is not None:
+            _Process.calls.setdefault((self, _kind_of(arguments)), (self, arguments))
         if not _Process.is_compiled:
             started = time.perf_counter()
             with np.errstate(all="ignore"):  # Compiled code wraps around and divides silently.
@@ -63,7 +74,7 @@ class Kernel:
             _Process.uncompiled_seconds += time.perf_counter() - started
             return result
         if _kind_of(arguments) not in self._ready:
-            self._compile_for(arguments)
+            self.compile_for(arguments)
         if self.function.__annotations__.get("return", tuple) in (None, int, float, bool):
             return self._entry(*arguments)  # With no array to hand over, Ctrl-C does no harm.
         with interrupt_deferred():
@@ -72,19 +83,19 @@ class Kernel:
     def __reduce__(self) -> str:
         return self.function.__name__
 
-    def _compile_for(self, arguments: tuple[Any, ...]) -> None:
+    def compile_for(self, arguments: tuple[Any, ...]) -> None:
         """Compile the kernel for arguments like these, or load it from the cache."""
         with _Process.lock, interrupt_deferred():
             import numba
 
             started, signature = time.perf_counter(), tuple(map(numba.typeof, arguments))
             if self._entry is None:
-                self._entry = cached(self._calling(lambda callee: callee.inner), **_OPTIONS)
+                self._entry = self._cached_dispatcher()
             misses = self._entry.stats.cache_misses.total()
             self._load_or_compile(signature)
             self._ready.add(_kind_of(arguments))
             if self._entry.stats.cache_misses.total() != misses:
-                _note_compiling(time.perf_counter() - started)
+                _note_cache_miss(time.perf_counter() - started)
 
     @cached_property
     def interpreted(self) -> Callable[..., Any]:
@@ -93,7 +104,7 @@ class Kernel:
 
     @cached_property
     def inner(self) -> Any:
-        """The kernel as other kernels call it. It needs no Python wrapper, and no cache."""
+        """The kernel as compiled code calls it. It needs no way in from Python, and no cache."""
         return self.native() if self.native else self._dispatcher(no_cpython_wrapper=True)
 
     def _load_or_compile(self, signature: tuple[Any, ...]) -> None:
@@ -112,6 +123,12 @@ class Kernel:
 
         return numba.njit(self._calling(lambda callee: callee.inner), **_OPTIONS, **options)
 
+    def _cached_dispatcher(self) -> Any:
+        import numba
+
+        function = self._calling(lambda callee: callee.inner)
+        return cached(function, partial(numba.njit, function, **_OPTIONS))
+
     def _calling(self, form_of: Callable[["Kernel"], Any]) -> FunctionType:
         """Return a copy of the function that calls other kernels in one of their forms."""
         code, names = self.function.__code__, dict(self.function.__globals__)
@@ -128,7 +145,7 @@ def kernel(function: Function) -> Function:
 
 
 def uncompiled_form_of(compiled: Callable[..., Any]) -> Callable[[Function], Function]:
-    """Register a NumPy form of a kernel whose loops are too slow for the interpreter."""
+    """Give a kernel whose loops are too slow for the interpreter the same sums in NumPy."""
 
     def register(function: Function) -> Function:
         cast(Kernel, compiled).uncompiled = function
@@ -141,6 +158,26 @@ def expect_nodes(count: int) -> None:
     """Say how large the coming work is, so that none of it is run slowly first."""
     if count > TINY_NODE_COUNT and not _is_jit_disabled():
         _Process.is_compiled = True
+
+
+@contextmanager
+def on_cache_miss(call: Callable[[], None]) -> Iterator[None]:
+    """Have a function called whenever a kernel had to be compiled."""
+    _Process.on_cache_miss = call
+    try:
+        yield
+    finally:
+        _Process.on_cache_miss = None
+
+
+@contextmanager
+def recorded_calls() -> Iterator[Calls]:
+    """Note which kernels are called, in order."""
+    _Process.calls = {}
+    try:
+        yield _Process.calls
+    finally:
+        _Process.calls = None
 
 
 def _is_jit_disabled() -> bool:
@@ -157,17 +194,21 @@ def _size(value: Any) -> int:
 
 
 def _kind_of(value: Any) -> Any:
-    """Return a key for the types of some arguments. `numba.typeof` is too slow for each call."""
+    """Tell apart what Numba would compile anew for, and much faster than it does."""
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
     return tuple(map(_kind_of, value)) if isinstance(value, tuple) else type(value)
 
 
-def _note_compiling(seconds: float) -> None:
-    before = _Process.compiling_seconds
-    _Process.compiling_seconds += seconds
+def _note_cache_miss(seconds: float) -> None:
+    before, _Process.compiling_seconds = (
+        _Process.compiling_seconds,
+        _Process.compiling_seconds + seconds,
+    )
     if before < NOTICE_SECONDS <= _Process.compiling_seconds:
         logging.getLogger("rmnl_graph").warning(NOTICE)
+    if _Process.on_cache_miss:
+        _Process.on_cache_miss()
 
 
 @contextmanager
@@ -189,3 +230,34 @@ def interrupt_deferred() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
         if caught:
             handler(*caught[0])
+
+
+@contextmanager
+def compiling_ahead(threads: int) -> Iterator[None]:
+    """If a run has to compile, let a helper put the run's last kernels into the cache meanwhile."""
+    helpers: list[subprocess.Popen[bytes]] = []
+
+    def start() -> None:
+        # Where Python is frozen or embedded, the executable is the application itself.
+        is_python = Path(sys.executable or "").name.lower().startswith("python")
+        if threads > 1 and is_python and not helpers:
+            with suppress(OSError):
+                helpers.append(_start_helper())
+
+    try:
+        with on_cache_miss(start):
+            yield
+    finally:
+        for helper in helpers:
+            helper.kill()
+            helper.wait()
+
+
+def _start_helper() -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "rmnl_graph.precompile"],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )

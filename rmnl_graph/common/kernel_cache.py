@@ -9,6 +9,7 @@ import hashlib
 import os
 import shutil
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -30,7 +31,7 @@ def source_digest() -> str:
     return digest.hexdigest()[:12]
 
 
-def cached(function: FunctionType, **options: Any) -> Any:
+def cached(function: FunctionType, compile_with: Callable[..., Any]) -> Any:
     """Return a dispatcher whose cache is up to date, and holds what was compiled at build time."""
     import numba
 
@@ -42,13 +43,13 @@ def cached(function: FunctionType, **options: Any) -> Any:
         Path(given).glob(f"*/{pattern}") if given else source.parent.glob(f"__pycache__/{pattern}")
     )
     try:
-        dispatcher = numba.njit(function, cache=True, **options)
+        dispatcher = compile_with(cache=True)
     except RuntimeError:  # Numba takes only a folder that it can write, and has found none.
         try:
             config.CACHE_DIR = _folder_of_this_process()
-            dispatcher = numba.njit(function, cache=True, **options)
+            dispatcher = compile_with(cache=True)
         except (RuntimeError, OSError):
-            return numba.njit(function, **options)
+            return compile_with()
         finally:
             config.CACHE_DIR = given
     if dispatcher.stats.cache_path is not None:
