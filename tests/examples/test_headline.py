@@ -15,10 +15,10 @@ README = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
 
 @pytest.mark.parametrize(
     ("question", "suites"),
-    [("Are the communities right", ["networks", "social"]), ("Across fields", ["families"])],
+    [("25 real networks", ["networks", "social"]), ("23 more", ["families"])],
 )
 def test_the_readme_has_the_mean_score(question, suites, shared_data):
-    stated = re.search(rf"^\| {question}[^|]*\|[^|]*\| \**([\d.]+)", README, re.MULTILINE)
+    stated = re.search(rf"^\| {question}[^|]*\| \**([\d.]+)", README, re.MULTILINE)
     scores = []
     for case in (case for suite in suites for case in suite_cases(suite, shared_data)):
         flat = rg.hierarchy(case.adjacency).to_dataframe()["community"].to_numpy()
