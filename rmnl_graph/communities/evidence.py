@@ -27,6 +27,9 @@ HUB = 4
 # The most of the variance of the weights' scores that a set is taken to explain. Without a cap, two
 # constant weights would give infinite evidence.
 MOST_EXPLAINED = 0.6
+# A node is misplaced if most of its edges, and more than a FEW, cross a merge whose sides each have
+# WIDE times as many nodes as it has edges. If more than a FEW do so, the sides belong together.
+WIDE, FEW = 4, 2
 
 # The columns of a tally. The first three are for the edges between ordinary nodes: how many there
 # are, how many the degrees predict, and how many there could be. The same follow for the edges of
@@ -52,6 +55,25 @@ class Ties(NamedTuple):
         """Take two symmetric matrices with the same entries."""
         is_upper = entry_rows(counts.indptr) < counts.indices
         return cls(place_edges(tree, weights), counts.data[is_upper])
+
+    def less_misplaced(self, tree: Dendrogram) -> "Ties":
+        """Count as one the edges that a misplaced node has to the other side of a merge.
+
+        Among thousands of groups, those would pass for evidence that two of them form a larger one.
+        """
+        size, (ends, _, merges) = tree.leaf_count, self.edges
+        degrees = np.bincount(ends.ravel(), minlength=size)
+        smaller_side = tree.sizes[tree.children].min(axis=1)[merges - size]
+        edges, end = np.nonzero(smaller_side[:, None] >= WIDE * degrees[ends])
+        pairs, pair_of, crossing = np.unique(
+            merges[edges] * size + ends[edges, end], return_inverse=True, return_counts=True
+        )
+        merge_of, node_of = np.divmod(pairs, size)
+        is_misplaced = crossing > np.maximum(degrees[node_of] / 2, FEW)
+        is_misplaced &= np.bincount(merge_of, is_misplaced)[merge_of] <= FEW
+        counts = self.counts.copy()
+        counts[edges[is_misplaced[pair_of]]] /= crossing[pair_of[is_misplaced[pair_of]]]
+        return self._replace(counts=counts)
 
     def counted_nodes(self, size: int) -> BoolArray:
         """Mark the nodes that have a tie that counts."""

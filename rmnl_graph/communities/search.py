@@ -95,7 +95,7 @@ class _Search:
         is_inner = (self.component_of >= 0) & ~self.is_top
         self._parents = np.where(is_inner, tree.parents[size:] - size, -1)
         self._paths = tree.heavy_paths.heads[size:] - size
-        self._tallies = merge_tallies(tree, ties, holders[:size], is_counted)
+        self._tallies = merge_tallies(tree, ties.less_misplaced(tree), holders[:size], is_counted)
         self._totals = self._gathered(np.zeros(size - 1, dtype=bool))[0]
         self.sizes = self._totals[:, NODES]
         has_nodes = np.append(is_counted, self.sizes > 0)

@@ -9,6 +9,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import rmnl_graph as rg
+from examples.benchmarks.cases import planted
 from tests.checks import as_sets, labels_of
 
 CASES, SEEDS = Path(__file__).parents[1] / "cases", range(5)
@@ -60,6 +61,11 @@ def test_small_groups_beside_one_that_has_nearly_all_edges(seed):
     h = rg.hierarchy(G)
     assert worst_match(G.graph["partition"], h.communities()) > 0.9
     assert worst_match(G.graph["partition"], inner_communities(h)) > 0.9
+
+
+def test_a_thousand_groups_are_not_paired_by_their_misplaced_nodes():
+    adjacency, (labels,) = planted(100_000, (100,), (8.5, 1.5))
+    assert adjusted_rand_score(labels, labels_of(rg.rmnl_communities(adjacency))) > 0.98
 
 
 @pytest.mark.parametrize("seed", SEEDS)
