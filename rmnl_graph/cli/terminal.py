@@ -27,7 +27,7 @@ _FINDINGS = {
     "enriched": ("Terms that are enriched in a community", _OF_GROUPS),
     "compared": ("Communities that are high or low", _OF_NUMBERS | {"q_value": ".0e", "title": ""}),
 }
-_SCORES = {"conductance": ".2f", "support": ".2f", "q_value": ".2f", "evidence": "z,.0f"}
+_SCORES = {"conductance": ".2f", "support": ".2f", "q_value": ".2f", "evidence": "z,.2f"}
 
 Columns = Mapping[str, Sequence[Any]]
 

@@ -78,6 +78,7 @@ def shade(
     counts = Counter(value for value in values if value is not None)
     numbers = [value for value in counts if type(value) in (int, float)]
     is_amount |= len(numbers) > MOST_CLASSES or any(float(number) % 1 for number in numbers)
+    is_amount |= scheme.ramp is not RAMP  # Whoever gives a `cmap` means amounts.
     is_amount &= bool(numbers) and scheme.owners is None
     color_of, legend = (
         _amounts(numbers, len(scheme.hues)) if is_amount else _classes(counts, scheme)

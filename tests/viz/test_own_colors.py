@@ -81,3 +81,15 @@ def test_the_page_gives_each_community_its_own_status_in_a_fixed_color(tmp_path)
         assert [shading["values"][code] for code in shading["ofCommunities"][1:]] == statuses
         seen.append(dict(zip(shading["values"], shading["colors"], strict=True)))
     assert seen[0] == seen[1]
+
+
+def test_a_color_map_makes_whole_numbers_amounts():
+    G = nx.karate_club_graph()
+    ages = {node: 20 + node for node in G}
+    h = rg.hierarchy(G)
+    as_classes, as_amounts = (
+        [text.get_text() for text in h.plot_network(G, color=ages, **more).get_legend().get_texts()]
+        for more in ({}, {"cmap": "viridis"})
+    )
+    assert "other" in as_classes
+    assert "other" not in as_amounts
