@@ -148,7 +148,7 @@ def _mark_within_in_numpy(
     indptr: IntArray, indices: IntArray, labels: IntArray, is_within: BoolArray, starts: IntArray
 ) -> None:
     is_within[:] = np.repeat(labels, np.diff(indptr)) == labels[indices]
-    starts[:] = offsets(is_within)[indptr]
+    starts[:] = np.append(0, is_within.cumsum())[indptr]
 
 
 @kernel
