@@ -135,6 +135,8 @@ def test_parquet_is_measured_as_it_will_be_in_memory(name, rows, kind, options, 
 
 def test_the_limit_covers_anndata(tmp_path, capsys):
     anndata, path = pytest.importorskip("anndata"), tmp_path / "cells.h5ad"
-    anndata.AnnData(obsm={"zeros": np.zeros((100, 2000))}).write_h5ad(path, compression="gzip")
+    anndata.AnnData(np.zeros((100, 1)), obsm={"zeros": np.zeros((100, 2000))}).write_h5ad(
+        path, compression="gzip"
+    )
     assert main([str(path)]) != 0
     assert TOO_LARGE in capsys.readouterr().err
