@@ -2,6 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -22,6 +23,29 @@ _KIND_WORDS = {"interaction", "relation", "relationship", "predicate", "action",
 _GAPS = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _FLAGS = {"0", "1", "-1", "0.0", "1.0", "true", "false", "yes", "no"}
 _NODE_TABLE = "this looks like a table of nodes, not of edges"
+
+
+@dataclass
+class Columns:
+    """Positions in a table of edges. Source and target are one column if it holds edge names."""
+
+    source: int
+    target: int
+    labels: tuple[int, int] | None = None  # where the ends are ids
+    step: int | None = None
+    weight: int | None = None
+    weight_is_guess: bool = False
+    sign: int | None = None
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        """The source and the target."""
+        return self.source, self.target
+
+    @property
+    def taken(self) -> set[int | None]:
+        """The columns that have been given a role."""
+        return {*self.ends, *(self.labels or ()), self.step, self.weight}
 
 
 class TableTop(ABC):
@@ -62,46 +86,35 @@ class TableTop(ABC):
         return {cell.lower() for cell in set(self.cells[k])} - _GAPS <= _FLAGS
 
 
-def named_ends(top: TableTop) -> list[vocabulary.EndColumns]:
-    """Return the pairs of columns whose names say that they are the ends, the best first."""
-    pairs = [p for p in vocabulary.end_columns(top.names) if not _are_flags(top, *p[:2])]
-    pairs = [p for p in pairs if p.by_role or p.stem or not _are_measured(top, *p[:2])]
-    return list(vocabulary.ids_and_labels(pairs) or pairs[:1])
-
-
-def edge_names(top: TableTop) -> int | None:
-    """Return the column in which Cytoscape has both ends."""
+def find_ends(top: TableTop, weight: int | None, side: int | None) -> Columns:
+    """Find the ends by their names, or else by their content. A chosen `side` is surely one."""
+    if pairs := named_ends(top):
+        return Columns(*pairs[0], labels=pairs[1] if pairs[1:] else None)
     for k, name in enumerate(map(vocabulary.plain, top.names)):
         cells = top.cells[k] if name in ("name", "sharedname") else []
         if 2 * sum(EDGE_NAME.fullmatch(cell) is not None for cell in cells) > len(cells):
-            return k
-    return None
-
-
-def sign_column(top: TableTop, others: list[int]) -> int | None:
-    """Return the one among the other columns that holds the signs of the weights."""
-    for k in (k for k in others if vocabulary.plain(top.names[k]) == "sign"):
-        # One stray cell among signs is an error, and must not turn all enemies into friends.
-        if SIGNS.keys() >= {*top.cells[k]} or {"1", "-1"} <= {*top.cells[k]}:
-            return k
-    return None
-
-
-def signed_weight(top: TableTop, weight: int | None, sign: int | None) -> int | None:
-    """Return the one column of signed weights, for a reader that cannot multiply two."""
-    if sign is None or (weight is not None and (top.numbers(weight) < 0).any()):
-        return weight
-    if weight is None and top.is_numeric(sign):
-        return sign
-    if -1 in map(SIGNS.get, top.cells[sign]):
+            return Columns(k, k)
+    if len(top.names) < 2:
         raise top.error(
-            f"{top.title(sign)!r} holds the signs of the weights: put them into one column of "
-            "signed numbers, or drop that column"
+            "an edge list needs two columns of nodes, and fewer were found: "
+            "set `delimiter` if another character separates them"
         )
-    return weight
+    if not top.cells[0]:
+        raise top.error("the table has no edges")
+    return Columns(*_unnamed_ends(top, weight, side))
 
 
-def unnamed_ends(top: TableTop, weight: int | None, side: int | None) -> tuple[int, int]:
+def named_ends(top: TableTop) -> list[tuple[int, int]]:
+    """Return the two columns that are named like the ends, or two of ids and two of labels."""
+    pairs = [p for p in vocabulary.end_columns(top.names) if not _are_flags(top, *p[:2])]
+    pairs = [p for p in pairs if p.by_role or p.stem or not _are_measured(top, *p[:2])]
+    ids = [pair for pair in pairs if "id" in pair.stem]
+    labels = [p for word in vocabulary.LABELS for p in pairs if word in p.stem and p not in ids]
+    best = [ids[0], labels[0]] if ids and labels and pairs[0].stem else pairs[:1]
+    return [(pair.source, pair.target) for pair in best]
+
+
+def _unnamed_ends(top: TableTop, weight: int | None, side: int | None) -> tuple[int, int]:
     """Take the first two columns that can hold nodes, unless only two others share their values."""
     usable = _columns_for_nodes(top, weight, side)
     counts = {k: len(set(top.cells[k])) for k in usable}
@@ -235,24 +248,36 @@ def _is_alias(top: TableTop, first: int, second: int) -> bool:
     return fewest > 2 and in_step and pairs <= 1.25 * most and not top.overlap(first, second)
 
 
-def named_weight(top: TableTop, others: list[int]) -> int | None:
-    """Return the one among the other columns whose name best means a weight."""
-    if _is_biogrid(top):
+def find_weight(top: TableTop, columns: Columns) -> None:
+    """Add the column of signs and, unless one was chosen, the likeliest column of weights."""
+    free = [k for k in range(len(top.names)) if k not in columns.taken]
+    columns.sign = next((k for k in free if _holds_signs(top, k)), None)
+    if columns.weight is not None:
+        return
+    if "experimentalsystem" in map(vocabulary.plain, top.names):
         top.notes.append("BioGRID's scores are on no common scale, and were not read")
-        return None
+        return
+    others = [k for k in free if any(top.cells[k])]
     for k in (others[i] for i in vocabulary.weight_names([top.names[k] for k in others])):
         if vocabulary.plain(top.names[k]) == "weight" or top.is_numeric(k):
-            return k
+            columns.weight = k
+            return
         top.notes.append(f"{top.title(k)} is mostly not numbers, and was not taken for `weight`")
-    return None
+    columns.weight, columns.weight_is_guess = _unnamed_weight(top, others, columns.ends), True
 
 
-def unnamed_weight(top: TableTop, others: list[int], ends: tuple[int, int]) -> int | None:
+def _holds_signs(top: TableTop, k: int) -> bool:
+    cells = {*top.cells[k]} if vocabulary.plain(top.names[k]) == "sign" else set()
+    # One stray cell among signs is an error, and must not turn all enemies into friends.
+    return any(cells) and (SIGNS.keys() >= cells or {"1", "-1"} <= cells)
+
+
+def _unnamed_weight(top: TableTop, others: list[int], ends: tuple[int, int]) -> int | None:
     """Take a column of numbers that has no telling name, where little else can be meant.
 
     Its values may still be of `other_nature`, which a caller judges on as many as it has.
     """
-    numeric = [k for k in others if top.is_numeric(k) and not _is_biogrid(top)]
+    numeric = [k for k in others if top.is_numeric(k)]
     for k in (k for k in numeric if vocabulary.is_distance(top.names[k])):
         raise top.error(
             f"{top.title(k)!r} holds distances, which as weights make the farthest pairs the "
@@ -279,19 +304,26 @@ def unnamed_weight(top: TableTop, others: list[int], ends: tuple[int, int]) -> i
     return next(iter(likely or numeric), None)
 
 
-def _is_biogrid(top: TableTop) -> bool:
-    return "experimentalsystem" in map(vocabulary.plain, top.names)
-
-
-def confirmed_weight(top: TableTop, k: int | None) -> int | None:
-    """Judge an `unnamed_weight` by the top of the table alone, and say what came of it."""
-    if k is None:
-        return None
-    if nature := other_nature(top.numbers(k)):
-        top.notes.append(f"{top.title(k)!r} looks like {nature}: to weight by it, set `weight`")
-        return None
-    top.notes.append(f"{top.title(k)!r} was taken for the weight: if it is none, set `weight`")
-    return k
+def single_weight(top: TableTop, columns: Columns) -> int | None:
+    """Settle on one column of signed weights, for a reader that sees only the top of the table."""
+    weight, sign = columns.weight, columns.sign
+    if weight is not None and columns.weight_is_guess:
+        title = repr(top.title(weight))
+        if nature := other_nature(top.numbers(weight)):
+            top.notes.append(f"{title} looks like {nature}: to weight by it, set `weight`")
+            weight = None
+        else:
+            top.notes.append(f"{title} was taken for the weight: if it is none, set `weight`")
+    if sign is None or (weight is not None and (top.numbers(weight) < 0).any()):
+        return weight
+    if weight is None and top.is_numeric(sign):
+        return sign
+    if -1 in map(SIGNS.get, top.cells[sign]):
+        raise top.error(
+            f"{top.title(sign)!r} holds the signs of the weights: put them into one column of "
+            "signed numbers, or drop that column"
+        )
+    return weight
 
 
 def other_nature(values: FloatArray) -> str | None:

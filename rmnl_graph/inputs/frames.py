@@ -62,15 +62,14 @@ class FrameTop(columns.TableTop):
         """Return the places of the two ends, with that of a chosen side first."""
         if len(self.names) < 2:
             raise ValueError("a DataFrame of edges needs two columns, for the two ends")
-        pairs = [pair[:2] for pair in columns.named_ends(self)]
         if side is None and not self.names_edges() and self._is_table_of_numbers():
             raise self.unsafe("this DataFrame is neither a list of edges nor an adjacency matrix")
-        if not pairs and columns.edge_names(self) is not None:
+        taken = self.labels.index(weight) if weight in self.labels else None
+        found = columns.find_ends(self, taken, side)
+        if found.source == found.target:
             raise self.unsafe("Cytoscape's edge names are split by read_network, given the file")
-        if not pairs:
-            taken = self.labels.index(weight) if weight in self.labels else None
-            pairs = [columns.unnamed_ends(self, taken, side) if self.cells[0] else (0, 1)]
-        if pairs[1:] and side is None:
+        pairs = [found.ends, found.labels] if found.labels else [found.ends]
+        if found.labels and side is None:
             ids, labels = (" and ".join(map(self.title, pair)) for pair in pairs)
             warn(f"the nodes are the ids in {ids}: to use {labels}, name those source and target")
         for first, second in pairs:
@@ -98,15 +97,13 @@ class FrameTop(columns.TableTop):
             return int(self.labels.index(weight))
         if weight != "weight":
             raise ValueError(f"weight={weight!r}, but the columns are {self.labels!r:.200}")
-        taken = {*ends, *(k for pair in columns.named_ends(self)[1:] for k in pair[:2])}
-        others = [k for k in range(len(self.names)) if k not in taken and any(self.cells[k])]
+        found = columns.Columns(*ends, labels=next(iter(columns.named_ends(self)[1:]), None))
         self.notes = self.notes if set(ends) != {0, 1} else []  # The first two need no word.
-        place = columns.named_weight(self, others)
-        if place is None:
-            place = columns.confirmed_weight(self, columns.unnamed_weight(self, others, ends))
-        elif vocabulary.plain(self.names[place]) != "weight":
-            self.notes.append(f"{self.title(place)!r} was taken for `weight`")
-        place = columns.signed_weight(self, place, columns.sign_column(self, others))
+        columns.find_weight(self, found)
+        named = None if found.weight_is_guess else found.weight
+        if named is not None and vocabulary.plain(self.names[named]) != "weight":
+            self.notes.append(f"{self.title(named)!r} was taken for `weight`")
+        place = columns.single_weight(self, found)
         for note in self.notes:
             warn(note + " (weight=None reads no weights)" * ("weight" in note))
         return place

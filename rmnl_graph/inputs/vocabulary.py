@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import KeysView, Sequence
+from itertools import product
 from typing import NamedTuple
 
 
-def _words(text: str) -> list[str]:
-    return text.split()
+def _words(text: str) -> KeysView[str]:
+    """Return the words of a text as a set that keeps their order."""
+    return dict.fromkeys(text.split()).keys()
 
 
 # Best first. Each is compared with a whole name, less its case and punctuation.
@@ -16,14 +18,12 @@ _WEIGHTS = _words(
     "bitscore confidence correlation count counts frequency freq rating wt w n"
 )
 _WEIGHT_WORDS = ["weight", "score", "strength", "similarity", "correlation", "count"]
-_NEVER_WEIGHTS = set(
-    _words(
-        "id ids uid suid uuid key index idx row no nr number pmid pubmed code zip taxon taxid "
-        "organism year years yr jahr date datum time timestamp ts unixts t day month week period "
-        "wave season episode book chapter start end since created type kind class category group "
-        "cluster layer label name sign rank distance dist length cost p q pval pvalue qvalue padj "
-        "fdr evalue betweenness unnamed plot site transect block replicate rep trial session round"
-    )
+_NEVER_WEIGHTS = _words(
+    "id ids uid suid uuid key index idx row no nr number pmid pubmed code zip taxon taxid "
+    "organism year years yr jahr date datum time timestamp ts unixts t day month week period "
+    "wave season episode book chapter start end since created type kind class category group "
+    "cluster layer label name sign rank distance dist length cost p q pval pvalue qvalue padj "
+    "fdr evalue betweenness unnamed plot site transect block replicate rep trial session round"
 )
 _ROLES = [
     tuple(pair.split("/"))
@@ -39,25 +39,19 @@ _ROLES = [
     )
 ]
 _ORDINALS = [("1", "2"), ("a", "b"), ("i", "j"), ("u", "v"), ("x", "y"), ("one", "two")]
-_NODE_WORDS = set(
-    _words(
-        "node vertex gene protein interactor id name label symbol person actor character user "
-        "author item entity species word member student friend partner v var col column"
-    )
+_NODE_WORDS = _words(
+    "node vertex gene protein interactor id name label symbol person actor character user "
+    "author item entity species word member student friend partner v var col column"
 )
-_LABEL_WORDS = ["symbol", "label", "name"]
-_OTHER_HEADINGS = set(
-    _words(
-        "source target from to interaction relation relationship edge neighbors neighbours friends "
-        "drug disease pathway compound chemical mirna term movie paper event plant pollinator host"
-    )
+LABELS = _words("symbol label name")
+_OTHER_HEADINGS = _words(
+    "source target from to interaction relation relationship edge neighbors neighbours friends "
+    "drug disease pathway compound chemical mirna term movie paper event plant pollinator host"
 )
 # What people attend, buy or write: the second side of two-mode data.
-_SECOND_MODES = set(
-    _words(
-        "item movie film product event paper article book song track tag word term venue board "
-        "company bill course project club topic"
-    )
+_SECOND_MODES = _words(
+    "item movie film product event paper article book song track tag word term venue board "
+    "company bill course project club topic"
 )
 _NOT_ENDS = (_NEVER_WEIGHTS | {*_WEIGHT_WORDS, "tax", "pos", "position", "age"}) - _NODE_WORDS
 _NOMINATIONS = re.compile("nom|friend|choice|alter|peer|neighbo|contact|partner")
@@ -121,7 +115,7 @@ def is_distance(name: str) -> bool:
 
 def is_label(name: str) -> bool:
     """Tell whether a column's name says that it holds the names of things."""
-    return any(word in _LABEL_WORDS for word in words(name))
+    return not LABELS.isdisjoint(words(name))
 
 
 def is_heading(name: str) -> bool:
@@ -147,7 +141,7 @@ def nomination_columns(names: Sequence[str]) -> list[tuple[list[int], float]]:
 
 def are_two_kinds(first: str, second: str) -> bool:
     """Tell whether two columns name different kinds of node, as user_id and item_id do."""
-    kinds = [_SECOND_MODES.intersection(words(name)) for name in (first, second)]
+    kinds = [_SECOND_MODES & words(name) for name in (first, second)]
     return kinds[0] != kinds[1] and not end_columns([first, second])
 
 
@@ -162,24 +156,13 @@ def end_columns(names: Sequence[str]) -> list[EndColumns]:
     position = {name: i for i, name in reversed(list(enumerate(split)))}
     pairs = []
     for i, name in enumerate(split):
-        for k, word in enumerate(name):
-            stem = name[:k] + name[k + 1 :]
-            for marks in [*_ROLES, *_ORDINALS]:
-                j = (
-                    position.get((*name[:k], marks[1], *name[k + 1 :]))
-                    if word == marks[0]
-                    else None
-                )
-                if j is None or not _NOT_ENDS.isdisjoint(stem):
-                    continue
-                by_role = marks in _ROLES
-                if max(i, j) <= 2 or (by_role and word != "start") or is_node_stem(stem):
-                    pairs.append(EndColumns(i, j, stem, by_role))
+        for (k, word), marks in product(enumerate(name), _ROLES + _ORDINALS):
+            if word != marks[0]:
+                continue
+            j = position.get((*name[:k], marks[1], *name[k + 1 :]))
+            stem, by_role = name[:k] + name[k + 1 :], marks in _ROLES
+            if j is None or not _NOT_ENDS.isdisjoint(stem):
+                continue
+            if max(i, j) <= 2 or (by_role and word != "start") or is_node_stem(stem):
+                pairs.append(EndColumns(i, j, stem, by_role))
     return sorted(pairs, key=lambda p: (bool(p.stem) or not p.by_role, max(p.source, p.target)))
-
-
-def ids_and_labels(pairs: list[EndColumns]) -> tuple[EndColumns, EndColumns] | None:
-    """Find the columns of a table that gives each end twice, by id and by name."""
-    ids = [pair for pair in pairs if "id" in pair.stem]
-    labels = [p for word in _LABEL_WORDS for p in pairs if word in p.stem and p not in ids]
-    return (ids[0], labels[0]) if ids and labels and pairs[0].stem else None

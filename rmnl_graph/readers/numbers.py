@@ -45,12 +45,12 @@ def parse_weights(
     cells: Sequence[str],
     lines: Sequence[int],
     advice: str = "mend it",
-    *,
-    prefer_comma: bool = False,
+    delimiter: str | None = None,
 ) -> NDArray[np.float64]:
     """Convert a column to finite numbers; line 0 stands for a cell with no line.
 
-    A cell such as 1,234 takes the decimal mark that the rest of the column shows.
+    A cell such as 1,234 takes the decimal mark that the rest of the column shows, or else a comma
+    if the `delimiter` of its table is a semicolon.
     """
     try:
         weights = np.fromiter(map(float, cells), np.float64, len(cells))
@@ -64,7 +64,7 @@ def parse_weights(
     shows_point = any(p is not None and c is None for p, c in readings.values())
     shows_comma = any(p is None and c is not None for p, c in readings.values())
     if not shows_point and not shows_comma:
-        shows_comma = prefer_comma
+        shows_comma = delimiter == ";"
     weights = np.empty(len(cells))
     for i, cell in enumerate(cells):
         point, comma = readings[cell]

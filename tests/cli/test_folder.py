@@ -180,3 +180,8 @@ def test_a_file_that_is_cut_short_is_named(kind):
     last.write_bytes(last.read_bytes()[:-30])
     with pytest.raises(ValueError, match=f"c.{kind}"):
         read_all()
+
+
+def test_spaces_around_the_name_of_a_parquet_column_do_not_hide_it():
+    write_folder("parquet", EDGES.rename(columns={"v": " v"}))
+    assert read_all().values.tolist() == EDGES.values.tolist()

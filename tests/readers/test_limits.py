@@ -14,7 +14,7 @@ import scipy.io
 import rmnl_graph as rg
 from rmnl_graph.cli import main
 from rmnl_graph.readers import base, unpack
-from rmnl_graph.readers.folders import parquet_folder
+from rmnl_graph.readers.folders import open_folder
 from rmnl_graph.readers.tables import table
 from tests.readers.checks import edges, read
 
@@ -122,11 +122,11 @@ def test_parquet_is_measured_as_it_will_be_in_memory(name, rows, kind, options, 
         return path
 
     assert edges(read(written(2).read_bytes())) == {(str(name), str(name)): None}
-    pieces = parquet_folder([written(2)], base.Reading()).pieces
+    pieces = open_folder(str(written(2))).pieces
     path = written(rows)
     for reader in (
         lambda: rg.read_network(path),
-        lambda: parquet_folder([path], base.Reading()),
+        lambda: open_folder(str(path)),
         pieces[0].read,
     ):
         with pytest.raises(ValueError, match=rf"e\.parquet\)?: the file {TOO_LARGE}"):

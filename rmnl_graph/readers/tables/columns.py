@@ -1,54 +1,45 @@
-"""The columns of an edge list in a file: those that the caller chose, and the rest."""
+"""The columns of an edge list in a file: choosing them at its top, and reading them to its end."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from rmnl_graph.common.arrays import FloatArray
-from rmnl_graph.inputs import vocabulary
-from rmnl_graph.inputs.columns import (
-    EDGE_NAME,
-    TableTop,
-    edge_names,
-    named_ends,
-    named_weight,
-    sign_column,
-    unnamed_ends,
-    unnamed_weight,
-)
-from rmnl_graph.readers.base import (
-    ColumnChoice,
-    FileError,
-    NoSuchChoiceError,
-    Reading,
-    listed,
-    shown,
-)
+from rmnl_graph.common.notices import counted
+from rmnl_graph.inputs.columns import EDGE_NAME, Columns, TableTop, find_ends, find_weight
+from rmnl_graph.inputs.vocabulary import is_distance
+from rmnl_graph.readers.base import FileError, NoSuchChoiceError, Reading, listed, shown
 from rmnl_graph.readers.numbers import number_in
-from rmnl_graph.readers.tables.layout import EdgeListLayout
-from rmnl_graph.readers.tables.table import column
+from rmnl_graph.readers.tables.table import Row, Table, column, trimmed
 
 MAX_COLUMNS = 10_000
-_DIRECTIONS = {"directed", "undirected", "mutual"}
 
 
+@dataclass
 class Sample(TableTop):
-    """The columns of an edge list: their names, and their first cells."""
+    """The top of an edge list, from which the rest is known."""
 
-    def __init__(self, layout: EdgeListLayout) -> None:
-        if layout.width > MAX_COLUMNS:
-            problem = (
-                f"an edge list may have {MAX_COLUMNS:,} columns, and this has {layout.width:,}"
-            )
-            raise FileError(problem, layout.body[0].line)
-        self.has_header = layout.names is not None
-        self.names = layout.names or [""] * layout.width
-        rows = [row for row in layout.body if len(row.cells) >= layout.width] or layout.body
-        self.cells = [column(rows, k) for k in range(layout.width)]
-        self.line = layout.body[0].line
-        self.notes = []
+    names: list[str]  # of the columns, and empty if there is no header
+    has_header: bool
+    rows: list[Row]  # that hold edges
+    notes: list[str]
+    comments: Sequence[str] = ()  # above the first edge
+    marks_in_names: bool = False  # as in a network of hashtags
 
-    def find(self, option: str, wanted: ColumnChoice) -> int:
+    @cached_property
+    def cells(self) -> list[list[str]]:  # type: ignore[override]
+        """The rows by column."""
+        rows = [row for row in self.rows if len(row.cells) >= len(self.names)] or self.rows
+        return [column(rows, k) for k in range(len(self.names))]
+
+    @property
+    def line(self) -> int | None:
+        """Where the first edge is, if the file has lines."""
+        return self.rows[0].line or None
+
+    def find(self, option: str, wanted: str | int) -> int:
         """Return the position of the column that an option names."""
         if isinstance(wanted, int):
             if 0 <= wanted < len(self.names):
@@ -73,85 +64,147 @@ class Sample(TableTop):
 
     def error(self, problem: str) -> FileError:
         """Return an error that will get the file's name."""
-        return FileError(problem)
+        return FileError(problem, self.line)
 
     def numbers(self, k: int) -> FloatArray:
         """Return the values of a column's numbers, with either decimal mark."""
         return np.array([value for value in map(number_in, self.cells[k]) if value is not None])
 
 
-@dataclass
-class Columns:
-    """Positions in an edge list. Source and target are one column if it holds edge names."""
-
-    source: int
-    target: int
-    labels: tuple[int, int] | None = None
-    weight: int | None = None
-    weight_is_guess: bool = False
-    direction: int | None = None
-    interaction: int | None = None  # the middle part of an edge name
-    step: int | None = None
-    sign: int | None = None
-
-
 def choose_columns(sample: Sample, reading: Reading) -> Columns:
     """Take the columns that the caller chose, and find the rest by name or else by content."""
-    weight = None if reading.weight is None else sample.find("weight", reading.weight)
+    if (width := len(sample.names)) > MAX_COLUMNS:
+        problem = f"an edge list may have {MAX_COLUMNS:,} columns, and this has {width:,}"
+        raise FileError(problem, sample.line)
+    weight, source, target, step = (
+        None if (wanted := getattr(reading, option)) is None else sample.find(option, wanted)
+        for option in ("weight", "source", "target", "over")
+    )
     if weight is None and reading.distances:
-        weight = next((k for k, n in enumerate(sample.names) if vocabulary.is_distance(n)), None)
-    columns = _choose_ends(sample, weight, reading)
-    if weight in (columns.source, columns.target):
-        raise FileError("`weight` is a column that holds nodes: set `source` and `target` too")
-    columns.step = None if reading.over is None else sample.find("over", reading.over)
-    if columns.step in (columns.source, columns.target):
-        raise sample.unsafe("`over` is a column that was taken for nodes")
-    taken = {columns.source, columns.target, columns.step, *(columns.labels or ())}
-    others = [k for k in range(len(sample.names)) if k not in taken and any(sample.cells[k])]
-    for k in others:
-        if _DIRECTIONS.issuperset(cell.lower() for cell in sample.cells[k] if cell):
-            columns.direction = k
-        if columns.source == columns.target and sample.names[k].lower() == "interaction":
-            columns.interaction = k
-    if reading.weighted:
-        columns.sign = sign_column(sample, [k for k in others if k != weight])
-    columns.weight = weight
-    if weight is None and reading.weighted:
-        columns.weight = named_weight(sample, others)
-        if columns.weight is None:
-            columns.weight = unnamed_weight(sample, others, (columns.source, columns.target))
-            columns.weight_is_guess = True
-    reading.notes += sample.notes
-    return columns
-
-
-def _choose_ends(sample: Sample, weight: int | None, reading: Reading) -> Columns:
-    source = None if reading.source is None else sample.find("source", reading.source)
-    target = None if reading.target is None else sample.find("target", reading.target)
+        weight = next((k for k, name in enumerate(sample.names) if is_distance(name)), None)
     if source is not None and target is not None:
         if source == target and not all(map(EDGE_NAME.fullmatch, sample.cells[source])):
             raise FileError("`source` and `target` are the same column")
-        return Columns(source, target)
-    if source is None and target is None:
-        return _found_ends(sample, weight, reading.side)
-    found = _found_ends(sample, weight, reading.side)
+        columns = Columns(source, target)
+    else:
+        side = sample.names.index(reading.side) if reading.side in sample.names else None
+        columns = _with_given_end(find_ends(sample, weight, side), source, target)
+    if weight in columns.ends:
+        raise FileError("`weight` is a column that holds nodes: set `source` and `target` too")
+    if step in columns.ends:
+        raise sample.unsafe("`over` is a column that was taken for nodes")
+    columns.weight, columns.step = weight, step
+    if reading.weighted:
+        find_weight(sample, columns)
+    return columns
+
+
+def _with_given_end(found: Columns, source: int | None, target: int | None) -> Columns:
+    """Turn the ends that were found to agree with one that the caller chose."""
     given = target if source is None else source
-    if given not in (found.source, found.target):
+    if given is None:
+        return found
+    if given not in found.ends:
         raise FileError("the other end is in doubt: set both `source` and `target`")
     other = found.source + found.target - given
     return Columns(other, given) if source is None else Columns(given, other)
 
 
-def _found_ends(sample: Sample, weight: int | None, side: str | None) -> Columns:
-    if pairs := named_ends(sample):
-        return Columns(*pairs[0][:2], labels=pairs[1][:2] if pairs[1:] else None)
-    if (k := edge_names(sample)) is not None:
-        return Columns(k, k)
-    if len(sample.names) < 2:
-        raise FileError(
-            "an edge list needs two columns of nodes, and fewer were found: "
-            "set `delimiter` if another character separates them",
-            sample.line,
+class Body:
+    """Reads some columns of all the edges. The first two are the ends, and have no empty cell."""
+
+    def __init__(self, table: Table, sample: Sample, wanted: list[int], reading: Reading) -> None:
+        self._table, self._sample, self._wanted, self._reading = table, sample, wanted, reading
+        self._width = len(sample.names)
+        # Lines typed into a file of tabs get spaces. If names hold none, that is unambiguous.
+        self._spaces_separate = table.delimiter == "\t" and not any(
+            " " in "".join(row.cells) for row in sample.rows if len(row.cells) == self._width
         )
-    place = sample.names.index(side) if side in sample.names else None
-    return Columns(*unnamed_ends(sample, weight, place))
+        self._endless = 0
+        self._respaced: list[int] = []
+        self._marked_edges: list[Row] = []
+
+    def stretches(self, first: Row) -> Iterator[tuple[Sequence[int], dict[int, list[str]]]]:
+        """Yield the lines and the cells from `first` on, a stretch at a time."""
+        for block in self._table.blocks(first):
+            if cells := self._regular_cells(block.columns):
+                yield block.lines, cells
+            else:
+                rows = list(filter(None, map(self._as_edge, block.rows)))
+                yield [row.line for row in rows], {k: column(rows, k) for k in self._wanted}
+        self._report()
+
+    def _regular_cells(self, columns: Sequence[list[str]]) -> dict[int, list[str]] | None:
+        """Return the wanted ones of a block's columns, unless a row needs a closer look."""
+        if len(columns) < self._width or any(map(any, columns[self._width :])):
+            return None
+        cells = {k: columns[k] for k in self._wanted}
+        if self._table.delimiter != " ":
+            cells = {k: list(map(str.strip, own)) for k, own in cells.items()}
+        source, target = self._wanted[:2]
+        has_header = self._sample.has_header and self._sample.names[source] in cells[source]
+        return cells if all(cells[source]) and all(cells[target]) and not has_header else None
+
+    def _as_edge(self, row: Row) -> Row | None:
+        """Check a row, and return it unless it is to be skipped."""
+        names = self._sample.names
+        is_header = (
+            self._sample.has_header and [row.cells[0].lstrip("#% "), *row.cells[1:]] == names
+        )
+        if is_header or (row.marked and self._is_comment(row)):
+            self._reading.skip(1)
+            return None
+        row = row if self._fits(row.cells) else self._mended(row)
+        source, target = row.cells[self._wanted[0]], row.cells[self._wanted[1]]
+        if source and target:
+            return row
+        if source or target:
+            text, end = shown(" ".join(filter(None, row.cells))), "target" if source else "source"
+            names = names if self._sample.has_header else self._sample.rows[0].cells
+            choice = f", or set `source` and `target` among {listed(names)}" * (len(names) > 2)
+            raise FileError(f"the row {text} has no {end}: mend or delete it{choice}", row.line)
+        self._endless += 1
+        return None
+
+    def _fits(self, cells: list[str]) -> bool:
+        return len(cells) >= self._width and not any(cells[self._width :])
+
+    def _is_comment(self, row: Row) -> bool:
+        """Tell "# remark" from the edge "#tag,name"."""
+        could_be_edge = row.cells[0][1:2].isalnum() and self._fits(row.cells)
+        if not could_be_edge or not row.cells[self._wanted[1]]:
+            return True
+        if self._sample.marks_in_names:
+            return False
+        self._marked_edges.append(row)
+        return self._table.delimiter == " "
+
+    def _mended(self, row: Row) -> Row:
+        cells = " ".join(row.cells).split()
+        if self._spaces_separate and len(cells) == self._width:
+            self._respaced.append(row.line)
+            return Row(row.line, cells)
+        raise FileError(
+            f"the row has {counted(len(trimmed(row.cells)), 'column')}, but the table has "
+            f"{self._width}: the row is ragged or cut short, or `delimiter` must be set",
+            row.line,
+        )
+
+    def _report(self) -> None:
+        notes = self._reading.notes
+        if self._endless:
+            notes.append(f"{counted(self._endless, 'row')} with neither end skipped")
+        if self._respaced:
+            lines = counted(len(self._respaced), "line")
+            notes.append(
+                f"spaces were taken for tabs on {lines}, first on line {self._respaced[0]}"
+            )
+        if self._marked_edges:
+            first = self._marked_edges[0]
+            taken = "an edge: in a comment, put a space after the mark"
+            if self._table.delimiter == " ":
+                taken = "a comment: put a name that starts so in quotes"
+            notes.append(
+                f"line {first.line} starts with {shown(first.cells[0])}, and like every such line "
+                f"({len(self._marked_edges):,} in all) was taken for {taken}"
+            )

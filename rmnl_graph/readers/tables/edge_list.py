@@ -4,7 +4,6 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from itertools import count
 
 import numpy as np
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.notices import counted
-from rmnl_graph.inputs.columns import EDGE_NAME, SIGNS, other_nature
+from rmnl_graph.inputs.columns import EDGE_NAME, SIGNS, Columns, other_nature
 from rmnl_graph.inputs.vocabulary import are_two_kinds, end_columns, is_heading
 from rmnl_graph.readers.base import (
     MIXED_DIRECTIONS,
@@ -26,90 +25,82 @@ from rmnl_graph.readers.base import (
 )
 from rmnl_graph.readers.build import separate_modes
 from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, parse_weights
-from rmnl_graph.readers.tables.columns import Columns, Sample, choose_columns
-from rmnl_graph.readers.tables.ends import mend_ends
-from rmnl_graph.readers.tables.layout import Body, EdgeListLayout, find_layout
+from rmnl_graph.readers.tables.columns import Body, Sample, choose_columns
+from rmnl_graph.readers.tables.ends import drop_node, mend_ends
+from rmnl_graph.readers.tables.layout import find_layout
 from rmnl_graph.readers.tables.table import Table
 
+_DIRECTIONS = {"directed", "undirected", "mutual"}
 _KONECT_KIND = re.compile(r"% ?(sym|asym|bip)\b")
 _KONECT_SIZE = re.compile(r"% ?(\d{1,15}) \d+ \d+$")
 _SNAP_KIND = re.compile(r"# ?(un)?directed\b", re.IGNORECASE)
 _SNAP_SIZE = re.compile(r"# ?Nodes: \d+ Edges: (\d{1,15})")
 
 
-@dataclass
-class _Rows:
-    """All the rows of an edge list, with the nodes numbered as they first appear."""
-
-    numbers: defaultdict[str, int] = field(default_factory=lambda: defaultdict(count().__next__))
-    ends: array = field(default_factory=lambda: array("i"))  # source, target, source, ...
-    lines: array = field(default_factory=lambda: array("q"))
-    weights: list[str] = field(default_factory=list)
-    signs: list[str] = field(default_factory=list)
-    steps: list[str] = field(default_factory=list)
-    labels: dict[str, str] = field(default_factory=dict)
-    directions: set[str] = field(default_factory=set)
-
-
 def read_edge_list(table: Table, reading: Reading) -> Listing:
     """Read a table that has one edge a row."""
-    layout = find_layout(table, reading)
-    sample = Sample(layout)
+    sample = find_layout(table, reading)
     columns = choose_columns(sample, reading)
     if reading.side is not None and (reading.mode is None or reading.side in sample.names):
         reading.mode = _mode_of_side(sample, columns, reading.side)
-    rows = _read_rows(table, layout, columns, reading)
-    _check_declared_size(len(rows.lines), table, layout, reading)
-    source, target = columns.labels or (columns.source, columns.target)
-    reading.facts.update(source=sample.title(source), target=sample.title(target))
-    names, ends = list(rows.numbers), np.asarray(rows.ends)
-    weights = _weights(rows, table, layout, columns, reading)
+    source, target = map(sample.title, columns.labels or columns.ends)
+    reading.facts.update(source=source, target=target)
+    rows = _Rows(table, sample, columns, reading)
+    _check_declared_size(len(rows.lines), table, sample, reading)
+    ends, weights = np.asarray(rows.ends), _weights(rows, table, sample, columns, reading)
     if columns.sign is not None:
-        weights = _signed(weights, rows, reading)
-    listing = Listing(names, ends[0::2], ends[1::2], weights, _direction(rows, layout, reading))
+        weights = _signed(weights, rows.cells[columns.sign], rows.lines, reading)
+    directed = _direction(rows.directions, sample, reading)
+    listing = Listing(list(rows.numbers), ends[0::2], ends[1::2], weights, directed)
     if columns.step is not None:
-        listing.steps = np.array(rows.steps, dtype=object)
+        listing.steps = np.array(rows.cells[columns.step], dtype=object)
     mend_ends(listing, reading, table)
     if columns.labels:
         labels = [rows.labels.get(name, "") for name in listing.names]
         listing.names = name_nodes(listing.names, labels, reading)
-    if _comment(_KONECT_KIND, layout) == "bip":
+    if _comment(_KONECT_KIND, sample) == "bip":
         separate_modes(listing, reading)
-    check_edges(listing, sample, columns, reading)
-    if "-" in rows.numbers and "-" in listing.names:
-        _drop_missing_partners(listing, sample, reading)
+    _check_edges(listing, sample, columns, reading)
+    if "-" in rows.numbers and "-" in listing.names and _is_mitab(listing.names, sample):
+        drop_node(listing, "-", reading)
     return listing
 
 
-def _read_rows(table: Table, layout: EdgeListLayout, columns: Columns, reading: Reading) -> _Rows:
-    rows = _Rows()
-    optional = [columns.weight, columns.direction, columns.interaction, columns.step, columns.sign]
-    optional += columns.labels or ()
-    wanted = [columns.source, columns.target, *(k for k in optional if k is not None)]
-    for lines, stretch in Body(table, layout, wanted, reading):
-        cells = dict(zip(wanted, stretch, strict=True))
-        sources, targets = cells[columns.source], cells[columns.target]
-        if columns.source == columns.target:
-            kinds = [""] * len(lines) if columns.interaction is None else cells[columns.interaction]
-            sources, targets = _split_edge_names(sources, kinds, lines)
-        ends = sources + targets
-        ends[0::2], ends[1::2] = sources, targets
-        rows.ends.fromlist(list(map(rows.numbers.__getitem__, ends)))
-        rows.lines.extend(lines)
-        if columns.weight is not None:
-            rows.weights += cells[columns.weight]
-        if columns.sign is not None:
-            rows.signs += cells[columns.sign]
-        if columns.step is not None:
-            rows.steps += cells[columns.step]
-        if columns.direction is not None:
-            rows.directions.update(cell.lower() for cell in set(cells[columns.direction]) if cell)
-        for ids, k in zip((sources, targets), columns.labels or (), strict=False):
-            labels = ("" if label == "-" else label for label in cells[k])
-            rows.labels.update(zip(ids, labels, strict=True))
-    if not rows.lines:
-        raise FileError("the file holds no edges")
-    return rows
+class _Rows:
+    """All the rows of an edge list, with the nodes numbered as they first appear."""
+
+    def __init__(self, table: Table, sample: Sample, columns: Columns, reading: Reading) -> None:
+        self.numbers: dict[str, int] = defaultdict(count().__next__)
+        self.ends, self.lines = array("i"), array("q")  # The ends are source, target, source, ...
+        self.labels: dict[str, str] = {}
+        self.directions: set[str] = set()
+        kept = (columns.weight, columns.sign, columns.step)
+        self.cells: dict[int, list[str]] = {k: [] for k in kept if k is not None}
+        others = [
+            k for k, cells in enumerate(sample.cells) if any(cells) and k not in columns.taken
+        ]
+        stated = [k for k in others if {*map(str.lower, sample.cells[k])} - {""} <= _DIRECTIONS][
+            -1:
+        ]
+        kinds = [k for k in others if sample.names[k].lower() == "interaction"][-1:]
+        wanted = [*columns.ends, *(columns.labels or ()), *self.cells, *stated, *kinds]
+        for lines, cells in Body(table, sample, wanted, reading).stretches(sample.rows[0]):
+            sources, targets = cells[columns.source], cells[columns.target]
+            if columns.source == columns.target:
+                interactions = cells[kinds[0]] if kinds else [""] * len(lines)
+                sources, targets = _split_edge_names(sources, interactions, lines)
+            ends = sources + targets
+            ends[0::2], ends[1::2] = sources, targets
+            self.ends.fromlist(list(map(self.numbers.__getitem__, ends)))
+            self.lines.extend(lines)
+            for k, own in self.cells.items():
+                own += cells[k]
+            self.directions.update(cell.lower() for k in stated for cell in set(cells[k]) if cell)
+            for ids, k in zip((sources, targets), columns.labels or (), strict=False):
+                labels = ("" if label == "-" else label for label in cells[k])
+                self.labels.update(zip(ids, labels, strict=True))
+        if not self.lines:
+            raise FileError("the file holds no edges")
 
 
 def _split_edge_names(
@@ -130,21 +121,19 @@ def _split_edge_names(
 
 
 def _weights(
-    rows: _Rows, table: Table, layout: EdgeListLayout, columns: Columns, reading: Reading
+    rows: _Rows, table: Table, sample: Sample, columns: Columns, reading: Reading
 ) -> NDArray[np.float64] | None:
     if columns.weight is None:
         return None
-    name = Sample(layout).title(columns.weight)
-    weights = parse_weights(
-        rows.weights, rows.lines, OR_OTHER_WEIGHTS, prefer_comma=table.delimiter == ";"
-    )
-    if columns.weight_is_guess and not _comment(_KONECT_KIND, layout):
+    name, cells = sample.title(columns.weight), rows.cells[columns.weight]
+    weights = parse_weights(cells, rows.lines, OR_OTHER_WEIGHTS, table.delimiter)
+    if columns.weight_is_guess and not _comment(_KONECT_KIND, sample):
         if nature := other_nature(weights):
             reading.notes.append(
                 f"{name} looks like {nature}, so no weights were read: to use it, set `weight`"
             )
             return None
-        if layout.names:
+        if sample.has_header:
             reading.notes.append(
                 f"{shown(name)}, the only column of numbers, was taken for the weight: "
                 "if that is wrong, set `weight`"
@@ -159,36 +148,36 @@ def _weights(
 
 
 def _signed(
-    weights: NDArray[np.float64] | None, rows: _Rows, reading: Reading
+    weights: NDArray[np.float64] | None, signs: list[str], lines: Sequence[int], reading: Reading
 ) -> NDArray[np.float64]:
     """Give the weights, or else 1, the signs that a column of their own has."""
-    for cell, line in zip(rows.signs, rows.lines, strict=True):
+    for cell, line in zip(signs, lines, strict=True):
         if cell not in SIGNS:
             raise FileError(f"the sign {shown(cell)} is neither 1 nor -1", line)
-    sizes = 1.0 if weights is None else np.abs(np.nan_to_num(weights, nan=1.0))
+    sizes = 1.0 if weights is None else np.abs(weights)
     reading.facts["weight"] = "sign" if weights is None else f"{reading.facts['weight']}, with sign"
-    return sizes * np.array([SIGNS[cell] for cell in rows.signs])
+    return sizes * np.array([SIGNS[cell] for cell in signs])
 
 
-def _comment(pattern: re.Pattern[str], layout: EdgeListLayout) -> str | None:
+def _comment(pattern: re.Pattern[str], sample: Sample) -> str | None:
     """Return the pattern's group in the first comment that it matches."""
-    matches = filter(None, map(pattern.match, layout.comments))
+    matches = filter(None, map(pattern.match, sample.comments))
     return next(((match[1] or "").lower() for match in matches), None)
 
 
-def _direction(rows: _Rows, layout: EdgeListLayout, reading: Reading) -> bool | None:
-    if "directed" in rows.directions and len(rows.directions) > 1:
+def _direction(stated: set[str], sample: Sample, reading: Reading) -> bool | None:
+    if "directed" in stated and len(stated) > 1:
         reading.notes.append(MIXED_DIRECTIONS)
-    if rows.directions:
-        return "directed" in rows.directions
-    if konect := _comment(_KONECT_KIND, layout):
+    if stated:
+        return "directed" in stated
+    if konect := _comment(_KONECT_KIND, sample):
         return konect == "asym"
-    snap = _comment(_SNAP_KIND, layout)
+    snap = _comment(_SNAP_KIND, sample)
     return None if snap is None else snap != "un"
 
 
-def _check_declared_size(rows: int, table: Table, layout: EdgeListLayout, reading: Reading) -> None:
-    declared = int(_comment(_SNAP_SIZE, layout) or _comment(_KONECT_SIZE, layout) or 0)
+def _check_declared_size(rows: int, table: Table, sample: Sample, reading: Reading) -> None:
+    declared = int(_comment(_SNAP_SIZE, sample) or _comment(_KONECT_SIZE, sample) or 0)
     if rows < declared:
         problem = f"a comment declares {counted(declared, 'edge')}, but the file lists {rows:,}"
         if not table.ends_cleanly:
@@ -196,20 +185,10 @@ def _check_declared_size(rows: int, table: Table, layout: EdgeListLayout, readin
         reading.notes.append(f"{problem}: it may be cut short")
 
 
-def _drop_missing_partners(listing: Listing, sample: Sample, reading: Reading) -> None:
-    """Keep the one end of a MITAB row whose other end is '-'. Elsewhere that may be a name."""
-    names = listing.names
-    is_mitab = any("interactor" in name.lower() for name in sample.names)
-    if is_mitab or 2 * sum(":" in name for name in names) > len(names):
-        dash = names.index("-")
-        listing.keep_edges(whole := (listing.sources != dash) & (listing.targets != dash))
-        listing.sources, listing.targets = (
-            e - (e > dash) for e in (listing.sources, listing.targets)
-        )
-        del names[dash]
-        reading.notes.append(
-            f"'-' is no node, so {counted(int((~whole).sum()), 'row')} gave no edge"
-        )
+def _is_mitab(nodes: list[str], sample: Sample) -> bool:
+    """Recognise MITAB, which has '-' for a missing partner. Elsewhere that may be a name."""
+    has_heading = any("interactor" in name.lower() for name in sample.names)
+    return has_heading or 2 * sum(":" in node for node in nodes) > len(nodes)
 
 
 def _mode_of_side(sample: Sample, columns: Columns, side: str) -> int:
@@ -217,26 +196,22 @@ def _mode_of_side(sample: Sample, columns: Columns, side: str) -> int:
     place = sample.find(
         "side", int(side) if side.isdecimal() and side not in sample.names else side
     )
-    for ends in ((columns.source, columns.target), columns.labels or ()):
+    for ends in (columns.ends, columns.labels or ()):
         if place in ends:
             return ends.index(place)
     raise sample.unsafe(f"`side` is {shown(side)}, which was not taken for an end of the edges")
 
 
-def check_edges(listing: Listing, sample: Sample, columns: Columns, reading: Reading) -> None:
+def _check_edges(listing: Listing, sample: Sample, columns: Columns, reading: Reading) -> None:
     """Refuse what is no network, unless the caller asked for just that."""
     names, sources, targets = listing.names, listing.sources, listing.targets
     uses = np.bincount(np.concatenate([sources, targets]), minlength=len(names))
     if listing.weights is None and reading.weighted:
         _check_ties(listing, sample, columns, uses)
-    titles = sample.title(columns.source), sample.title(columns.target)
+    titles = list(map(sample.title, columns.ends))
     is_chosen = None not in (reading.source, reading.target)
-    if (
-        reading.side is None
-        and not is_chosen
-        and are_two_kinds(*titles)
-        and np.isin(sources, targets).any()
-    ):
+    may_be_two_mode = reading.side is None and not is_chosen and are_two_kinds(*titles)
+    if may_be_two_mode and np.isin(sources, targets).any():
         raise FileError(
             f"{titles[0]} and {titles[1]} look like two kinds of node, but share names: set `side` "
             "to the column that is to be grouped or, if they are one kind, `source` and `target`"
@@ -269,11 +244,7 @@ def check_edges(listing: Listing, sample: Sample, columns: Columns, reading: Rea
 
 def _check_ties(listing: Listing, sample: Sample, columns: Columns, uses: IntArray) -> None:
     """Refuse a list of all pairs, in which another column must say which are edges."""
-    others = [
-        k
-        for k in range(len(sample.names))
-        if k not in (columns.source, columns.target, columns.step)
-    ]
+    others = [k for k in range(len(sample.names)) if k not in (*columns.ends, columns.step)]
     later = [k for k in others if k > columns.source and sample.is_numeric(k)]
     later = [k for k in later if not other_nature(sample.numbers(k))]
     ties = [k for k in later if len(uses) >= 10 or "0" in sample.cells[k]]

@@ -118,12 +118,17 @@ def _drop_gap(listing: Listing, gap: str, table: Table, reading: Reading) -> Non
         are_lone = (np.bincount(listing.sources)[listing.sources[rows]] == 1).all()
         is_gap = is_odd or (are_lone and not sides[0, place])
     if is_gap:
-        count = len(listing.sources)
-        _replace_names(listing, [[name] * (name != gap) for name in listing.names])
-        dropped = counted(count - len(listing.sources), "row")
-        reading.notes.append(f"{gap!r} is no node, so {dropped} gave no edge")
+        drop_node(listing, gap, reading)
     else:
         reading.notes.append(f"{gap!r} was read as the name of a node")
+
+
+def drop_node(listing: Listing, gap: str, reading: Reading) -> None:
+    """Drop a name that stands for no node, with its edges. Their other ends stay."""
+    count = len(listing.sources)
+    _replace_names(listing, [[name] * (name != gap) for name in listing.names])
+    dropped = counted(count - len(listing.sources), "row")
+    reading.notes.append(f"{gap!r} is no node, so {dropped} gave no edge")
 
 
 def _unite(listing: Listing, keys: Sequence[str], why: str, reading: Reading) -> None:

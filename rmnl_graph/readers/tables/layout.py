@@ -1,9 +1,5 @@
-"""The layout of an edge list: where it starts, its header, and the rows below that."""
+"""The layout of an edge list: where it starts, and what its header is."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-
-from rmnl_graph.common.notices import counted
 from rmnl_graph.inputs.vocabulary import (
     end_columns,
     is_heading,
@@ -14,24 +10,14 @@ from rmnl_graph.inputs.vocabulary import (
 )
 from rmnl_graph.readers.base import FileError, Reading, listed, shown
 from rmnl_graph.readers.numbers import NO_VALUE, is_number, mostly_numbers, number_in
-from rmnl_graph.readers.tables.table import Block, Row, Table, column, trimmed, usual, usual_width
+from rmnl_graph.readers.tables.columns import Sample
+from rmnl_graph.readers.tables.table import Row, Table, column, trimmed, usual, usual_width
 
 _MAX_TITLE_ROWS = 30
 _BLAST = "qseqid sseqid pident length mismatch gapopen qstart qend sstart send evalue bitscore"
 
 
-@dataclass
-class EdgeListLayout:
-    """The shape of an edge list."""
-
-    names: list[str] | None  # of the columns
-    width: int
-    body: list[Row]  # the sampled rows that hold edges
-    comments: list[str]  # above the first edge
-    marks_in_names: bool  # as in a network of hashtags
-
-
-def find_layout(table: Table, reading: Reading) -> EdgeListLayout:
+def find_layout(table: Table, reading: Reading) -> Sample:
     """Tell the header, if there is one, from titles and comments above it and edges below."""
     marks_in_names = _has_marks_in_names(table.sample)
     rows = [row for row in table.sample if not row.marked or (marks_in_names and _is_tag(row))]
@@ -43,8 +29,7 @@ def find_layout(table: Table, reading: Reading) -> EdgeListLayout:
         widened = sorted([*rows, row])
         rows = widened if _find_start(widened, reading) == (widened.index(row), True) else rows
     start, has_header = _find_start(rows, reading)
-    body = rows[start + has_header :]
-    first = rows[start]
+    first, body = rows[start], rows[start + has_header :]
     if has_header and table.delimiter != " ":
         body = [
             row
@@ -55,17 +40,14 @@ def find_layout(table: Table, reading: Reading) -> EdgeListLayout:
     if not body:
         raise FileError("the file holds a header but no edges", first.line)
     above = [row for row in table.sample if row.line < body[0].line]
-    comments = [row for row in above if row.marked]
-    width = usual_width(body)
-    names = _names_over(first, body, reading) if has_header else None
-    if names is None and reading.header is not False:
-        names = _commented_header(comments, body, reading)
+    comments, width = [row for row in above if row.marked], usual_width(body)
+    names = _names_over(first, body, width, reading) if has_header else []
+    if not has_header and reading.header is not False:
+        names = _commented_header(comments, body, width, reading)
     if names:
         names[0] = names[0].lstrip("#% ")
-        width = len(names)
-    reading.skip(len(above) - (names is not None))
-    reading.facts["header"] = names is not None
-    names = names or _blast_names(comments, body, width)
+    reading.skip(len(above) - bool(names))
+    reading.facts["header"] = bool(names)
     if start:
         title = " ".join(trimmed(rows[0].cells))
         reading.notes.append(
@@ -73,9 +55,9 @@ def find_layout(table: Table, reading: Reading) -> EdgeListLayout:
         )
     if has_header and reading.header is None and not end_columns(first.cells):
         reading.notes.append(f"line {first.line}, {listed(first.cells, 3)}, was read as the header")
-    return EdgeListLayout(
-        names, width, body, [" ".join(row.cells) for row in comments], marks_in_names
-    )
+    remarks = [" ".join(row.cells) for row in comments]
+    names = names or _blast_names(remarks, body, width)
+    return Sample(names or [""] * width, bool(names), body, reading.notes, remarks, marks_in_names)
 
 
 def _is_tag(row: Row) -> bool:
@@ -213,8 +195,7 @@ def _stands_over_codes(name: str, cells: list[str]) -> bool:
     return is_word and len(cells) > 2 and (has_digits or all(map(is_number, cells)))
 
 
-def _names_over(header: Row, body: list[Row], reading: Reading) -> list[str]:
-    width = usual_width(body)
+def _names_over(header: Row, body: list[Row], width: int, reading: Reading) -> list[str]:
     lengths = {len(row.cells) for row in body}
     if lengths == {len(header.cells) + 1} and width > len(header.cells) and _has_row_names(body):
         reading.notes.append("the first column has no heading, and was taken for R's row names")
@@ -231,10 +212,10 @@ def _has_row_names(body: list[Row]) -> bool:
     return counts_up or not mostly_numbers(column(body, 1))
 
 
-def _blast_names(comments: list[Row], body: list[Row], width: int) -> list[str] | None:
+def _blast_names(comments: list[str], body: list[Row], width: int) -> list[str]:
     """Name the columns of BLAST's table by its '# Fields:', or else by their standard pattern."""
-    for row in comments:
-        _, _, fields = " ".join(row.cells).partition("# Fields: ")
+    for comment in comments:
+        _, _, fields = comment.partition("# Fields: ")
         if len(names := fields.split(", ")) == width > 1:
             return names
     values = [[number_in(cell) for cell in row.cells[2:12]] for row in body[:100] if width >= 12]
@@ -242,13 +223,14 @@ def _blast_names(comments: list[Row], body: list[Row], width: int) -> list[str] 
     # A percentage, seven counts and positions, an E-value and a score.
     fits = all(len(h) == 10 and h[0] <= 100 and not any(v % 1 for v in h[1:8]) for h in hits)
     is_blast = fits and any(0 < hit[8] < 1 or hit[0] % 1 for hit in hits)
-    return _BLAST.split() + [""] * (width - 12) if is_blast else None
+    return _BLAST.split() + [""] * (width - 12) if is_blast else []
 
 
-def _commented_header(comments: list[Row], body: list[Row], reading: Reading) -> list[str] | None:
+def _commented_header(
+    marked: list[Row], body: list[Row], width: int, reading: Reading
+) -> list[str]:
     """Find the names in a comment such as "# FromNodeId ToNodeId"."""
-    width = usual_width(body)
-    for row in reversed(comments):
+    for row in reversed(marked):
         cells = trimmed([row.cells[0].lstrip("#%/ "), *row.cells[1:]])
         for names in (cells, " ".join(cells).replace(",", " ").split()):
             known = end_columns(names) or _names_a_chosen_column(names, reading)
@@ -258,113 +240,4 @@ def _commented_header(comments: list[Row], body: list[Row], reading: Reading) ->
         fits = len(cells) == width > 2 and row.cells[0].strip("#%/")
         if fits and (reading.header or _is_unlike_edges(Row(row.line, cells), body)):
             return cells
-    return None
-
-
-class Body:
-    """Yields the wanted columns, a stretch at a time. The first two may have no empty cell."""
-
-    def __init__(
-        self, table: Table, layout: EdgeListLayout, wanted: list[int], reading: Reading
-    ) -> None:
-        self._table, self._layout, self._wanted, self._reading = table, layout, wanted, reading
-        self._header = [layout.names[k] for k in wanted] if layout.names else None
-        # Lines typed into a file of tabs get spaces. If names hold none, that is unambiguous.
-        self._spaces_separate = table.delimiter == "\t" and not any(
-            " " in cell
-            for row in layout.body
-            if len(row.cells) == layout.width
-            for cell in row.cells
-        )
-        self._endless = 0
-        self._respaced: list[int] = []
-        self._marked_edges: list[Row] = []
-
-    def __iter__(self) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
-        for block in self._table.blocks(self._layout.body[0]):
-            columns = self._regular_columns(block)
-            yield (block.lines, columns) if columns else self._row_by_row(block.rows)
-        self._report()
-
-    def _regular_columns(self, block: Block) -> list[list[str]] | None:
-        """Return the block's own columns, unless one of its rows needs a closer look."""
-        width = self._layout.width
-        if block.columns is None or len(block.columns) < width:
-            return None
-        if any(map(any, block.columns[width:])):
-            return None
-        columns = [block.columns[k] for k in self._wanted]
-        if self._table.delimiter != " ":
-            columns = [list(map(str.strip, cells)) for cells in columns]
-        if not (all(columns[0]) and all(columns[1])):
-            return None
-        return None if self._header and self._header[0] in columns[0] else columns
-
-    def _row_by_row(self, rows: Iterable[Row]) -> tuple[list[int], list[list[str]]]:
-        lines: list[int] = []
-        columns: list[list[str]] = [[] for _ in self._wanted]
-        for row in rows:
-            if (row.marked and self._is_comment(row)) or self._repeats_header(row):
-                self._reading.skip(1)
-                continue
-            cells = row.cells if self._fits(row.cells) else self._mended(row)
-            if not (cells[self._wanted[0]] or cells[self._wanted[1]]):
-                self._endless += 1
-                continue
-            for end, k in zip(("source", "target"), self._wanted, strict=False):
-                if not cells[k]:
-                    text = shown(" ".join(filter(None, cells)))
-                    names = self._layout.names or self._layout.body[0].cells
-                    choice = f", or set `source` and `target` among {listed(names)}"
-                    advice = "mend or delete it" + choice * (len(names) > 2)
-                    raise FileError(f"the row {text} has no {end}: {advice}", row.line)
-            lines.append(row.line)
-            for cells_so_far, k in zip(columns, self._wanted, strict=True):
-                cells_so_far.append(cells[k])
-        return lines, columns
-
-    def _fits(self, cells: list[str]) -> bool:
-        return len(cells) >= self._layout.width and not any(cells[self._layout.width :])
-
-    def _repeats_header(self, row: Row) -> bool:
-        names = self._layout.names
-        return names is not None and [row.cells[0].lstrip("#% "), *row.cells[1:]] == names
-
-    def _is_comment(self, row: Row) -> bool:
-        """Tell "# remark" from the edge "#tag,name"."""
-        could_be_edge = row.cells[0][1:2].isalnum() and self._fits(row.cells)
-        if not could_be_edge or not row.cells[self._wanted[1]] or self._repeats_header(row):
-            return True
-        if self._layout.marks_in_names:
-            return False
-        self._marked_edges.append(row)
-        return self._table.delimiter == " "
-
-    def _mended(self, row: Row) -> list[str]:
-        cells = " ".join(row.cells).split()
-        if self._spaces_separate and len(cells) == self._layout.width:
-            self._respaced.append(row.line)
-            return cells
-        raise FileError(
-            f"the row has {counted(len(trimmed(row.cells)), 'column')}, but the table has "
-            f"{self._layout.width}: the row is ragged or cut short, or `delimiter` must be set",
-            row.line,
-        )
-
-    def _report(self) -> None:
-        if self._endless:
-            self._reading.notes.append(f"{counted(self._endless, 'row')} with neither end skipped")
-        if self._respaced:
-            self._reading.notes.append(
-                f"spaces were taken for tabs on {counted(len(self._respaced), 'line')}, "
-                f"first on line {self._respaced[0]}"
-            )
-        if self._marked_edges:
-            first = self._marked_edges[0]
-            taken = "an edge: in a comment, put a space after the mark"
-            if self._table.delimiter == " ":
-                taken = "a comment: put a name that starts so in quotes"
-            self._reading.notes.append(
-                f"line {first.line} starts with {shown(first.cells[0])}, and like every such line "
-                f"({len(self._marked_edges):,} in all) was taken for {taken}"
-            )
+    return []

@@ -256,7 +256,7 @@ def read_matrix(table: Table, layout: MatrixLayout, reading: Reading) -> Listing
             f"{shown(gaps[0])} was taken for no edge in {counted(len(gaps), 'cell')}"
         )
         cells = ["0" if cell in NO_VALUE else cell for cell in cells]
-    weights = parse_weights(cells, lines, prefer_comma=table.delimiter == ";")
+    weights = parse_weights(cells, lines, delimiter=table.delimiter)
     entries = sp.csr_array((weights, (sources, targets)), (len(labelled), size))
     if layout.columns and ends_in_totals(entries):
         reading.notes.append(f"the row of totals, on line {labelled.pop().line}, is no node")

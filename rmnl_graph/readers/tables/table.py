@@ -45,12 +45,15 @@ class Row(NamedTuple):
         return len(self.cells) - self.cells.count("")
 
 
+TOP = Row(1, [])
+
+
 class Block(NamedTuple):
     """A stretch of a table. If its lines all look alike, `columns` holds them, split at once."""
 
     rows: Iterable[Row]
     lines: range = range(0)
-    columns: list[list[str]] | None = None
+    columns: Sequence[list[str]] = ()
 
 
 class Table:
@@ -62,9 +65,9 @@ class Table:
     def __init__(self, rows: list[Row]) -> None:
         self._rows = rows
 
-    def rows(self, first: Row | None = None) -> Iterator[Row]:
+    def rows(self, first: Row = TOP) -> Iterator[Row]:
         """Yield the rows from `first` on."""
-        return iter(self._rows[first.offset if first else 0 :])
+        return iter(self._rows[first.offset :])
 
     def blocks(self, first: Row) -> Iterator[Block]:
         """Yield the rows from `first` on, a stretch at a time."""
@@ -93,17 +96,15 @@ class TextTable(Table):
 
     delimiter: str
 
-    def __init__(self, text: str, delimiter: str, *, offset: int = 0) -> None:
+    def __init__(self, text: str, delimiter: str) -> None:
         self.ends_cleanly = text.endswith("\n")
         self.delimiter = delimiter
         self._text = text if self.ends_cleanly else text + "\n"
-        self._start = Row(text.count("\n", 0, offset) + 1, [], offset=offset)
 
-    def rows(self, first: Row | None = None) -> Iterator[Row]:
-        """Yield the rows from `first` on."""
-        text, first = self._text, first or self._start
-        offset, line = first.offset, first.line
-        while offset < len(text):
+    def rows(self, first: Row = TOP, stop: int | None = None) -> Iterator[Row]:
+        """Yield the rows from `first` on that start before the offset `stop`."""
+        text, offset, line = self._text, first.offset, first.line
+        while offset < (stop or len(text)):
             end = text.index("\n", offset) + 1
             content = text[offset:end]
             marked = content.lstrip().startswith(COMMENT_MARKS)
@@ -118,35 +119,23 @@ class TextTable(Table):
 
     def blocks(self, first: Row) -> Iterator[Block]:
         """Yield the rows from `first` on, a stretch at a time."""
-        text, start = self._text, first
-        while True:
-            end = text.find("\n", start.offset + _BLOCK_CHARACTERS) + 1 or len(text)
-            piece = text[start.offset : end]
+        start: Row | None = first
+        while start:
+            end = self._text.find("\n", start.offset + _BLOCK_CHARACTERS) + 1 or len(self._text)
+            piece, rows = self._text[start.offset : end], self.rows(start, end)
             lines = range(start.line, start.line + piece.count("\n"))
-            columns = self._split_at_once(piece, len(lines))
-            rows = self._rows_before(start, end)
-            if columns is not None:
+            if columns := self._split_at_once(piece, len(lines)):
                 yield Block(rows, lines, columns)
-                start = Row(lines.stop, [], offset=end)
+                last = Row(lines.stop, [], offset=end)
             else:
                 # A quoted cell may run past the end, so the last row says where to go on.
-                held = list(rows)
-                yield Block(held)
-                following = self.rows(held[-1] if held else start)
-                past = Row(0, [], offset=len(text))
-                start = next((row for row in following if row.offset >= end), past)
-            if start.offset >= len(text):
-                return
+                yield Block(held := list(rows))
+                last = held[-1] if held else start
+            start = next((row for row in self.rows(last) if row.offset >= end), None)
 
     def quotes(self, cell: str) -> bool:
         """Tell whether a cell stands in quotes somewhere."""
         return f'"{cell}"' in self._text
-
-    def _rows_before(self, first: Row, end: int) -> Iterator[Row]:
-        for row in self.rows(first):
-            if row.offset >= end:
-                return
-            yield row
 
     def _split_at_once(self, piece: str, lines: int) -> list[list[str]] | None:
         """Split lines of equal width into columns, with no Python code run for each line."""
@@ -250,7 +239,7 @@ def open_text(text: str, reading: Reading) -> TextTable:
     delimiter = reading.delimiter or (hint[1] if hint else find_delimiter(text))
     reading.facts["delimiter"] = delimiter_name(delimiter)
     reading.skip(bool(hint))
-    return TextTable(text, delimiter, offset=hint.end() if hint else 0)
+    return TextTable(text[hint.end() - 1 :] if hint else text, delimiter)  # Its line stays, blank.
 
 
 def delimiter_name(delimiter: str) -> str:
