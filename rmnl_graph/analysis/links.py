@@ -30,8 +30,7 @@ def _with_all_leaves(
     tree: CommunityTree, graph: Any, weight: Hashable | None
 ) -> tuple[Network, IntArray]:
     """Read a network, and find the leaves in it, from left to right."""
-    network = _read_as_before(tree, graph, weight)
-    numbers = _numbers_of_leaves(tree, network, graph)
+    network, numbers = _read_as_before(tree, graph, weight)
     if numbers.min() < 0:
         raise ValueError(
             f"node {tree.nodes[int(numbers.argmin())]!r} of the hierarchy is not in the graph"
@@ -46,8 +45,7 @@ def shared_adjacency(
 
     With `with_others`, the network's other nodes follow the leaves.
     """
-    network = _read_as_before(tree, graph, weight)
-    numbers = _numbers_of_leaves(tree, network, graph)
+    network, numbers = _read_as_before(tree, graph, weight)
     is_shared = numbers >= 0
     if not is_shared.any():
         raise ValueError(
@@ -66,7 +64,6 @@ def shared_adjacency(
 def _among(
     tree: CommunityTree, network: Network, numbers: IntArray, directed: bool = False
 ) -> sp.csr_array:
-    network = network.unsigned(tree.negative or "ignore")
     if directed and (tree.typical is not None or not network.is_directed):
         raise ValueError("directed=True needs a directed network with one mode, which this is not")
     rows = (network.arcs() if directed else network.summed())[numbers]
@@ -76,18 +73,17 @@ def _among(
     return among.sorted_indices()
 
 
-def _read_as_before(tree: CommunityTree, graph: Any, weight: Hashable | None) -> Network:
-    """Read a table or a matrix by the side that the tree was made from."""
+def _read_as_before(
+    tree: CommunityTree, graph: Any, weight: Hashable | None
+) -> tuple[Network, IntArray]:
+    """Read a network with the tree's side and signs, and find each leaf in it, or give it -1.
+
+    Leaves are found by name or, in a matrix without names, by their rows.
+    """
     is_table = is_frame(graph) and tree.side in graph.columns
     is_table |= tree.side in MATRIX_SIDES and (is_frame(graph) or is_matrix(graph))
-    return read_network_input(graph, weight, tree.negative, tree.side if is_table else None)
-
-
-def _numbers_of_leaves(tree: CommunityTree, network: Network, graph: Any) -> IntArray:
-    """Find the leaves in a network, by name or, in a matrix without names, by their rows.
-
-    A leaf that it lacks gets -1.
-    """
+    network = read_network_input(graph, weight, tree.negative, tree.side if is_table else None)
+    network = network.unsigned(tree.negative or "ignore")
     count, numbers = network.side_size or len(network.nodes), np.argsort(network.order)
     # The numbered nodes of a graph are taken for row numbers. Names given by `nodes=` never are.
     is_by_row = is_matrix(graph) and (
@@ -98,18 +94,17 @@ def _numbers_of_leaves(tree: CommunityTree, network: Network, graph: Any) -> Int
         tree.kind == MATRIX and is_frame(graph) and not set(tree.nodes) <= set(network.nodes)
     )
     if is_by_row and count == len(tree.nodes):
-        return numbers[:count]
+        return network, numbers[:count]
     if is_by_row and count == tree.input_size:
-        return numbers[tree.rows_in_input]
+        return network, numbers[tree.rows_in_input]
     number_of = dict(zip(network.nodes[:count], numbers.tolist(), strict=False))
-    return np.array([number_of.get(node, -1) for node in tree.nodes])
+    return network, np.array([number_of.get(node, -1) for node in tree.nodes])
 
 
 def weights_between(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> sp.csr_array:
-    """Add up the weight between each two communities of a level, and inside each."""
+    """Add up the entries from each community of a level to each, itself included."""
     members = _membership(tree, level)
-    totals = sp.csr_array(members.T @ adjacency @ members)
-    return sp.csr_array(totals - sp.diags_array(totals.diagonal() / 2, shape=totals.shape))
+    return sp.csr_array(members.T @ adjacency @ members).sorted_indices()
 
 
 def community_graph(
@@ -118,16 +113,13 @@ def community_graph(
     """Return a graph on the names of a level's communities."""
     communities = tree.communities_at(level)
     names, graph = tree_node_names(tree, communities), nx.DiGraph() if directed else nx.Graph()
-    if not names:
-        return graph
     sizes = tree.full.sizes[communities].tolist()
     for name, title, size in zip(names, titles_of(tree, communities), sizes, strict=True):
         graph.add_node(name, title=title, n_members=size)
-    if directed:
-        members = _membership(tree, level)
-        links = sp.csr_array(members.T @ adjacency @ members).sorted_indices().tocoo()
-    else:
-        links = sp.triu(weights_between(tree, adjacency, level).sorted_indices(), format="coo")
+    links = weights_between(tree, adjacency, level).tocoo()
+    if not directed:  # The adjacency has each edge twice.
+        links = sp.triu(links, format="coo")
+        links.data[links.row == links.col] /= 2
     edges = zip(links.row.tolist(), links.col.tolist(), links.data.tolist(), strict=True)
     graph.add_weighted_edges_from((names[tail], names[head], total) for tail, head, total in edges)
     return graph
@@ -136,11 +128,9 @@ def community_graph(
 def bridge_columns(tree: CommunityTree, adjacency: sp.coo_array, level: int) -> dict[str, list]:
     """Tabulate each node's weight into each other community of a level, the heaviest first."""
     full, sets = tree.full, tree.levels[level]
-    own = full.labels(sets)[full.leaf_order]
-    into = sp.coo_array(adjacency @ _membership(tree, level))
-    kept = np.flatnonzero(own[into.row] != into.col)
-    kept = kept[np.lexsort((into.col[kept], into.row[kept], -into.data[kept]))]
-    places, others, weights = into.row[kept], into.col[kept], into.data[kept]
+    own, into = full.labels(sets)[full.leaf_order], _into_others(tree, adjacency, level)
+    order = np.lexsort((into.col, into.row, -into.data))
+    places, others, weights = into.row[order], into.col[order], into.data[order]
     titles = titles_of(tree, tree.communities_at(level))
     strength = np.bincount(adjacency.row, weights=adjacency.data, minlength=full.leaf_count)
     return {
@@ -159,43 +149,44 @@ def broker_columns(
     """Sum up each node's weight into other communities of a level, the heaviest first."""
     full, sets, size = tree.full, tree.levels[level], tree.full.leaf_count
     network, numbers = _with_all_leaves(tree, graph, weight)
-    adjacency, members = _among(tree, network, numbers).tocoo(), _membership(tree, level)
-    own = full.labels(sets)[full.leaf_order]
-    into = sp.coo_array(adjacency @ members)
+    adjacency = _among(tree, network, numbers).tocoo()
+    own, into = full.labels(sets)[full.leaf_order], _into_others(tree, adjacency, level)
     strength = sum_by(adjacency.row, adjacency.data, size).clip(1e-300)
     # A partner that is alone counts as a community of its own for the participation.
     by_set = sp.csr_array((adjacency.data, (adjacency.row, own[adjacency.col])), (size, len(sets)))
-    squares = sum_by(
-        entry_rows(by_set.indptr),
-        (by_set.data / strength.repeat(np.diff(by_set.indptr))) ** 2,
-        size,
-    )
-    outside = np.flatnonzero(own[into.row] != into.col)
-    outside = outside[np.lexsort((-into.col[outside], into.data[outside]))]
-    weights, other = sum_by(into.row[outside], into.data[outside], size), np.zeros(size, np.int64)
-    other[into.row[outside]] = sets[into.col[outside]]  # The heaviest is written last.
+    rows = entry_rows(by_set.indptr)
+    squares = sum_by(rows, (by_set.data / strength[rows]) ** 2, size)
+    rising = np.lexsort((-into.col, into.data))
+    weights, other = sum_by(into.row[rising], into.data[rising], size), np.zeros(size, np.int64)
+    other[into.row[rising]] = sets[into.col[rising]]  # The heaviest is written last.
     order = np.lexsort((full.leaf_order, -weights))
     columns: dict[str, list] = {
         "node": [tree.nodes[leaf] for leaf in full.leaf_order[order].tolist()],
         "community": community_names(tree, sets[own[order]]),
         "weight": weights[order].tolist(),
         "share": np.minimum(weights / strength, 1)[order].tolist(),
-        "n_others": np.bincount(into.row[outside], minlength=size)[order].tolist(),
+        "n_others": np.bincount(into.row, minlength=size)[order].tolist(),
         "other": community_names(tree, other[order]),
         "participation": np.where(squares > 0, 1 - squares, 0).clip(0)[order].tolist(),
     }
     if network.is_directed and tree.typical is None:
         arcs = _among(tree, network, numbers, directed=True)
         for name, one_way in (("weight_in", arcs.T), ("weight_out", arcs)):
-            ties = sp.coo_array(one_way @ members)
-            totals = sum_by(ties.row, ties.data * (own[ties.row] != ties.col), size)
-            columns[name] = totals[order].tolist()
+            ties = _into_others(tree, one_way, level)
+            columns[name] = sum_by(ties.row, ties.data, size)[order].tolist()
     return columns
+
+
+def _into_others(tree: CommunityTree, adjacency: sp.sparray, level: int) -> sp.coo_array:
+    """Add up each leaf's weight into each community of a level but its own."""
+    own = tree.full.labels(tree.levels[level])[tree.full.leaf_order]
+    into = sp.coo_array(adjacency @ _membership(tree, level))
+    into.data[own[into.row] == into.col] = 0
+    into.eliminate_zeros()
+    return into
 
 
 def _membership(tree: CommunityTree, level: int) -> sp.csr_array:
     """Return a matrix from the leaves, left to right, to the communities that hold them."""
-    labels = tree.full.labels(tree.levels[level])[tree.full.leaf_order]
-    count = len(tree.communities_at(level))
-    inside = np.flatnonzero(labels < count)
-    return sp.csr_array((np.ones(len(inside)), (inside, labels[inside])), (len(labels), count))
+    members = tree.full.membership(tree.communities_at(level))
+    return sp.csr_array(members.T)[tree.full.leaf_order]
