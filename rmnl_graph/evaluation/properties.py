@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.compiled import expect_nodes, kernel
 from rmnl_graph.inputs.groups import Labels, Positions, encode
 from rmnl_graph.inputs.matrices import read_similarity
+from rmnl_graph.inputs.options import check_share
 from rmnl_graph.similarity.matrices import SparseSimilarity
 
 THEOREM_BETA = 7 / 8
@@ -74,10 +74,8 @@ def nu_upper_bound(similarity: Any, labels: Labels) -> NuBound:
 
     Parameters
     ----------
-    similarity : matrix of shape (n, n)
-        Dense, a DataFrame (its index names the points) or sparse (absent is least similar).
-    labels : sequence, mapping or list of sets
-        The target clustering.
+    similarity, labels
+        As for `has_strict_separation`.
 
     Returns
     -------
@@ -244,7 +242,7 @@ def has_good_neighborhood(
     >>> evaluation.has_good_neighborhood(data.similarity, data.labels, alpha=1 / 64)
     True
     """
-    _check_fraction("alpha", alpha)
+    alpha = check_share(alpha, "alpha")
     target = TargetClustering(similarity, labels, bad)
     return int(target.strangers_to_cluster().max()) <= _share(alpha, target.n)
 
@@ -288,11 +286,9 @@ def least_weak_alpha(
     >>> evaluation.least_weak_alpha(data.similarity, data.labels, data.subsets) * 32
     1.0
     """
-    _check_fraction("beta", beta)
     target = TargetClustering(similarity, labels, bad)
-    members = target.checked_subsets(subsets)
-    needed = _strangers_to_allow(target, members, beta)
-    return needed / target.n if _large_enough(target, members, needed) else None
+    needed, room = _weak_limits(target, subsets, beta)
+    return needed / target.n if 6 * needed < room else None
 
 
 def has_weak_good_neighborhood(
@@ -325,37 +321,23 @@ def has_weak_good_neighborhood(
     >>> [evaluation.has_weak_good_neighborhood(*target, alpha=1 / d) for d in (64, 32, 24)]
     [False, True, False]
     """
-    _check_fraction("alpha", alpha)
-    _check_fraction("beta", beta)
-    target = TargetClustering(similarity, labels, bad)
-    members = target.checked_subsets(subsets)
-    if not _large_enough(target, members, alpha * target.n):
-        return False
-    return _strangers_to_allow(target, members, beta) <= _share(alpha, target.n)
+    alpha, target = check_share(alpha, "alpha"), TargetClustering(similarity, labels, bad)
+    needed, room = _weak_limits(target, subsets, beta)
+    return needed <= _share(alpha, target.n) and _share(alpha, 6 * target.n) < room
 
 
-def _strangers_to_allow(target: TargetClustering, subsets: list[IntArray], beta: float) -> int:
-    """Give the least α·n that meets the two conditions on neighbors."""
-    to_cluster = target.strangers_to_cluster()
-    needed = 0
-    for members in subsets:
+def _weak_limits(
+    target: TargetClustering, subsets: Iterable[Iterable[Any]], beta: float
+) -> tuple[int, int]:
+    """Give the least α·n that meets the first two conditions, and the third's bound on 6α·n."""
+    beta, checked = check_share(beta, "beta"), target.checked_subsets(subsets)
+    to_cluster, needed = target.strangers_to_cluster(), 0
+    for members in checked:
         good = np.sort(to_cluster[members])[: math.ceil(_share(beta, len(members)))]
         needed = max(needed, int(target.strangers(members).max()), int(good.max(initial=0)))
-    return needed
-
-
-def _large_enough(target: TargetClustering, subsets: list[IntArray], strangers: float) -> bool:
-    n_bad = target.n - len(target.kept)
-    return min(map(len, subsets)) > _share(strangers + n_bad, 6)
+    return needed, min(map(len, checked)) - 6 * (target.n - len(target.kept))
 
 
 def _share(fraction: float, whole: int) -> float:
     """Multiply, rounding as the algorithm does so that 0.07 × 100 is 7."""
-    return round(float(fraction) * whole, 9)
-
-
-def _check_fraction(name: str, value: float) -> None:
-    if not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
-    if not 0 <= float(value) <= 1:
-        raise ValueError(f"{name} must be from 0 to 1, not {value}")
+    return round(fraction * whole, 9)

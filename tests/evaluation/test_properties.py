@@ -135,7 +135,7 @@ def test_a_dataframe_names_the_points_and_is_left_unchanged():
         ({"bad": [1]}, ValueError, "subset 0 holds the bad point 1"),
         ({"subsets": [[0, 1, 2]]}, ValueError, "subset 0 must lie in one cluster"),
         ({"subsets": [[0, 1]]}, ValueError, "point 2 is neither bad nor in a subset"),
-        ({"alpha": -0.1}, ValueError, "alpha must be from 0 to 1"),
+        ({"alpha": -0.1}, ValueError, "alpha must be a number from 0 to 1"),
         ({"beta": "high"}, TypeError, "beta must be a number"),
     ],
 )
