@@ -64,11 +64,6 @@ class KnownGroups(NamedTuple):
     # A sentence on how many of the members were found.
     report: str
 
-    @property
-    def is_of_leaves(self) -> bool:
-        """Whether identifier i is simply leaf i."""
-        return np.array_equal(self.of_leaves, np.arange(len(self.identifiers)))
-
     def on_leaves(self, kept: Sequence[int]) -> "KnownGroups":
         """Return the groups for a tree of only some of the leaves, with the same background."""
         return self._replace(of_leaves=self.of_leaves[np.array(kept)])
@@ -105,7 +100,7 @@ def known_groups(
         is_few = isinstance(groups, Mapping) and len(groups) <= FEW_LISTS
         if background is None and is_few and all(map(is_set, groups.values())):
             background = NETWORK
-    return located(sets, keys, background, tree.attributes)
+    return _located(sets, keys, background, tree.attributes)
 
 
 def _with_hits_named(groups: Any, keys: Sequence[Any]) -> Any:
@@ -141,11 +136,8 @@ def _is_file_name(text: str) -> bool:
     return os.path.isfile(text) or bool(re.search(r"\.(gmt|gaf|[ct]sv|txt|zip)\b", text.lower()))
 
 
-def located(
-    known: KnownSets,
-    keys: Sequence[Any],
-    background: Any = None,
-    attributes: Mapping[str, Sequence[Any]] | None = None,
+def _located(
+    known: KnownSets, keys: Sequence[Any], background: Any, attributes: Mapping[str, Sequence[Any]]
 ) -> KnownGroups:
     """Find the members of each set, where leaf i has the identifier `keys[i]`, or None.
 
@@ -154,10 +146,7 @@ def located(
     if not known.sets:
         raise ValueError("there are no groups to match")
     identifiers = own = list(dict.fromkeys(key for key in keys if key is not None))
-    is_listed = background is not None and not (
-        isinstance(background, str) and background == NETWORK
-    )
-    if is_listed:
+    if background is not None and not (isinstance(background, str) and background == NETWORK):
         identifiers = _background(background, own)
     place_of = {key: place for place, key in enumerate(identifiers)}
     of_leaves, finder = np.array([place_of.get(key, -1) for key in keys]), Finder(identifiers)
@@ -174,7 +163,7 @@ def located(
     is_annotated = np.zeros(len(identifiers), dtype=bool)
     is_annotated[np.concatenate([group.members for group in groups])] = True
 
-    report = _checked_finds(set(map(as_text, listed)), own, attributes or {})
+    report = _checked_finds(set(map(as_text, listed)), own, attributes)
     report += f" The groups are read {known.note}." * bool(known.note)
     if not is_annotated[of_leaves[of_leaves >= 0]].any():
         raise ValueError("no member of any group is in both the background and the network")

@@ -1,18 +1,16 @@
 """Known groups against communities: each group's best match, and each community's terms."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.special import betaln
 
 from rmnl_graph.analysis.background import Group, KnownGroups
-from rmnl_graph.analysis.significance import SIGNIFICANT, corrected
-from rmnl_graph.common.arrays import FloatArray, IntArray, batches, entry_rows, offsets, runs
+from rmnl_graph.analysis.significance import SIGNIFICANT, chance_of_overlap, corrected
+from rmnl_graph.common.arrays import FloatArray, IntArray, batches, entry_rows, offsets
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.matching import best_marked
+from rmnl_graph.tree.matching import best_matches
 from rmnl_graph.tree.titles import titles_of, tree_node_names
 
 OVERLAPS_PER_BATCH = 1 << 22
@@ -24,9 +22,9 @@ def match_columns(tree: CommunityTree, known: KnownGroups) -> dict[str, list[Any
     sizes = np.array([len(group.members) for group in groups])
     found: IntArray
     drawn: IntArray
-    if known.is_of_leaves:
+    if np.array_equal(known.of_leaves, np.arange(len(known.identifiers))):  # The quicker way.
         found = np.flatnonzero(sizes)
-        best, overlap = best_marked([groups[row].members for row in found], full, tree.homes)
+        best, overlap = best_matches([groups[row].members for row in found], full, tree.homes)
         their_sizes = full.sizes[best]
         drawn = full.sum_up(1.0 * known.in_background)[best].astype(np.int64)
     else:
@@ -67,10 +65,10 @@ def enrichment_columns(
     group_sizes = np.array([len(group.members) for group in known.groups])
     test_count = int(np.count_nonzero(sizes)) * int(np.count_nonzero(group_sizes))
     # The chance of just this overlap is quick to find, and at most the p-value. So is the bound
-    # that the correction sets. Together they spare nearly all tails.
+    # that the correction sets. Together they spare nearly all tails. The factor covers rounding.
     parts = []
-    for terms, rows, overlap in _overlaps(known.groups, holds):
-        least = _chance_of(overlap, total, group_sizes[terms], sizes[rows])
+    for terms, rows, overlap in _overlaps(known.groups, group_sizes, holds):
+        least = 0.9999 * chance_of_overlap(overlap, total, group_sizes[terms], sizes[rows])
         parts.append([values[least <= max_q] for values in (terms, rows, overlap, least)])
     terms, rows, overlap, least = map(np.concatenate, zip(*parts, strict=True))
     kept = corrected(least, test_count) <= max_q
@@ -95,7 +93,7 @@ def enrichment_columns(
         "n_members": n_members[rows].tolist(),
         "group_size": group_sizes[terms].tolist(),
         "title": [titles[row] for row in rows],
-        "members": _shared_members(tree, known, communities[rows], terms),
+        "members": list(_shared_members(known, holds, rows, terms)),
         "description": [known.groups[term].description for term in terms],
         "n_in_background": sizes[rows].tolist(),
         "background_size": [total] * len(rows),
@@ -140,25 +138,14 @@ def _explaining_rows(
 
 
 def _shared_members(
-    tree: CommunityTree, known: KnownGroups, communities: IntArray, terms: IntArray
-) -> list[list[Any]]:
-    """List what some pairs of a community and a group share, in time linear in the lists."""
-    full, width = tree.full, len(known.identifiers)
-    identifiers = known.of_leaves[full.leaf_order]
-    places = np.flatnonzero(identifiers >= 0)
-    stands_at = sp.csr_array(
-        (np.ones(len(places)), (identifiers[places], places)), (width, full.leaf_count)
-    )
-    # A community is a run of places, so its part of a group is a run of that group's row.
-    by_place = sp.csr_array(_membership(known.groups, width) @ stands_at).sorted_indices()
-    keys = entry_rows(by_place.indptr).astype(np.int64) * full.leaf_count + by_place.indices
-    first = terms.astype(np.int64) * full.leaf_count + full.starts[communities]
-    starts, stops = np.searchsorted(keys, (first, first + full.sizes[communities]))
-    shared = identifiers[by_place.indices[runs(starts, stops - starts)]].tolist()
-    return [
-        [known.identifiers[at] for at in sorted(set(shared[start:stop]))]
-        for start, stop in pairwise(offsets(stops - starts).tolist())
-    ]
+    known: KnownGroups, holds: sp.csr_array, rows: IntArray, terms: IntArray
+) -> Iterator[list[Any]]:
+    """List what some pairs of a community and a group share, by searching the larger of the two."""
+    held = np.split(holds.sorted_indices().indices.astype(np.int64), holds.indptr[1:-1])
+    for row, term in zip(rows.tolist(), terms.tolist(), strict=True):
+        few, many = sorted((held[row], known.groups[term].members), key=len)
+        shared = few[many.take(many.searchsorted(few), mode="clip") == few]
+        yield [known.identifiers[place] for place in shared.tolist()]
 
 
 def _best_by_identifiers(
@@ -171,7 +158,7 @@ def _best_by_identifiers(
     communities = tree.communities if tree.full.root else np.array([0])
     holds = _identifiers_in(tree, communities, known)
     their_sizes, parts = np.diff(holds.indptr), []
-    for terms, rows, overlap in _overlaps(known.groups, holds):
+    for terms, rows, overlap in _overlaps(known.groups, sizes, holds):
         f1 = overlap / (sizes[terms] + their_sizes[rows])
         order = np.lexsort((tree.full.sizes[communities[rows]], -f1, terms))
         best = order[np.diff(terms[order], prepend=-1) > 0]
@@ -189,30 +176,16 @@ def _identifiers_in(tree: CommunityTree, communities: IntArray, known: KnownGrou
     return (tree.full.membership(communities) @ has > 0).astype(np.int32)
 
 
-def _membership(groups: Sequence[Group], width: int) -> sp.csr_array:
-    members = np.concatenate([group.members for group in groups])
-    starts = offsets(np.array([len(group.members) for group in groups]))
-    return sp.csr_array((np.ones(len(members), np.int32), members, starts), (len(groups), width))
-
-
 def _overlaps(
-    groups: Sequence[Group], holds: sp.csr_array
+    groups: Sequence[Group], sizes: IntArray, holds: sp.csr_array
 ) -> Iterator[tuple[IntArray, IntArray, IntArray]]:
     """Yield, in batches, each group and community that overlap, and by how much."""
-    members, lies_in = _membership(groups, holds.shape[1]), sp.csr_array(holds.T)
+    places, lies_in = np.concatenate([group.members for group in groups]), sp.csr_array(holds.T)
+    starts, shape = offsets(sizes), (len(groups), holds.shape[1])
+    members = sp.csr_array((np.ones(len(places), np.int32), places, starts), shape)
     for terms in batches(members @ np.diff(lies_in.indptr), OVERLAPS_PER_BATCH):
         shared = sp.csr_array(members[terms] @ lies_in)
         yield terms[entry_rows(shared.indptr)], shared.indices, shared.data
-
-
-def _chance_of(overlap: IntArray, total: int, first: IntArray, second: IntArray) -> FloatArray:
-    """Return the hypergeometric probability, a little low so that rounding loses no test."""
-
-    def ways(count: Any, chosen: Any) -> FloatArray:
-        return -np.log1p(count) - betaln(count - chosen + 1, chosen + 1)
-
-    logs = ways(first, overlap) + ways(total - first, second - overlap) - ways(total, second)
-    return np.exp(logs - 1e-6)
 
 
 def _tails(overlap: IntArray, total: Any, first: IntArray, second: IntArray) -> FloatArray:

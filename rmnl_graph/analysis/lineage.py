@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray
+from rmnl_graph.common.arrays import BoolArray, IntArray
+from rmnl_graph.common.graphs import with_entries
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.matching import best_marked
+from rmnl_graph.tree.matching import counterparts
 from rmnl_graph.tree.prunings import best_pruning_below, resolution_span
 from rmnl_graph.tree.scores import SAME_COMMUNITY
 
@@ -34,18 +34,13 @@ class Stage(NamedTuple):
 
     tree: CommunityTree
     sets: IntArray
-    # The number in the lasting name of each set.
+    # The number in the name that each set keeps from step to step.
     numbers: list[int]
     # From the last step's sets to these: the nodes that they share, and those of links alone.
     shared: sp.csr_array
     links: sp.csr_array
-
-    def predecessors(self) -> list[list[int]]:
-        """List, for each set, the places of those that it comes from, the main one first."""
-        found: list[list[int]] = [[] for _ in self.sets]
-        for before, after in _largest_first(self.links):
-            found[after].append(before)
-        return found
+    # For each set, the places of those that it comes from, the main one first.
+    sources: list[list[int]]
 
     def successor_counts(self) -> IntArray:
         """Count the successors of each of the last step's sets."""
@@ -56,33 +51,35 @@ def stages_of(trees: Sequence[CommunityTree], levels: Sequence[IntArray]) -> lis
     """Line up a level of each tree. A name passes along the largest link that is still free."""
     stages: list[Stage] = []
     fresh = count(1)
-    for tree, pruning in zip(trees, agreed_prunings(trees, levels), strict=True):
-        sets = pruning[pruning >= len(tree.nodes)]
-        shared = links = sp.csr_array((0, len(sets)))
-        inherited: dict[int, int] = {}
-        if stages:
-            shared, links = _overlaps(stages[-1], tree, pruning)
-            free = dict(enumerate(stages[-1].numbers))
-            for before, after in _largest_first(links):
-                if before in free and after not in inherited:
-                    inherited[after] = free.pop(before)
+    for tree, sets in zip(trees, _agreed_sets(trees, levels), strict=True):
+        none = sp.csr_array((0, len(sets)))
+        shared, links = _overlaps(stages[-1], tree, sets) if stages else (none, none)
+        free, inherited = dict(enumerate(stages[-1].numbers if stages else ())), {}
+        sources: list[list[int]] = [[] for _ in sets]
+        entries = links.tocoo()
+        order = np.lexsort((entries.col, entries.row, -entries.data))
+        for before, after in np.column_stack(entries.coords)[order].tolist():
+            sources[after].append(before)
+            if before in free and after not in inherited:
+                inherited[after] = free.pop(before)
         numbers = [inherited.get(place) or next(fresh) for place in range(len(sets))]
-        stages.append(Stage(tree, sets, numbers, shared, links))
+        stages.append(Stage(tree, sets, numbers, shared, links, sources))
     return stages
 
 
-def is_beyond_noise(stage: Stage, other: Stage) -> BoolArray | None:
-    """Say whether each set recurs in another tree clearly worse than in its own resamples."""
-    if stage.tree.support is None:
-        return None
-    every = np.arange(other.tree.full.root + 1)
-    _, f1 = best_counterparts(stage.tree, stage.sets, other.tree, every)
-    return 1 - f1 / (2 - f1) > NOISE_FACTOR * (1 - stage.tree.support[stage.sets]) + NOISE_MARGIN
+def is_beyond_noise(stage: Stage, other: Stage) -> list[bool | None]:
+    """Say whether each set recurs in another tree clearly worse than in its resamples, if any."""
+    tree, sets = stage.tree, stage.sets
+    if tree.support is None:
+        return [None] * len(sets)
+    _, shared, both = counterparts(tree.full, sets, _leaves_in(tree, other.tree), other.tree.full)
+    f1 = 2 * shared / both
+    return (1 - f1 / (2 - f1) > NOISE_FACTOR * (1 - tree.support[sets]) + NOISE_MARGIN).tolist()
 
 
 def absent_counts(stage: Stage, other: Stage) -> IntArray:
     """Count the members of each set that are no nodes of another step."""
-    is_absent = leaves_in(stage.tree, other.tree) < 0
+    is_absent = _leaves_in(stage.tree, other.tree) < 0
     return stage.tree.full.sum_up(is_absent.astype(float))[stage.sets].astype(int)
 
 
@@ -93,88 +90,52 @@ def is_unmeasured(stage: Stage, other: Stage) -> BoolArray:
 
 
 def _overlaps(
-    last: Stage, tree: CommunityTree, pruning: IntArray
+    last: Stage, tree: CommunityTree, sets: IntArray
 ) -> tuple[sp.csr_array, sp.csr_array]:
     """Count shared nodes, and pick the links. Shares are of the nodes that both steps have."""
-    leaf_of, place_of = leaves_in(last.tree, tree), np.full(last.tree.full.root + 2, len(last.sets))
-    place_of[last.sets] = np.arange(len(last.sets))
-    width = int(np.sum(pruning >= len(tree.nodes)))
-    # The last row and the last column have the nodes that are alone.
-    rows = place_of[last.tree.full.holders(last.sets)[: len(leaf_of)]][leaf_of >= 0]
-    columns = np.minimum(tree.full.labels(pruning)[leaf_of[leaf_of >= 0]], width)
-    table = sp.csr_array((np.ones(len(rows)), (rows, columns)), (len(last.sets) + 1, width + 1))
-    table.sum_duplicates()
-    shared = sp.coo_array(table[:-1, :-1])
+    leaf_of = _leaves_in(last.tree, tree)
+    before = last.tree.full.membership(last.sets)[:, leaf_of >= 0]
+    after = tree.full.membership(sets)[:, leaf_of[leaf_of >= 0]]
+    shared = sp.csr_array(before @ after.T).sorted_indices()
+    (rows, columns), counts = shared.tocoo().coords, shared.data
     # Where most nodes have come or gone, a few that remain say nothing about large communities.
-    smaller = np.minimum(
-        last.tree.full.sizes[last.sets[shared.row]], tree.full.sizes[pruning[shared.col]]
-    )
-    is_link = (shared.data > 1) & (shared.data**2 >= smaller)
-    shares = [
-        shared.data / table.sum(axis=1 - side)[ends]
-        for side, ends in enumerate((shared.row, shared.col))
-    ]
-    is_whole = (np.maximum(*shares) >= SAME_COMMUNITY) & (shared.data >= FEW)
-    for ends, share in zip((shared.row, shared.col), shares, strict=True):
+    smaller = np.minimum(last.tree.full.sizes[last.sets[rows]], tree.full.sizes[sets[columns]])
+    shares = counts / before.sum(axis=1)[rows], counts / after.sum(axis=1)[columns]
+    is_link = (counts > 1) & (counts**2 >= smaller) & (np.maximum(*shares) >= LINKED)
+    is_whole = (np.maximum(*shares) >= SAME_COMMUNITY) & (counts >= FEW)
+    for ends, share in zip((rows, columns), shares, strict=True):
         is_link &= is_whole | (share > INTACT) | ~np.isin(ends, ends[share > INTACT])
-    is_link &= np.maximum(*shares) >= LINKED
-    links = (shared.data[is_link], (shared.row[is_link], shared.col[is_link]))
-    return sp.csr_array(shared), sp.csr_array(links, shape=shared.shape)
+    return shared, with_entries(shared, is_link)
 
 
-def _largest_first(links: sp.csr_array) -> Iterator[tuple[int, int]]:
-    entries = links.tocoo()
-    order = np.lexsort((entries.col, entries.row, -entries.data))
-    return zip(entries.row[order].tolist(), entries.col[order].tolist(), strict=True)
-
-
-def agreed_prunings(trees: Sequence[CommunityTree], levels: Sequence[IntArray]) -> list[IntArray]:
-    """Return each tree's pruning that best recovers its own level and those of the steps nearby.
+def _agreed_sets(trees: Sequence[CommunityTree], levels: Sequence[IntArray]) -> Iterator[IntArray]:
+    """Yield each tree's communities that best recover its own level and those of the steps nearby.
 
     Each community votes for itself and for its counterparts. The better it recurs, the more its
-    votes weigh, so a lasting group outvotes fragments that differ from step to step.
+    votes weigh, so a group that persists outvotes fragments that differ from step to step.
     """
     votes = [np.where(t.is_community | (t.full.sizes == 1), 0.0, -np.inf) for t in trees]
     for step, (tree, level) in enumerate(zip(trees, levels, strict=True)):
-        sets = level[level >= len(tree.nodes)]
-        nearby = [s for s in range(len(trees)) if 0 < abs(s - step) <= REACH]
-        matches = [best_counterparts(tree, sets, trees[s], trees[s].homes) for s in nearby]
-        weights = np.mean([np.ones(len(sets)), *(f1 for _, f1 in matches)], axis=0) ** 2
+        sets, matches = level[level >= len(tree.nodes)], {}
+        for near, other in enumerate(trees):
+            if 0 < abs(near - step) <= REACH:
+                leaves = _leaves_in(tree, other)
+                found, shared, both = counterparts(tree.full, sets, leaves, other.full, other.homes)
+                matches[near] = found, 2 * shared / both
+        weights = np.mean([np.ones(len(sets)), *(f1 for _, f1 in matches.values())], axis=0) ** 2
         votes[step][sets] += weights + 1e-9  # Its own level wins a tie.
-        for other, (found, f1) in zip(nearby, matches, strict=True):
-            is_same = (f1 >= SAME_COMMUNITY) & _is_firm(tree, sets, trees[other], found)
-            np.add.at(votes[other], found[is_same], (weights * f1)[is_same])
-    return [
-        _most_voted(tree.full, own, level)
-        for tree, own, level in zip(trees, votes, levels, strict=True)
-    ]
+        for near, (found, f1) in matches.items():
+            is_same = (f1 >= SAME_COMMUNITY) & _is_firm(tree, sets, trees[near], found)
+            np.add.at(votes[near], found[is_same], (weights * f1)[is_same])
+    for tree, own, level in zip(trees, votes, levels, strict=True):
+        own[level[level < len(tree.nodes)]] += 1  # A node that is alone there votes to stay so.
+        pruning = best_pruning_below(tree.full, own * tree.full.sizes, np.array([tree.full.root]))
+        yield tree.full.largest_first(pruning[pruning >= len(tree.nodes)])
 
 
-def _most_voted(tree: Dendrogram, votes: FloatArray, level: IntArray) -> IntArray:
-    """Weigh the votes by size. A node that its own level leaves alone votes to stay so."""
-    votes[level[level < tree.leaf_count]] += 1
-    return tree.largest_first(best_pruning_below(tree, votes * tree.sizes, np.array([tree.root])))
-
-
-def leaves_in(source: CommunityTree, target: CommunityTree) -> IntArray:
+def _leaves_in(source: CommunityTree, target: CommunityTree) -> IntArray:
     """Return the leaf that each node of one tree has in another, or -1."""
     return np.array([target.leaf_of.get(node, -1) for node in source.nodes])
-
-
-def best_counterparts(
-    source: CommunityTree, sets: IntArray, target: CommunityTree, candidates: IntArray
-) -> tuple[IntArray, FloatArray]:
-    """Return each set's best match in another tree, and their F1 on the nodes that both have.
-
-    `candidates` is as the `holders` of `best_marked`. A set with no node in common has F1 0.
-    """
-    leaf_of = leaves_in(source, target)
-    groups = [(leaves := leaf_of[source.full.leaves(node)])[leaves >= 0] for node in sets]
-    sizes, found = np.array([len(group) for group in groups]), np.zeros((2, len(sets)), dtype=int)
-    found[:, sizes > 0] = best_marked([g for g in groups if len(g)], target.full, candidates)
-    is_shared = np.isin(np.arange(len(target.nodes)), leaf_of)
-    shared_sizes = target.full.sum_up(is_shared.astype(float))[found[0]]
-    return found[0], 2 * found[1] / (sizes + shared_sizes).clip(1)
 
 
 def _is_firm(

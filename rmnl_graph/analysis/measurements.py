@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import eigh
-from scipy.special import gammaln, ndtr
+from scipy.special import ndtr
 
-from rmnl_graph.analysis.significance import corrected
+from rmnl_graph.analysis.significance import chance_of_overlap, corrected
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node, runs, sum_by
 from rmnl_graph.common.notices import require, warn
 from rmnl_graph.inputs.attributes import values_by_node
@@ -107,11 +107,7 @@ def _p_values(sums: FloatArray, counts: FloatArray, ranks: FloatArray) -> FloatA
     fewest = (counts - ties.max()).clip(0).astype(np.int64)
     lengths = np.minimum(counts, len(rest)).astype(np.int64) - fewest + 1
     drawn, row = runs(fewest, lengths).astype(float), np.repeat(np.arange(len(sums)), lengths)
-    chances = np.exp(
-        _log_ways(len(rest), drawn)
-        + _log_ways(ties.max(), counts[row] - drawn)
-        - _log_ways(len(ranks), counts[row])
-    )
+    chances = chance_of_overlap(drawn, len(ranks), len(rest), counts[row])
     excess = sums[row] - (counts[row] - drawn) * usual - drawn * rest.mean()
     above, below = (
         sum_by(row, chances * _upper_tail(sign * excess, drawn, rest), len(sums))
@@ -126,10 +122,6 @@ def _upper_tail(excess: FloatArray, counts: FloatArray, ranks: FloatArray) -> Fl
     return np.where(
         variance > 0, ndtr((0.5 - excess) / np.sqrt(variance.clip(1e-300))), excess < 0.25
     )
-
-
-def _log_ways(count: Any, chosen: Any) -> FloatArray:
-    return gammaln(count + 1) - gammaln(chosen + 1) - gammaln(count - chosen + 1)
 
 
 def mean_profile(members: FloatArray) -> FloatArray:

@@ -8,7 +8,6 @@ from typing import TypeVar
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.analysis.significance import evidence_below_root, q_values
 from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows
 from rmnl_graph.common.graphs import with_entries
 from rmnl_graph.common.notices import progress_bar, warn
@@ -17,7 +16,7 @@ from rmnl_graph.inputs.options import Options
 from rmnl_graph.pipeline import Watcher, build_tree, permuted
 from rmnl_graph.similarity.data import Data, Kind
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.matching import adjusted_rand, best_jaccard
+from rmnl_graph.tree.matching import counterparts
 
 Score = TypeVar("Score")
 
@@ -56,11 +55,11 @@ def with_resamples(tree: CommunityTree, data: Data, options: Options) -> Communi
     def by_chance(rng: np.random.Generator, watch: Watcher) -> FloatArray:
         rewire = rewired_table if data.kind is Kind.TWO_MODE else rewired_network
         rewired = replace(data, values=rewire(data.values, rng), unfiltered=None)
-        return evidence_below_root(build_tree(rewired, one_thread, watch))
+        return _evidence_below_root(build_tree(rewired, one_thread, watch))
 
     chance = _each(by_chance, draws[resamples:], options, "Chance")
     q = np.where(tree.is_community, 1.0, np.nan)
-    q[tree.communities[1:]] = q_values(evidence_below_root(tree), chance)
+    q[tree.communities[1:]] = _q_values(_evidence_below_root(tree), chance)
     return replace(tree, q_values=q)
 
 
@@ -75,7 +74,10 @@ def _thinned(data: Data, rng: np.random.Generator) -> tuple[Data, IntArray]:
     if data.kind is Kind.TWO_MODE:
         values = with_entries(values, rng.random(values.nnz) < KEPT_SHARE)
     else:
-        values = thinned_network(values, KEPT_SHARE, rng)
+        edges = sp.triu(values, format="coo")
+        is_kept = rng.random(edges.nnz) < KEPT_SHARE
+        tails, heads, weights = edges.row[is_kept], edges.col[is_kept], edges.data[is_kept]
+        values = symmetrize(size, tails, heads, weights, np.add)
     return replace(data, values=values, unfiltered=None), np.arange(size)
 
 
@@ -83,11 +85,9 @@ def _jaccards(tree: CommunityTree, other: CommunityTree, kept: np.ndarray) -> Fl
     """Score each community in a resample's tree, or give NaN if fewer than two members are kept."""
     new_leaf = np.full(len(tree.nodes), -1)
     new_leaf[kept] = np.arange(len(kept))
-    groups = [(leaves := new_leaf[tree.full.leaves(c)])[leaves >= 0] for c in tree.communities]
-    found = [row for row, group in enumerate(groups) if len(group) > 1]
-    scores = np.full(len(groups), np.nan)
-    scores[found] = best_jaccard([groups[row] for row in found], other.full)
-    return scores
+    _, shared, both = counterparts(tree.full, tree.communities, new_leaf, other.full)
+    counts = tree.full.sum_up(1.0 * (new_leaf >= 0))[tree.communities]
+    return np.where(counts > 1, shared / (both - shared), np.nan)
 
 
 def _agreements(tree: CommunityTree, other: CommunityTree, kept: np.ndarray) -> list[float]:
@@ -99,6 +99,41 @@ def _agreements(tree: CommunityTree, other: CommunityTree, kept: np.ndarray) -> 
         ours = tree.full.labels(level)[kept]
         scores.append(max(adjusted_rand(ours, labels) for labels in rivals))
     return scores
+
+
+def adjusted_rand(first: IntArray, second: IntArray) -> float:
+    """Return how well two labellings agree: 1 if they are the same, and about 0 by chance."""
+
+    def pairs(labels: IntArray) -> float:
+        counts = np.unique(labels, return_counts=True)[1].astype(float)
+        return float(counts @ (counts - 1))
+
+    both = pairs(first.astype(np.int64) * (second.max() + 1) + second)
+    each = pairs(first), pairs(second)
+    expected, most = each[0] * each[1] / (pairs(0 * first) or 1), sum(each) / 2
+    return 1.0 if both == most else (both - expected) / (most - expected)
+
+
+def _evidence_below_root(tree: CommunityTree) -> FloatArray:
+    """List the evidence of the communities, rounded so that sets that are alike tie."""
+    assert tree.evidence is not None
+    return np.nan_to_num(tree.evidence[tree.communities[1:]]).clip(0).round(6)
+
+
+def _q_values(found: FloatArray, by_chance: Sequence[FloatArray]) -> FloatArray:
+    """Estimate the share of chance communities among all that have at least so much evidence.
+
+    The real tree counts as one of the random ones, so that a few runs cannot prove much. Rewiring
+    leaves no dense community in which chance could make smaller ones. So the number expected is at
+    least what the evidence itself allows as a likelihood ratio, as in the e-BH procedure.
+    """
+    order, chance = np.argsort(found), np.sort(np.concatenate(by_chance))
+    scores, q = found[order], np.empty(len(found))
+    as_high = len(scores) - np.searchsorted(scores, scores)
+    expected = (len(chance) - np.searchsorted(chance, scores) + 1) / (len(by_chance) + 1)
+    expected = np.maximum(expected, len(scores) * np.exp(-scores))
+    q[order] = np.minimum.accumulate(np.minimum(expected / as_high, 1))
+    return q
 
 
 def _each(
@@ -128,21 +163,15 @@ def _each(
     return scores
 
 
-def thinned_network(network: sp.csr_array, share: float, rng: np.random.Generator) -> sp.csr_array:
-    """Keep each edge of a symmetric matrix with some probability."""
-    tails, heads, weights = _edges(network)
-    kept = rng.random(len(tails)) < share
-    return symmetrize(network.shape[0], tails[kept], heads[kept], weights[kept], np.add)
-
-
 def rewired_network(network: sp.csr_array, rng: np.random.Generator) -> sp.csr_array:
     """Swap the ends of a symmetric matrix's edges, and deal the weights out again."""
-    size, (tails, heads, weights) = network.shape[0], _edges(network)
+    edges = sp.triu(network, format="coo")
+    size, tails, heads = network.shape[0], edges.row, edges.col
     for _ in range(SWAP_ROUNDS):
         is_turned = rng.random(len(tails)) < 0.5
         tails, heads = np.where(is_turned, heads, tails), np.where(is_turned, tails, heads)
         _swap_heads(tails, heads, size, rng)
-    return symmetrize(size, tails, heads, rng.permutation(weights), np.add)
+    return symmetrize(size, tails, heads, rng.permutation(edges.data), np.add)
 
 
 def rewired_table(table: sp.csr_array, rng: np.random.Generator) -> sp.csr_array:
@@ -153,12 +182,6 @@ def rewired_table(table: sp.csr_array, rng: np.random.Generator) -> sp.csr_array
         _swap_heads(rows, columns, height + width, rng)
     columns = (columns - height).astype(np.int32)
     return combine_entries(table.shape, rows, columns, rng.permutation(table.data), np.add)
-
-
-def _edges(network: sp.csr_array) -> tuple[IntArray, IntArray, FloatArray]:
-    rows = entry_rows(network.indptr)
-    is_upper = rows < network.indices
-    return rows[is_upper], network.indices[is_upper], network.data[is_upper]
 
 
 def _swap_heads(tails: IntArray, heads: IntArray, size: int, rng: np.random.Generator) -> None:

@@ -1,36 +1,14 @@
-"""Whether a community has more evidence than those of random networks."""
+"""What the tests of significance share."""
 
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from scipy.special import gammaln
 
 from rmnl_graph.common.arrays import FloatArray
-from rmnl_graph.tree.community_tree import CommunityTree
 
 # The q-value up to which a finding counts.
 SIGNIFICANT = 0.05
-
-
-def evidence_below_root(tree: CommunityTree) -> FloatArray:
-    """List the evidence of the communities, rounded so that sets that are alike tie."""
-    assert tree.evidence is not None
-    return np.nan_to_num(tree.evidence[tree.communities[1:]]).clip(0).round(6)
-
-
-def q_values(found: FloatArray, by_chance: Sequence[FloatArray]) -> FloatArray:
-    """Estimate the share of chance communities among all that have at least so much evidence.
-
-    The real tree counts as one of the random ones, so that a few runs cannot prove much. Rewiring
-    leaves no dense community in which chance could make smaller ones. So the number expected is at
-    least what the evidence itself allows as a likelihood ratio, as in the e-BH procedure.
-    """
-    order, chance = np.argsort(found), np.sort(np.concatenate(by_chance))
-    scores, q = found[order], np.empty(len(found))
-    as_high = len(scores) - np.searchsorted(scores, scores)
-    expected = (len(chance) - np.searchsorted(chance, scores) + 1) / (len(by_chance) + 1)
-    expected = np.maximum(expected, len(scores) * np.exp(-scores))
-    q[order] = np.minimum.accumulate(np.minimum(expected / as_high, 1))
-    return q
 
 
 def corrected(p_values: FloatArray, test_count: int) -> FloatArray:
@@ -40,3 +18,13 @@ def corrected(p_values: FloatArray, test_count: int) -> FloatArray:
     q_values = np.empty(len(order))
     q_values[order] = np.minimum.accumulate(scaled[::-1])[::-1]
     return np.minimum(q_values, 1.0)
+
+
+def chance_of_overlap(overlap: Any, total: int, first: Any, second: Any) -> FloatArray:
+    """Return the hypergeometric probability that random sets of two sizes share just so many."""
+
+    def ways(count: Any, chosen: Any) -> FloatArray:
+        return gammaln(count + 1) - gammaln(chosen + 1) - gammaln(count - chosen + 1)
+
+    logs = ways(first, overlap) + ways(total - first, second - overlap) - ways(total, second)
+    return np.exp(logs)

@@ -17,10 +17,12 @@ from rmnl_graph.analysis.significance import SIGNIFICANT
 from rmnl_graph.inputs.attributes import node_attributes, values_by_node
 from rmnl_graph.inputs.kinds import is_frame, is_graph, is_series
 from rmnl_graph.tree.columns import attribute_of, attribute_values, scalar_columns
-from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.matching import best_marked
-from rmnl_graph.tree.titles import TYPICAL, class_titles, find_community, is_name, percent, titled
+from rmnl_graph.tree.community_tree import MEMBERS_IN_A_TITLE, CommunityTree
+from rmnl_graph.tree.matching import best_matches, most_common
+from rmnl_graph.tree.titles import find_community, is_name, titled, typical_text
 
+# What stands for the other side of two-mode data, where an attribute could be named.
+TYPICAL = "typical"
 # A group says something about a community if it is this many times as common there as by chance.
 # A community that holds most of the network cannot reach that, and needs this agreement instead.
 LEAST_FOLD, LEAST_AGREEMENT = 2, 0.5
@@ -93,8 +95,30 @@ def with_true_titles(tree: CommunityTree, network: Any = None) -> CommunityTree:
         pairs = zip(node_attributes(network, tree.nodes), earlier, strict=True)
         columns = scalar_columns([{"class": row.get(name, old)} for row, old in pairs], None)
         tree = replace(tree, classes=columns.get("class"))
-    titles = class_titles(tree) | _term_titles(tree)
+    titles = _class_titles(tree) | _term_titles(tree)
     return replace(tree, made_titles=titles or None)
+
+
+def _class_titles(tree: CommunityTree) -> dict[int, str]:
+    """Title each community by its commonest class, or by the other side's typical nodes."""
+    if tree.titled_by == (TYPICAL, False) and tree.classes is None:
+        titles = {node: typical_text(tree, node, MEMBERS_IN_A_TITLE) for node in tree.typical or ()}
+        return {node: text for node, text in titles.items() if text}
+    if tree.titled_by is None or tree.classes is None:
+        return {}
+    classes = sorted({value for value in tree.classes if value is not None})
+    code_of: dict[Any, int] = {value: code for code, value in enumerate(classes)}
+    codes, counts = most_common(tree.full, np.array([code_of.get(c, -1) for c in tree.classes]))
+    # Whole numbers get a .0 in a column with gaps.
+    texts = [str(c).removesuffix(".0") if isinstance(c, float) else str(c) for c in classes]
+    shares, name = counts / tree.full.sizes, tree.titled_by[0]
+    nodes = (node for node in tree.communities.tolist() if shares[node])
+    return {node: f"{_percent(shares[node])} {name} {texts[codes[node]]}" for node in nodes}
+
+
+def _percent(share: float) -> str:
+    """Round a positive share, but so that 100% means all."""
+    return f"{min(max(round(100 * share), 1), 99) if share < 1 else 100}%"
 
 
 def _titled_by_matches(tree: CommunityTree, matches: Mapping[str, Sequence[Any]]) -> CommunityTree:
@@ -163,7 +187,7 @@ def _fits_by_term(tree: CommunityTree) -> dict[int, dict[int, _Fit]]:
             if is_lost[place]:
                 leaves_of[place].append(leaf)
     if leaves_of and tree.full.root:
-        found = best_marked(list(map(np.array, leaves_of.values())), tree.full, tree.homes)
+        found = best_matches(list(map(np.array, leaves_of.values())), tree.full, tree.homes)
         for place, node, shared in zip(leaves_of, *(own.tolist() for own in found), strict=True):
             term, size = terms[place], int(tree.full.sizes[node])
             overlap = shared - term.strangers
@@ -184,7 +208,7 @@ def _term_titles(tree: CommunityTree, first: int = 0) -> dict[int, str]:
         rival = next((fits[at].agreement for at in others if parents[at] == parents[node]), 0)
         is_telling = best.fold >= LEAST_FOLD or best.agreement >= LEAST_AGREEMENT
         if is_telling and best.agreement >= max(LEAD * rival, FAINTEST):
-            title = term.words if best.share >= MOST else f"{percent(best.share)} {term.words}"
+            title = term.words if best.share >= MOST else f"{_percent(best.share)} {term.words}"
             offers.append(((term.table, best.agreement, -place), node, title))
     return {node: title for _, node, title in sorted(offers)}
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from rmnl_graph.analysis.lineage import (
@@ -12,7 +13,7 @@ from rmnl_graph.analysis.lineage import (
     is_unmeasured,
     stages_of,
 )
-from rmnl_graph.common.arrays import BoolArray, Node
+from rmnl_graph.common.arrays import Node
 from rmnl_graph.common.notices import counted, warn
 from rmnl_graph.exports.tables import plain_frame
 from rmnl_graph.result import Hierarchy, tree_of
@@ -164,71 +165,53 @@ def follow(
     return Timeline(stages_of(series, levels), list(trees))
 
 
-def lasting_names(stage: Stage) -> list[str]:
-    """Return the names that the communities of a step keep from step to step."""
-    return [f"L{number}" for number in stage.numbers]
-
-
 def _rows(last: Stage | None, stage: Stage) -> Iterator[dict[str, Any]]:
-    old_members, old_names = (_members(last), lasting_names(last)) if last else ([], [])
-    forward, backward = (
-        (is_beyond_noise(last, stage), is_beyond_noise(stage, last)) if last else (None, None)
-    )
-    absent = absent_counts(stage, last).tolist() if last else [0] * len(stage.sets)
-    has_arrived = is_unmeasured(stage, last) if last else [False] * len(stage.sets)
-    successors, names = stage.successor_counts(), lasting_names(stage)
-    communities, titles = tree_node_names(stage.tree, stage.sets), titles_of(stage.tree, stage.sets)
-    for place, (members, sources) in enumerate(
-        zip(_members(stage), stage.predecessors(), strict=True)
-    ):
-        verdicts = [*_picked(forward, sources), *_picked(backward, [place])]
+    """Yield a row for each community of a step, and for each of the last step that ends there."""
+    earlier, successors = _described(last, stage) if last else [], stage.successor_counts()
+    for row, sources in zip(_described(stage, last), stage.sources, strict=True):
         if len(sources) == 1:
             event = "split" if successors[sources[0]] > 1 else "continues"
         elif sources:
             event = "merged"
-        elif has_arrived[place]:
-            event, verdicts = "arrived", []
         else:
-            event = "new"
-        before = [node for source in sources for node in old_members[source]]
-        yield {
-            "name": names[place],
+            event = "arrived" if row["is_unmeasured"] else "new"
+        origins = [earlier[source] for source in sources]
+        before = [node for origin in origins for node in origin["members"]]
+        verdicts = {own["beyond_noise"] for own in (row, *origins)} - {None}
+        yield row | {
             "event": event,
-            "came_from": [old_names[source] for source in sources],
-            "n_members": len(members),
-            "community": communities[place],
-            "title": titles[place],
-            "beyond_noise": any(verdicts) if verdicts else None,
-            "gained": _without(members, before),
-            "lost": _without(before, members),
-            "members": members,
-            "n_absent": absent[place],
+            "came_from": [origin["name"] for origin in origins],
+            "beyond_noise": any(verdicts) if verdicts and event != "arrived" else None,
+            "gained": _without(row["members"], before),
+            "lost": _without(before, row["members"]),
         }
-    if last is None:
-        return
-    absent, has_departed = absent_counts(last, stage).tolist(), is_unmeasured(last, stage)
-    for source in (successors == 0).nonzero()[0].tolist():
-        verdicts = [] if has_departed[source] else _picked(forward, [source])
-        yield {
-            "name": old_names[source],
-            "event": "departed" if has_departed[source] else "ended",
-            "came_from": [old_names[source]],
+    for row in compress(earlier, successors == 0):
+        yield row | {
+            "event": "departed" if row["is_unmeasured"] else "ended",
+            "came_from": [row["name"]],
             "n_members": 0,
-            "title": titles_of(last.tree, last.sets[[source]])[0],
-            "beyond_noise": any(verdicts) if verdicts else None,
+            "community": None,
+            "beyond_noise": None if row["is_unmeasured"] else row["beyond_noise"],
             "gained": [],
-            "lost": old_members[source],
+            "lost": row["members"],
             "members": [],
-            "n_absent": absent[source],
         }
 
 
-def _members(stage: Stage) -> list[list[Node]]:
-    return [stage.tree.members(node) for node in stage.sets.tolist()]
-
-
-def _picked(verdicts: BoolArray | None, places: list[int]) -> list[bool]:
-    return [] if verdicts is None else verdicts[places].tolist()
+def _described(stage: Stage, other: Stage | None) -> list[dict[str, Any]]:
+    """Say what each community of a step is, and how much of it a neighboring step has."""
+    tree, sets = stage.tree, stage.sets
+    columns: dict[str, list[Any]] = {
+        "name": [f"L{number}" for number in stage.numbers],
+        "n_members": tree.full.sizes[sets].tolist(),
+        "community": tree_node_names(tree, sets),
+        "title": titles_of(tree, sets),
+        "members": [tree.members(node) for node in sets.tolist()],
+        "n_absent": absent_counts(stage, other).tolist() if other else [0] * len(sets),
+        "is_unmeasured": is_unmeasured(stage, other).tolist() if other else [False] * len(sets),
+        "beyond_noise": is_beyond_noise(stage, other) if other else [None] * len(sets),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _without(nodes: list[Node], others: list[Node]) -> list[Node]:

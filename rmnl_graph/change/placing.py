@@ -1,14 +1,12 @@
 """Which communities to take from a new run, and each node's place in the earlier tree."""
 
-from typing import NamedTuple
-
 import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, sum_by
 from rmnl_graph.common.graphs import connected_parts
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.matching import SAME_NAME, best_marked
+from rmnl_graph.tree.matching import SAME_NAME, counterparts
 from rmnl_graph.tree.prunings import highest, without_merges
 
 # A node is placed anew once this share of its edges has changed.
@@ -24,13 +22,6 @@ CLEAR, CLEAR_PER_MEMBER = 20, 2
 TIED = 0.25
 # A component below this size is placed anew once an edge links it to a larger one.
 SMALL_COMPONENT = 8
-
-
-class Placement(NamedTuple):
-    """For each node, the earlier tree node that it is or hangs on, and its branch, or -1."""
-
-    places: IntArray
-    branches: IntArray
 
 
 def taken_branches(
@@ -53,8 +44,7 @@ def taken_branches(
     is_clear = new.evidence >= np.maximum(CLEAR, CLEAR_PER_MEMBER * full.sizes)
     has_known = full.sum_up(1.0 * (leaves >= 0)) > 0
     clear = np.flatnonzero(is_clear & has_known & (full.sum_down(is_taken) == 0))
-    groups = [(own := leaves[full.leaves(node)])[own >= 0] for node in clear.tolist()]
-    found, shared = best_marked(groups, earlier.full, earlier.homes)
+    found, shared, _ = counterparts(full, clear, leaves, earlier.full, earlier.homes)
     is_taken[clear] = shared < SAME_NAME * (full.sizes[clear] + earlier.full.sizes[found] - shared)
     return full.holders(highest(full, is_taken))[: full.leaf_count]
 
@@ -65,8 +55,11 @@ def place_nodes(
     network: sp.csr_array,
     branches: IntArray,
     is_restless: BoolArray,
-) -> Placement:
-    """Move the branches, each as one, and the new and the restless nodes."""
+) -> IntArray:
+    """Return the earlier tree node that each node is or, if it has moved, hangs on.
+
+    The branches move, each as one, and so do the new and the restless nodes.
+    """
     full, size = earlier.full, len(leaves)
     leaves = _without_small_linked_components(earlier, leaves, network)
     # New nodes that have no earlier neighbor move with the neighbors that they have.
@@ -78,7 +71,7 @@ def place_nodes(
     is_moved = (leaves < 0) | is_tied | (branches >= 0)
     voted = _vote(earlier, leaves, network, is_moved | is_restless, cluster_of)
     is_moved |= is_restless & (full.common_ancestors(leaves.clip(0), voted.clip(0)) != voted)
-    return Placement(np.where(is_moved, np.where(voted < 0, full.root, voted), leaves), branches)
+    return np.where(is_moved, np.where(voted < 0, full.root, voted), leaves)
 
 
 def _without_small_linked_components(

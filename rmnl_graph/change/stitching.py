@@ -5,35 +5,29 @@ in single linkage. Where nothing has changed this gives the earlier merges, and 
 set of the result is connected.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.change.placing import Placement
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, group_members
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, group_members
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.graphs import root_of
-from rmnl_graph.rmnl.ordering import chain_by_size
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import Dendrogram
-
-
-class Stitched(NamedTuple):
-    """A full tree, and marks on its nodes: the earlier communities, and the merges that are new."""
-
-    full: Dendrogram
-    was_community: BoolArray
-    is_rebuilt: BoolArray
+from rmnl_graph.tree.matching import max_up
 
 
 def stitched(
-    earlier: CommunityTree, placement: Placement, network: sp.csr_array, new: Dendrogram
-) -> Stitched:
-    """Join a network's nodes. Inside a branch they are joined as in `new`."""
-    old, (places, branches), size = earlier.full, placement, network.shape[0]
-    rows = entry_rows(network.indptr)
-    tails, heads = rows[rows < network.indices], network.indices[rows < network.indices]
+    earlier: CommunityTree,
+    places: IntArray,
+    branches: IntArray,
+    network: sp.csr_array,
+    new: Dendrogram,
+) -> tuple[Dendrogram, BoolArray, BoolArray]:
+    """Return the full tree, and marks on its earlier communities and on the merges that are new.
+
+    Inside a branch, the nodes are joined as in `new`.
+    """
+    old, size, (tails, heads) = earlier.full, len(places), sp.triu(network, format="coo").coords
     # Each edge gets a turn, which says when its ends are joined. The merges inside the branches
     # come first. Then each earlier merge has a turn, and another for the nodes that were hung on
     # it.
@@ -55,7 +49,11 @@ def stitched(
     heights = np.zeros(2 * size - 1)
     edges = tails[order], heads[order], turns[order], height_of_turn
     count = _follow_edges(*edges, blob_of, tops, lefts, children, made_at, heights)
-    _join_components(blob_of, tops, children[count:], size + count)
+    # The last merges join the components as in any other tree: in a chain, the smallest first.
+    leaders, sizes = np.unique(blob_of, return_counts=True)
+    roots = tops[leaders[np.argsort(sizes, kind="stable")]]
+    chain = np.append(roots[0], np.arange(size + count, 2 * size - 1))
+    children[count:] = np.column_stack((roots[1:], chain[:-1]))
     heights[size + count :] = heights.max(initial=size) + 1
 
     by_height = np.argsort(heights[size:], kind="stable")
@@ -65,23 +63,13 @@ def stitched(
     origins = (made_at[:count] - len(new_heights)) // 2
     origins[is_new] = places[full.leaf_order[full.starts[made[is_new]]]]
     # An earlier community has become the largest set that was made at or below it.
-    ranks = np.zeros(old.root + 1, dtype=np.int64)
-    np.maximum.at(ranks, origins, full.sizes[made] * (2 * size) + made)
-    _raise_maxima(old.parents, ranks)
+    ranks = max_up(old, origins, full.sizes[made] * (2 * size) + made)
     was_community, is_rebuilt = np.zeros((2, 2 * size - 1), dtype=bool)
     was_community[ranks[earlier.communities] % (2 * size)], is_rebuilt[made[is_new]] = True, True
     # What a branch hangs on may be a community without it.
     hosts = full.children[is_rebuilt[full.children].any(axis=1) & ~is_rebuilt[size:]]
     was_community[hosts] = True
-    return Stitched(full, was_community, is_rebuilt)
-
-
-def _join_components(blob_of: IntArray, tops: IntArray, children: IntArray, first: int) -> None:
-    """Fill the last merges, which join the components as in any other tree."""
-    leaders, sizes = np.unique(blob_of, return_counts=True)
-    blobs, roots = np.arange(len(leaders), dtype=np.int32), tops[leaders].tolist()
-    for row, (taker, taken) in enumerate(chain_by_size(blobs, 1.0 * sizes, 0 * blobs).tolist()):
-        children[row], roots[taker] = (roots[taker], roots[taken]), first + row
+    return full, was_community, is_rebuilt
 
 
 @kernel
@@ -115,9 +103,3 @@ def _follow_edges(
     for leaf in range(len(blob_of)):
         blob_of[leaf] = root_of(blob_of, leaf)
     return count
-
-
-@kernel
-def _raise_maxima(parents: IntArray, values: IntArray) -> None:
-    for node in range(len(parents) - 1):
-        values[parents[node]] = max(values[parents[node]], values[node])

@@ -1,4 +1,8 @@
-"""From an earlier tree and the present network to the present tree."""
+"""From an earlier tree and the present network to the present tree.
+
+Where little has changed, `placing` finds the branches to take from a new run and each node's place,
+and `stitching` makes one full tree of those. The earlier communities then vote on the best level.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,29 +10,37 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.change.leaning import leaning_on
 from rmnl_graph.change.placing import RESTLESS, STALE, place_nodes, taken_branches
 from rmnl_graph.change.stitching import stitched
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node, entry_rows, sum_by
 from rmnl_graph.common.notices import warn
+from rmnl_graph.communities.levels import levels_around, with_remainders
 from rmnl_graph.communities.selection import choose_communities
 from rmnl_graph.inputs.options import Options
 from rmnl_graph.pipeline import build_tree, with_own_weights
 from rmnl_graph.similarity.data import Data, Kind
 from rmnl_graph.similarity.weights import winsorized
 from rmnl_graph.tree.community_tree import POINTS, SIMILARITY, UNCHANGED, CommunityTree
-from rmnl_graph.tree.derivation import renamed
+from rmnl_graph.tree.derivation import renamed, with_levels
 from rmnl_graph.tree.kept_edges import KeptEdges
-from rmnl_graph.tree.matching import succeeding
+from rmnl_graph.tree.matching import counterparts, succeeding
+from rmnl_graph.tree.prunings import best_pruning_below, pruning_at, resolution_span
 
 # Two networks are unrelated if the smaller has less than this share of its nodes in the other. So
 # they are if the earlier communities have less modularity than this, and most edges are new.
 RELATED = 0.1
 # Weights are rounded, as multiples of the lightest.
 _ROUNDING = 1e-3
+# An earlier community has a vote of up to 1 for its best match. The tree's own answer has this
+# much, and any other community the square of it.
+OWN_VOTE = 0.1
+# The vote is void if the match splits at a resolution so many times lower, or parts from its
+# neighbors at one so many times higher.
+REAL_CHANGE = 4
 
 
-def _check(earlier: CommunityTree, data: Data, options: Options) -> None:
+def updated(earlier: CommunityTree, data: Data, options: Options) -> CommunityTree:
+    """Keep of the earlier tree what still holds, and hand on its names."""
     if data.kind is Kind.NEIGHBORS or earlier.kind in (POINTS, SIMILARITY):
         raise ValueError(
             "previous is only for networks, and not for points, cells or similarities: build a "
@@ -38,11 +50,6 @@ def _check(earlier: CommunityTree, data: Data, options: Options) -> None:
         raise ValueError(
             'previous needs the default method, with noise="auto" and similarity="walk"'
         )
-
-
-def updated(earlier: CommunityTree, data: Data, options: Options) -> CommunityTree:
-    """Keep of the earlier tree what still holds, and hand on its names."""
-    _check(earlier, data, options)
     size, leaves = len(data.nodes), earlier_leaves(earlier, data.nodes)
     leaf_of, by_row = inverse(leaves, len(earlier.nodes)), leaves[data.order]
     network = data.ties() if data.kind is Kind.TWO_MODE else winsorized(data.values)
@@ -76,7 +83,7 @@ def updated(earlier: CommunityTree, data: Data, options: Options) -> CommunityTr
         new = renamed(tree, range(size), np.argsort(data.order))
         tree = _mended(earlier, new, by_row, network, drift, changes, options.threads)
         tree = with_own_weights(renamed(tree, data.nodes, data.order), data)
-    return succeeding(leaning_on(tree, earlier, leaf_of), earlier, leaf_of)
+    return succeeding(_with_voted_level(tree, earlier, leaf_of), earlier, leaf_of)
 
 
 def _mended(
@@ -90,12 +97,40 @@ def _mended(
 ) -> CommunityTree:
     """Graft branches of a new run on the earlier tree, and judge all communities again."""
     branches = taken_branches(new, earlier, leaves, network, drift, changes)
-    placement = place_nodes(earlier, leaves, network, branches, (drift > RESTLESS) & (changes > 0))
-    full, was_community, is_rebuilt = stitched(earlier, placement, network, new.full)
+    places = place_nodes(earlier, leaves, network, branches, (drift > RESTLESS) & (changes > 0))
+    full, was_community, is_rebuilt = stitched(earlier, places, branches, network, new.full)
     # A pruned tree does not say which of its other merges were communities.
     start = (was_community, is_rebuilt | earlier.is_pruned)
     tree = choose_communities(full, network, threads, start=start)
     return replace(tree, drift=drift if drift.any() else None)
+
+
+def _with_voted_level(
+    tree: CommunityTree, earlier: CommunityTree, leaf_of: IntArray
+) -> CommunityTree:
+    """Keep the best level close to the earlier one, unless the network has really changed."""
+    full, own, before = tree.full, tree.levels[tree.best_level], earlier.levels[earlier.best_level]
+    if earlier.evidence is not None and (earlier.evidence[before] < 0).any():
+        return tree  # That was a cut of the user's own, which communities cannot follow.
+    assert tree.resolutions is not None
+    votes = np.where(tree.is_community, OWN_VOTE**2, np.where(full.sizes == 1, 0, -np.inf))
+    votes[own] += OWN_VOTE
+    sets = earlier.communities_at(earlier.best_level)
+    found, shared, both = counterparts(earlier.full, sets, leaf_of, full, tree.homes)
+    weights = (shared / (both - shared)) ** 2
+    if earlier.resolutions is not None:
+        parted, split = resolution_span(earlier.full, earlier.resolutions, sets)
+        parts, splits = resolution_span(full, tree.resolutions, found)
+        # Below a resolution of 1, a set is still well apart from its neighbors.
+        weights *= (REAL_CHANGE * splits >= split) & (parts <= np.maximum(REAL_CHANGE * parted, 1))
+    np.add.at(votes, found, weights)
+
+    # A component that a new tree would divide is divided.
+    components = pruning_at(full, tree.resolutions, 0)
+    votes[components[full.holders(own)[components] < 0]] = -np.inf
+    flat = full.largest_first(best_pruning_below(full, votes * full.sizes, components))
+    levels, best = levels_around(full, tree.levels, flat, replaces_similar=True)
+    return with_remainders(with_levels(replace(tree, steadiness=None), levels, best))
 
 
 def earlier_leaves(earlier: CommunityTree, nodes: Sequence[Node]) -> IntArray:

@@ -13,7 +13,7 @@ from rmnl_graph.inputs.groups import Positions
 from rmnl_graph.inputs.kinds import is_frame, is_graph, is_igraph
 from rmnl_graph.inputs.matrices import read_similarity
 from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.matching import best_jaccard
+from rmnl_graph.tree.matching import best_matches
 
 
 def best_match_f1(tree: Tree, groups: Iterable[Iterable[Any]]) -> float:
@@ -46,14 +46,16 @@ def best_match_f1(tree: Tree, groups: Iterable[Iterable[Any]]) -> float:
     0.857
     """
     nodes, children = read_linkage(tree)
+    full = Dendrogram.without_heights(children)
     positions = Positions(nodes)
     named = groups.items() if isinstance(groups, Mapping) else enumerate(groups)
     members = [positions.of(group, f"group {name!r}") for name, group in named]
     members = [leaves for leaves in members if len(leaves) > 1]
     if not members:
         raise ValueError("groups must hold at least one group of two or more nodes")
-    jaccard = best_jaccard(members, Dendrogram.without_heights(children))
-    return float(np.average(2 * jaccard / (1 + jaccard), weights=list(map(len, members))))
+    sizes, (best, shared) = np.array(list(map(len, members))), best_matches(members, full)
+    jaccard = shared / (sizes + full.sizes[best] - shared)
+    return float(np.average(2 * jaccard / (1 + jaccard), weights=sizes))
 
 
 def dasgupta_cost(tree: Tree, graph: Any, *, weight: str | None = "weight") -> float:
@@ -95,12 +97,12 @@ def dasgupta_cost(tree: Tree, graph: Any, *, weight: str | None = "weight") -> f
     8.0
     """
     nodes, children = read_linkage(tree)
-    tails, heads, weights = weighted_pairs(graph, weight, nodes)
     full = Dendrogram.without_heights(children)
+    tails, heads, weights = _weighted_pairs(graph, weight, nodes)
     return float((weights * (tails != heads)) @ full.sizes[full.common_ancestors(tails, heads)])
 
 
-def weighted_pairs(
+def _weighted_pairs(
     graph: Any, weight: Hashable | None, leaves: Sequence[Node]
 ) -> tuple[IntArray, IntArray, FloatArray]:
     """List the edges as two positions in `leaves` and a weight.
@@ -109,7 +111,9 @@ def weighted_pairs(
     given as a `range` have none.
     """
     if is_igraph(graph):
-        graph = _without_repeated_names(graph)
+        if "name" in graph.vs.attributes() and len(set(graph.vs["name"])) < graph.vcount():
+            graph = graph.copy()
+            del graph.vs["name"]  # Names that do not tell the vertices apart count as none.
         has_names = igraph_name_attribute(graph) is not None
     else:
         has_names = is_graph(graph) or is_frame(graph)
@@ -123,16 +127,11 @@ def weighted_pairs(
         )
     leaf_of = network.order
     if has_names and not isinstance(leaves, range):
-        leaf_of = _places(network.nodes, leaves)[leaf_of]
+        place_of = {node: leaf for leaf, node in enumerate(leaves)}
+        if unknown := [node for node in network.nodes if node not in place_of]:
+            raise ValueError(f"the graph's node {unknown[0]!r} is not in the tree")
+        leaf_of = np.array([place_of[node] for node in network.nodes])[leaf_of]
     return leaf_of[network.tails], leaf_of[network.heads], network.weights
-
-
-def _without_repeated_names(graph: Any) -> Any:
-    """Take names that do not tell an igraph graph's vertices apart for no names."""
-    if "name" in graph.vs.attributes() and len(set(graph.vs["name"])) < graph.vcount():
-        graph = graph.copy()
-        del graph.vs["name"]
-    return graph
 
 
 def _from_matrix(matrix: Any, weight: Hashable | None) -> Network:
@@ -140,11 +139,3 @@ def _from_matrix(matrix: Any, weight: Hashable | None) -> Network:
     nodes, checked = read_similarity(matrix, "the adjacency matrix")
     edges = sp.triu(checked, format="coo")
     return Network(nodes, np.arange(len(nodes)), edges.row, edges.col, edges.data)
-
-
-def _places(nodes: Sequence[Node], leaves: Sequence[Node]) -> IntArray:
-    leaf_of = {node: leaf for leaf, node in enumerate(leaves)}
-    for node in nodes:
-        if node not in leaf_of:
-            raise ValueError(f"the graph's node {node!r} is not in the tree")
-    return np.array([leaf_of[node] for node in nodes])

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, batches
+from rmnl_graph.common.arrays import BoolArray, IntArray, batches, sum_by
+from rmnl_graph.common.compiled import kernel
 from rmnl_graph.tree.community_tree import CHANGED, NEW, UNCHANGED, CommunityTree, Earlier
 from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.titles import titles_of
@@ -18,65 +19,87 @@ MEMBERS_PER_BATCH = 1 << 20
 SAME_NAME = 0.5
 
 
-def adjusted_rand(first: IntArray, second: IntArray) -> float:
-    """Return how well two labellings agree: 1 if they are the same, and about 0 by chance."""
-
-    def pairs(labels: IntArray) -> float:
-        counts = np.unique(labels, return_counts=True)[1].astype(float)
-        return float(counts @ (counts - 1))
-
-    both = pairs(first.astype(np.int64) * (second.max() + 1) + second)
-    each = pairs(first), pairs(second)
-    expected, most = each[0] * each[1] / (pairs(0 * first) or 1), sum(each) / 2
-    return 1.0 if both == most else (both - expected) / (most - expected)
-
-
-def best_jaccard(groups: Sequence[IntArray], tree: Dendrogram) -> FloatArray:
-    """Return, for each group of distinct leaves, its highest Jaccard index with any tree node."""
-    nodes, shared = best_marked(groups, tree, np.arange(tree.root + 1))
-    return shared / (np.array([len(group) for group in groups]) + tree.sizes[nodes] - shared)
-
-
-def best_marked(
-    groups: Sequence[IntArray], tree: Dendrogram, holders: IntArray
+def best_matches(
+    groups: Sequence[IntArray], tree: Dendrogram, holders: IntArray | None = None
 ) -> tuple[IntArray, IntArray]:
-    """Return, for each group, the candidate of highest F1 and the number of leaves they share.
+    """Return, for each group of leaves, the candidate of highest F1 and how many leaves they share.
 
-    `holders` has, for each tree node, the smallest candidate that it is or lies in. Ties go to
-    the smaller candidate, and then to the one on the left.
+    `holders` has, for each tree node, the smallest candidate that it is or lies in; by default, all
+    are candidates. Ties go to the smaller, and then to the left. An empty group gets 0 and 0.
     """
-    best = np.empty((2, len(groups)), dtype=np.int64)
-    for places in batches(np.array([len(group) for group in groups]), MEMBERS_PER_BATCH):
-        if len(places):
-            best[:, places] = _best_in_batch([groups[place] for place in places], tree, holders)
+    sizes = np.array([len(group) for group in groups], dtype=np.int64)
+    best = np.zeros((2, len(groups)), dtype=np.int64)
+    for batch in filter(len, batches(sizes, MEMBERS_PER_BATCH)):
+        leaves = np.concatenate([groups[place] for place in batch])
+        group_of, tried, shared = _overlaps(batch.repeat(sizes[batch]), leaves, tree, holders)
+        scores, highest = shared / (sizes[group_of] + tree.sizes[tried]), np.zeros(len(groups))
+        np.maximum.at(highest, group_of, scores)
+        tied = np.flatnonzero(scores == highest[group_of])
+        tied = tied[np.lexsort((tree.starts[tried[tied]], tree.sizes[tried[tied]], group_of[tied]))]
+        chosen = tied[np.diff(group_of[tied], prepend=-1) > 0]
+        best[:, group_of[chosen]] = tried[chosen], shared[chosen]
     return best[0], best[1]
 
 
-def _best_in_batch(
-    groups: Sequence[IntArray], tree: Dendrogram, holders: IntArray
-) -> tuple[IntArray, IntArray]:
-    """Try only the holders of a member, and of the nodes where two that are next in order meet.
+def counterparts(
+    source: Dendrogram,
+    sets: IntArray,
+    leaf_of: IntArray,
+    target: Dendrogram,
+    holders: IntArray | None = None,
+) -> tuple[IntArray, IntArray, IntArray]:
+    """Return `best_matches` for one tree's sets in another, which has leaf i as `leaf_of[i]` or -1.
 
-    Any other candidate has a smaller one inside it with the same members.
+    The third array has the sizes of both, added up over the leaves that both trees have.
     """
-    sizes = np.array([len(group) for group in groups])
-    group_of = np.repeat(np.arange(len(groups)), sizes)
-    # One sorted key for each membership, so that one search counts a group's members in a run.
-    keys = np.sort(group_of * tree.leaf_count + tree.starts[np.concatenate(groups)])
-    members = tree.leaf_order[keys % tree.leaf_count]
-    follows = np.flatnonzero(group_of[1:] == group_of[:-1])
-    meetings = tree.common_ancestors(members[follows], members[follows + 1])
-    tried = holders[np.concatenate((members, meetings))]
-    group_of = np.concatenate((group_of, group_of[follows]))
+    groups = [(leaves := leaf_of[source.leaves(node)])[leaves >= 0] for node in sets.tolist()]
+    found, shared = best_matches(groups, target, holders)
+    theirs = target.sum_up(sum_by(leaf_of[leaf_of >= 0], None))[found]
+    return found, shared, (source.sum_up(1.0 * (leaf_of >= 0))[sets] + theirs).astype(int).clip(1)
 
-    first = group_of * tree.leaf_count + tree.starts[tried]
-    shared = np.searchsorted(keys, first + tree.sizes[tried]) - np.searchsorted(keys, first)
-    scores, highest = shared / (sizes[group_of] + tree.sizes[tried]), np.zeros(len(groups))
-    np.maximum.at(highest, group_of, scores)
-    tied = np.flatnonzero(scores == highest[group_of])
-    tied = tied[np.lexsort((first[tied], tree.sizes[tried[tied]], group_of[tied]))]
-    chosen = tied[np.searchsorted(group_of[tied], np.arange(len(groups)))]
-    return tried[chosen], shared[chosen]
+
+def most_common(tree: Dendrogram, codes: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the commonest of the leaves' codes under each tree node, and how many have it.
+
+    Negative codes do not count, and ties go to the lower code. Where there is none, the count is 0.
+    """
+    leaves, width = np.flatnonzero(codes >= 0), int(codes.max(initial=0)) + 1
+    own, nodes, counts = _overlaps(codes[leaves].astype(np.int64), leaves, tree)
+    counts, rest = np.divmod(max_up(tree, nodes, counts * width + width - 1 - own), width)
+    return width - 1 - rest, counts
+
+
+def _overlaps(
+    group_of: IntArray, leaves: IntArray, tree: Dendrogram, holders: IntArray | None = None
+) -> tuple[IntArray, IntArray, IntArray]:
+    """Return pairs of a group and a candidate, and how many of the group's leaves that holds.
+
+    Only the holders of a member, and of the nodes where two that are next in order meet, are
+    listed. Any other candidate has a smaller one inside it with the same members.
+    """
+    # One sorted key for each membership, so that one search counts a group's members in a run.
+    keys = np.sort(group_of * tree.leaf_count + tree.starts[leaves])
+    group_of, members = keys // tree.leaf_count, tree.leaf_order[keys % tree.leaf_count]
+    follows = np.flatnonzero(group_of[1:] == group_of[:-1])
+    nodes = np.append(members, tree.common_ancestors(members[follows], members[follows + 1]))
+    nodes = nodes if holders is None else holders[nodes]
+    group_of = np.append(group_of, group_of[follows])
+    first = group_of * tree.leaf_count + tree.starts[nodes]
+    return group_of, nodes, keys.searchsorted(first + tree.sizes[nodes]) - keys.searchsorted(first)
+
+
+def max_up(tree: Dendrogram, nodes: IntArray, values: IntArray) -> IntArray:
+    """Put values on some tree nodes, and return the highest at or below each tree node, or 0."""
+    highest = np.zeros(tree.root + 1, dtype=np.int64)
+    np.maximum.at(highest, nodes, values)
+    _raise_maxima(tree.parents, highest)
+    return highest
+
+
+@kernel
+def _raise_maxima(parents: IntArray, values: IntArray) -> None:
+    for node in range(len(parents) - 1):
+        values[parents[node]] = max(values[parents[node]], values[node])
 
 
 def succeeding(tree: CommunityTree, earlier: CommunityTree, leaf_of: IntArray) -> CommunityTree:
@@ -121,8 +144,12 @@ def succeeding(tree: CommunityTree, earlier: CommunityTree, leaf_of: IntArray) -
         tree, made_titles=_passed(earlier.made_titles, same), fits=_passed(earlier.fits, same)
     )
 
-    others = np.delete(earlier.communities, old_rows)
-    tree = with_names_of(tree, _listed(earlier, others, leaf_of), changes < 0)
+    others, given, waiting = np.delete(earlier.communities, old_rows), earlier.titles or (), []
+    names = np.delete(earlier.community_numbers, old_rows).tolist()
+    for node, name, title in zip(others.tolist(), names, titles_of(earlier, others), strict=True):
+        leaves = earlier.full.leaves(node)
+        waiting.append(Earlier(name, title, node in given, len(leaves), leaves).renamed(leaf_of))
+    tree = with_names_of(tree, waiting, changes < 0)
     numbers = tree.community_numbers
     count = int(np.sum(numbers < 0))
     numbers[numbers < 0] = earlier.next_number + np.arange(count)
@@ -142,16 +169,6 @@ def _moved(values: Sequence[Any], leaf_of: IntArray, size: int) -> list[Any] | N
     return moved[:-1] if moved[:-1].count(None) < size else None
 
 
-def _listed(tree: CommunityTree, nodes: IntArray, leaf_of: IntArray) -> list[Earlier]:
-    numbers, given = tree.community_numbers[tree.rows[nodes]].tolist(), tree.titles or ()
-    return [
-        Earlier(number, title, node in given, len(own := tree.full.leaves(node)), own).renamed(
-            leaf_of
-        )
-        for node, number, title in zip(nodes.tolist(), numbers, titles_of(tree, nodes), strict=True)
-    ]
-
-
 def with_names_of(
     tree: CommunityTree, earlier: Sequence[Earlier], is_free: BoolArray
 ) -> CommunityTree:
@@ -168,7 +185,7 @@ def with_names_of(
     # Two nested communities may both fit one best, so the loser tries again among the rest.
     while waiting and is_free.any():
         holders = full.nearest_marked(is_free) % (full.root + 1)
-        nodes, shared = best_marked([earlier[place].leaves for place in waiting], full, holders)
+        nodes, shared = best_matches([earlier[place].leaves for place in waiting], full, holders)
         sizes = np.array([earlier[place].size for place in waiting])
         jaccard = shared / (sizes + full.sizes[nodes] - shared) * is_free[nodes]
         losers = []

@@ -13,11 +13,11 @@ from rmnl_graph.inputs.attributes import node_attributes, values_by_node
 from rmnl_graph.inputs.kinds import is_anndata, is_graph, is_series
 from rmnl_graph.tree.columns import attribute_values
 from rmnl_graph.tree.community_tree import CommunityTree
+from rmnl_graph.tree.matching import most_common
 from rmnl_graph.tree.titles import (
     UnknownNameError,
     find_community,
     is_name,
-    most_common,
     titles_of,
     tree_node_names,
 )
@@ -226,7 +226,7 @@ def choose_coloring(
         shading, colors = _of_communities(tree, number, *given, scheme)
     else:
         shading = choose_shading(tree, color, graph, scheme)
-        commonest, counts = most_common(full, np.arange(full.root + 1), shading.of_leaves)
+        commonest, counts = most_common(full, shading.of_leaves)
         colors = np.where(2 * counts > full.sizes, commonest, ALONE)
     is_lit, marked = _highlighted(tree, highlight)
     communities = tree.communities_at(number)

@@ -12,8 +12,7 @@ from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 import rmnl_graph as rg
-from rmnl_graph.analysis.resampling import rewired_network, rewired_table
-from rmnl_graph.tree.matching import adjusted_rand
+from rmnl_graph.analysis.resampling import adjusted_rand, rewired_network, rewired_table
 from tests.checks import as_sets, contents
 
 CLIQUES = [set(range(at, at + 5)) for at in range(200, 260, 5)]

@@ -4,7 +4,12 @@ import numpy as np
 import pytest
 
 from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.matching import best_jaccard
+from rmnl_graph.tree.matching import best_matches, most_common
+
+
+def best_jaccard(groups, tree):
+    nodes, shared = best_matches(groups, tree)
+    return shared / (np.array(list(map(len, groups))) + tree.sizes[nodes] - shared)
 
 
 def random_tree(size, rng):
@@ -45,3 +50,15 @@ def test_the_common_ancestor_is_the_smallest_node_that_holds_both(size):
         for a, b in zip(first, second, strict=True)
     ]
     assert tree.common_ancestors(first, second).tolist() == expected
+
+
+@pytest.mark.parametrize("size", [2, 3, 8, 40])
+def test_the_commonest_code_equals_brute_force(size):
+    rng = random.Random(size)
+    for _ in range(15):
+        tree, members = random_tree(size, rng)
+        codes = np.array(rng.choices(range(-1, 4), k=size))
+        for held, code, count in zip(members, *most_common(tree, codes), strict=True):
+            counts = np.bincount(codes[list(held)] + 1, minlength=5)[1:]
+            assert count == counts.max()
+            assert code == counts.argmax() or not count
