@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from numbers import Integral
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from rmnl_graph.common.arrays import IntArray, Node
-from rmnl_graph.common.compiled import kernel
 from rmnl_graph.inputs.groups import Labels, encode, normalized, warn_if_reordered
 from rmnl_graph.inputs.kinds import is_series
+from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.tree.dendrogram import Dendrogram
 
 MAX_CLUSTERS = 12  # The table of the exact pruning can reach 4**k entries.
-IMPOSSIBLE = -1
+# It stays negative when leaves are added to it, and twice it still fits 32 bits.
+IMPOSSIBLE = -(2**30)
 
 
 class Pruning(NamedTuple):
@@ -125,31 +125,10 @@ def best_pruning(tree: Tree, labels: Labels, *, k: int | None = None) -> Pruning
     >>> evaluation.best_pruning(tree, ["a", "a", "b", "b", "c", "d"])
     Pruning(error=0.0, clusters=[{0, 1}, {2, 3}, {4}, {5}])
     """
-    nodes, children = read_linkage(tree)
-    full, n = Dendrogram.without_heights(children), len(nodes)
+    nodes, full = read_linkage(tree)
     classes = encode(labels, nodes)
-    n_classes = int(classes.max()) + 1
-    k = _checked_size(k, n_classes, n)
-
-    vertices, first_child, budget = _top_of_tree(children, k)
-    order = full.leaf_order
-    # Clusters beyond the number of classes are matched with empty classes.
-    counts = _class_counts(full, vertices, classes[order], max(k, n_classes))
-    n_bits = np.bitwise_count(np.arange(1 << counts.shape[1]))
-    correct = _most_correct(counts, first_child, budget, n_bits)
-    matched = int(np.argmax(np.where(n_bits == k, correct[0], IMPOSSIBLE)))
-
-    chosen = vertices[_trace_back(correct, first_child, matched)]
-    runs = np.split(order, np.sort(full.starts[chosen])[1:])
-    clusters = [{nodes[leaf] for leaf in run.tolist()} for run in sorted(runs, key=np.min)]
-    return Pruning((n - int(correct[0, matched])) / n, clusters)
-
-
-def _checked_size(k: int | None, n_classes: int, n: int) -> int:
-    if k is None:
-        k = n_classes
-    if isinstance(k, bool) or not isinstance(k, Integral):
-        raise TypeError(f"k must be an integer, not {type(k).__name__}")
+    n, n_classes = len(nodes), int(classes.max()) + 1
+    k = check_integer(n_classes if k is None else k, "k")
     if not 1 <= k <= n:
         raise ValueError(f"k must be from 1 to the number of leaves, {n}, not {k}")
     if max(k, n_classes) > MAX_CLUSTERS:
@@ -157,81 +136,47 @@ def _checked_size(k: int | None, n_classes: int, n: int) -> int:
             f"k = {k} with {n_classes} classes is too large for the exact pruning, which allows "
             f"{MAX_CLUSTERS} of each; best_match_f1 scores any number of groups"
         )
-    return int(k)
+    # Clusters beyond the number of classes are matched with empty classes.
+    correct, chosen = _best_subtrees(full, classes, max(k, n_classes), k)
+    runs = sorted(map(full.leaves, chosen), key=np.min)
+    return Pruning((n - correct) / n, [{nodes[leaf] for leaf in run.tolist()} for run in runs])
 
 
-def _top_of_tree(children: IntArray, k: int) -> tuple[IntArray, IntArray, IntArray]:
-    """List the vertices that a pruning of size `k` can use, parents first.
+def _best_subtrees(
+    full: Dendrogram, classes: IntArray, width: int, k: int
+) -> tuple[int, list[int]]:
+    """Return the most leaves that `k` subtrees can place correctly, and those subtrees.
 
-    Also give the row of each one's first child (the second follows it; 0 if it cannot be split),
-    and the most clusters that it can hold: each level above it costs one for a sibling.
+    A set of classes is a bit mask. A tree node's table has, for each set, the most leaves that are
+    correct when it is pruned into one cluster for each of those classes. Each step down costs a
+    cluster for the sibling, so the recursion is at most `k` deep.
     """
-    n = len(children) + 1
-    vertices, first_child, budget = [2 * n - 2], [], [k]
-    for row, vertex in enumerate(vertices):  # The list grows as it is read: breadth first.
-        can_split = vertex >= n and budget[row] > 1
-        first_child.append(len(vertices) if can_split else 0)
-        if can_split:
-            vertices.extend(children[vertex - n].tolist())
-            budget.extend([budget[row] - 1] * 2)
-    return np.array(vertices), np.array(first_child), np.array(budget)
+    masks = np.arange(1 << width, dtype=np.int16)
+    counts, tables = np.bitwise_count(masks), {}
+    # Each way to share some classes between two children, with the fewest classes first.
+    lefts, rights = np.nonzero(masks[:, None] & masks == 0)
+    order = np.lexsort((-lefts, counts[lefts | rights]))
+    lefts, rights, unions = lefts[order], rights[order], (lefts | rights)[order]
+    stops = np.bincount(counts[unions]).cumsum()
 
+    def table_of(node: int, clusters: int) -> IntArray:
+        table = tables[node] = np.full(len(masks), IMPOSSIBLE, dtype=np.int32)
+        table[counts == 1] = np.bincount(classes[full.leaves(node)], minlength=width)
+        if node >= full.leaf_count and clusters > 1:
+            left, right = (table_of(c, clusters - 1) for c in full.children[node - full.leaf_count])
+            ways = slice(stops[clusters])
+            np.maximum.at(table, unions[ways], left[lefts[ways]] + right[rights[ways]])
+        return table
 
-def _class_counts(full: Dendrogram, vertices: IntArray, by_place: IntArray, width: int) -> IntArray:
-    """Count the leaves of each class under each of `vertices`."""
-    before = np.zeros((full.leaf_count + 1, width), dtype=np.int64)
-    np.cumsum(by_place[:, None] == np.arange(width), axis=0, out=before[1:])
-    start = full.starts[vertices]
-    return before[start + full.sizes[vertices]] - before[start]
+    def subtrees(node: int, mask: int) -> list[int]:
+        if counts[mask] == 1:
+            return [node]
+        (left, right), shares = full.children[node - full.leaf_count], lefts[unions == mask]
+        share = shares[np.argmax(tables[left][shares] + tables[right][mask ^ shares])]
+        return subtrees(left, share) + subtrees(right, mask ^ share)
 
-
-@kernel
-def _most_correct(
-    counts: IntArray, first_child: IntArray, budget: IntArray, n_bits: NDArray[np.uint8]
-) -> NDArray[np.int32]:
-    """Fill the table of the dynamic program, children before parents.
-
-    Entry (row, mask) is the most leaves placed correctly when that vertex is pruned into one
-    cluster for each class in the bit mask.
-    """
-    correct = np.full((len(counts), len(n_bits)), IMPOSSIBLE, dtype=np.int32)
-    for row in range(len(counts) - 1, -1, -1):
-        for label in range(counts.shape[1]):
-            correct[row, 1 << label] = counts[row, label]
-        child = first_child[row]
-        if child:
-            for mask in range(len(n_bits)):
-                if 2 <= n_bits[mask] <= budget[row]:
-                    correct[row, mask] = _best_split(correct[child], correct[child + 1], mask)[0]
-    return correct
-
-
-@kernel
-def _best_split(left: NDArray[np.int32], right: NDArray[np.int32], mask: int) -> tuple[int, int]:
-    """Share the classes in `mask` between two children; give the score and the left one's share."""
-    best, best_share = IMPOSSIBLE, 0
-    share = (mask - 1) & mask
-    while share:
-        rest = mask ^ share
-        possible = left[share] != IMPOSSIBLE and right[rest] != IMPOSSIBLE
-        if possible and left[share] + right[rest] > best:
-            best, best_share = left[share] + right[rest], share
-        share = (share - 1) & mask
-    return best, best_share
-
-
-def _trace_back(correct: NDArray[np.int32], first_child: IntArray, matched: int) -> list[int]:
-    """Follow the best splits down from the root, to the rows that are matched with one class."""
-    chosen, pending = [], [(0, matched)]
-    while pending:
-        row, mask = pending.pop()
-        if mask.bit_count() == 1:
-            chosen.append(row)
-            continue
-        child = first_child[row]
-        share = int(_best_split(correct[child], correct[child + 1], mask)[1])
-        pending += [(child, share), (child + 1, mask ^ share)]
-    return chosen
+    correct = np.where(counts == k, table_of(full.root, k), IMPOSSIBLE)
+    return int(correct.max()), subtrees(full.root, int(correct.argmax()))
 
 
 @runtime_checkable
@@ -249,14 +194,14 @@ class NamedTree(Protocol):
 Tree = NamedTree | ArrayLike
 
 
-def read_linkage(tree: Tree) -> tuple[Sequence[Node], IntArray]:
-    """Check a tree, and return its leaves' names and the first two columns of its linkage."""
+def read_linkage(tree: Tree) -> tuple[Sequence[Node], Dendrogram]:
+    """Check a tree, and return its leaves' names and its shape."""
     children = _checked_children(tree.to_linkage() if isinstance(tree, NamedTree) else tree)
     n = len(children) + 1
     nodes = list(tree.nodes) if isinstance(tree, NamedTree) else range(n)
     if len(nodes) != n:
         raise ValueError(f"the tree has {len(nodes)} nodes, but its linkage has {n} leaves")
-    return nodes, children
+    return nodes, Dendrogram.without_heights(children)
 
 
 def _checked_children(linkage: ArrayLike) -> IntArray:

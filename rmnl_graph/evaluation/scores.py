@@ -12,7 +12,6 @@ from rmnl_graph.inputs.graphs import Network, igraph_name_attribute, read_graph,
 from rmnl_graph.inputs.groups import Positions
 from rmnl_graph.inputs.kinds import is_frame, is_graph, is_igraph
 from rmnl_graph.inputs.matrices import read_similarity
-from rmnl_graph.tree.dendrogram import Dendrogram
 from rmnl_graph.tree.matching import best_matches
 
 
@@ -45,8 +44,7 @@ def best_match_f1(tree: Tree, groups: Iterable[Iterable[Any]]) -> float:
     >>> round(evaluation.best_match_f1(tree, [{0, 1, 2}]), 3)
     0.857
     """
-    nodes, children = read_linkage(tree)
-    full = Dendrogram.without_heights(children)
+    nodes, full = read_linkage(tree)
     positions = Positions(nodes)
     named = groups.items() if isinstance(groups, Mapping) else enumerate(groups)
     members = [positions.of(group, f"group {name!r}") for name, group in named]
@@ -96,8 +94,7 @@ def dasgupta_cost(tree: Tree, graph: Any, *, weight: str | None = "weight") -> f
     >>> evaluation.dasgupta_cost(tree, nx.path_graph(4))  # 2 + 4 + 2
     8.0
     """
-    nodes, children = read_linkage(tree)
-    full = Dendrogram.without_heights(children)
+    nodes, full = read_linkage(tree)
     tails, heads, weights = _weighted_pairs(graph, weight, nodes)
     return float((weights * (tails != heads)) @ full.sizes[full.common_ancestors(tails, heads)])
 

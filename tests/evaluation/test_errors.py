@@ -111,7 +111,7 @@ def test_named_leaves_take_a_mapping_and_come_back_by_name():
         (range(20), 2, ValueError, "20 classes is too large"),
         ([0] * 20, 0, ValueError, "from 1 to"),
         ([0] * 20, 21, ValueError, "number of leaves, 20"),
-        ([0] * 20, 2.0, TypeError, "integer"),
+        ([0] * 20, 2.0, TypeError, "k must be a whole number"),
         ([[0]] * 20, 2, TypeError, "hashable"),
     ],
 )
