@@ -63,9 +63,7 @@ def conservation_columns(
     is_tested = is_measured & (is_part | (nodes != full.root))
 
     def q_values(p_values: FloatArray) -> FloatArray:
-        q = np.ones(len(nodes))
-        q[is_tested] = corrected(p_values[is_tested], int(is_tested.sum()))
-        return q
+        return corrected(np.where(is_tested, p_values, np.nan), int(is_tested.sum()))
 
     if adjacency.nnz:  # Tempered, so that a few heavy edges cannot decide.
         weights = np.sqrt(winsorized(with_values(adjacency, adjacency.data / adjacency.max())).data)
@@ -109,7 +107,7 @@ def conservation_columns(
         "n_shared": shared.tolist(),
         "edges": found.tolist(),
         "expected_edges": expected.tolist(),
-        "q_value": np.where(is_measured, q, np.nan).tolist(),
+        "q_value": q.tolist(),
         "status": np.select(list(cases.values()), list(cases), "unclear").tolist(),
     }
     return {name: values[0 if is_part else 1 :] for name, values in columns.items()}

@@ -48,23 +48,16 @@ def comparison_columns(
     exact = _exact_p_values(tree.full.membership(communities[is_small]) @ classes, ties)
     # With ties, that is only a bound, but far out in the tails it is closer than the normal curve.
     p_values[is_small] = exact if len(ties) == total else np.minimum(exact, p_values[is_small])
-    q_values = p_values.copy()
-    q_values[is_tested] = corrected(p_values[is_tested], int(is_tested.sum()))
-    with np.errstate(invalid="ignore", divide="ignore"):
-        columns = {
-            "mean": sums / counts,
-            "mean_of_others": np.where(
-                others > 0, (values[is_known].sum() - sums) / others, np.nan
-            ),
-            "effect_size": np.where(is_tested, 2 * rank_sums / (counts * others), np.nan),
-            "p_value": p_values,
-            "q_value": q_values,
-            "n_values": counts.astype(np.int64),
-            "n_members": tree.full.sizes[communities],
-        }
+    counts, others = (np.where(some > 0, some, np.nan) for some in (counts, others))
     return {
         "community": tree_node_names(tree, communities),
-        **{name: column.tolist() for name, column in columns.items()},
+        "mean": (sums / counts).tolist(),
+        "mean_of_others": ((values[is_known].sum() - sums) / others).tolist(),
+        "effect_size": (2 * rank_sums / (counts * others)).tolist(),
+        "p_value": p_values.tolist(),
+        "q_value": corrected(p_values, int(is_tested.sum())).tolist(),
+        "n_values": np.nan_to_num(counts).astype(int).tolist(),
+        "n_members": tree.full.sizes[communities].tolist(),
         "title": titles_of(tree, communities),
     }
 
@@ -169,24 +162,24 @@ def community_profiles(tree: CommunityTree, data: Any, level: int | None, how: s
     return pandas.DataFrame(profiles, index=samples, columns=tree_node_names(tree, communities))
 
 
-def numbers_by_node(values: Any, nodes: Sequence[Node], what: str = "values") -> FloatArray:
+def numbers_by_node(values: Any, nodes: Sequence[Node]) -> FloatArray:
     """Read a mapping, a Series or a sequence in the nodes' order. A missing number is NaN."""
     if isinstance(values, Mapping) or is_series(values):
-        require_distinct(list(values.keys()), f"the labels of {what}")
-        values = values_by_node(values, nodes, what)
+        require_distinct(list(values.keys()), "the labels of values")
+        values = values_by_node(values, nodes, "values")
     elif is_frame(values) or np.ndim(values) != 1:
-        raise TypeError(f"{what} must be one number for each node, not a {type(values).__name__}")
+        raise TypeError(f"values must be one number for each node, not a {type(values).__name__}")
     elif len(values) != len(nodes):
-        raise ValueError(f"there are {len(values):,} {what} for {len(nodes):,} nodes")
+        raise ValueError(f"there are {len(values):,} values for {len(nodes):,} nodes")
     for node, value in zip(nodes, values, strict=True):
         if not (isinstance(value, Real | np.bool_) or is_missing(value)):
             raise ValueError(
-                f"{what} must be numbers, but node {node!r:.80} has {value!r:.80}; to find the "
+                f"values must be numbers, but node {node!r:.80} has {value!r:.80}; to find the "
                 "communities in which a class is common, use `enrich`"
             )
     numbers = np.array([np.nan if is_missing(value) else value for value in values], dtype=float)
     if np.isnan(numbers).all():
-        raise ValueError(f"all {what} are missing")
+        raise ValueError("all values are missing")
     return numbers
 
 

@@ -12,11 +12,11 @@ SIGNIFICANT = 0.05
 
 
 def corrected(p_values: FloatArray, test_count: int) -> FloatArray:
-    """Adjust as Benjamini and Hochberg do. The tests that are not listed count as p = 1."""
+    """Adjust as Benjamini and Hochberg do. Tests that are not listed count as p = 1; NaN stays."""
     order = np.argsort(p_values)
     scaled = p_values[order] * test_count / np.arange(1, len(order) + 1)
     q_values = np.empty(len(order))
-    q_values[order] = np.minimum.accumulate(scaled[::-1])[::-1]
+    q_values[order] = np.fmin.accumulate(scaled[::-1])[::-1]
     return np.minimum(q_values, 1.0)
 
 
