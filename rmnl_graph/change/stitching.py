@@ -44,11 +44,10 @@ def stitched(
     height_of_turn = np.append(new_heights, old_heights.repeat(2))
 
     order = group_members(turns)[1]
-    blob_of, tops, lefts = np.arange(size), np.arange(size), old.starts[places]
-    children, made_at = np.empty((size - 1, 2), np.int64), np.empty(size - 1, np.int64)
-    heights = np.zeros(2 * size - 1)
-    edges = tails[order], heads[order], turns[order], height_of_turn
-    count = _follow_edges(*edges, blob_of, tops, lefts, children, made_at, heights)
+    children, made_at, heights, blob_of, tops = _follow_edges(
+        tails[order], heads[order], turns[order], height_of_turn, old.starts[places]
+    )
+    count = len(made_at)
     # The last merges join the components as in any other tree: in a chain, the smallest first.
     leaders, sizes = np.unique(blob_of, return_counts=True)
     roots = tops[leaders[np.argsort(sizes, kind="stable")]]
@@ -59,8 +58,8 @@ def stitched(
     by_height = np.argsort(heights[size:], kind="stable")
     new_node = np.append(np.arange(size), size + np.argsort(by_height))
     full = Dendrogram(new_node[children[by_height]], heights[size:][by_height])
-    made, is_new = new_node[size : size + count], made_at[:count] < len(new_heights)
-    origins = (made_at[:count] - len(new_heights)) // 2
+    made, is_new = new_node[size : size + count], made_at < len(new_heights)
+    origins = (made_at - len(new_heights)) // 2
     origins[is_new] = places[full.leaf_order[full.starts[made[is_new]]]]
     # An earlier community has become the largest set that was made at or below it.
     ranks = max_up(old, origins, full.sizes[made] * (2 * size) + made)
@@ -74,32 +73,25 @@ def stitched(
 
 @kernel
 def _follow_edges(
-    tails: IntArray,
-    heads: IntArray,
-    turns: IntArray,
-    height_of_turn: FloatArray,
-    blob_of: IntArray,
-    tops: IntArray,
-    lefts: IntArray,
-    children: IntArray,
-    made_at: IntArray,
-    heights: FloatArray,
-) -> int:
-    """Merge the blobs at the ends of each edge, and return the number of merges.
+    tails: IntArray, heads: IntArray, turns: IntArray, height_of_turn: FloatArray, lefts: IntArray
+) -> tuple[IntArray, IntArray, FloatArray, IntArray, IntArray]:
+    """Merge the blobs at the ends of each edge, with the one that has the lower `lefts` first.
 
-    For each blob, `tops` has its tree node and `lefts` where it began in the earlier tree.
+    Return the merges' children and turns, all heights, each leaf's blob, and each blob's tree node.
     """
-    count = 0
+    size, count = len(lefts), 0
+    blob_of, tops, heights = np.arange(size), np.arange(size), np.zeros(2 * size - 1)
+    children, made_at = np.empty((size - 1, 2), np.int64), np.empty(size - 1, np.int64)
     for edge in range(len(tails)):
         first, second = root_of(blob_of, int(tails[edge])), root_of(blob_of, int(heads[edge]))
         if first != second:
             if lefts[second] < lefts[first]:
                 first, second = second, first
-            left, right, node = tops[first], tops[second], len(blob_of) + count
+            left, right, node = tops[first], tops[second], size + count
             children[count, 0], children[count, 1], made_at[count] = left, right, turns[edge]
             heights[node] = max(height_of_turn[turns[edge]], max(heights[left], heights[right]))
             blob_of[second], tops[first] = first, node
             count += 1
-    for leaf in range(len(blob_of)):
+    for leaf in range(size):
         blob_of[leaf] = root_of(blob_of, leaf)
-    return count
+    return children, made_at[:count], heights, blob_of, tops
