@@ -83,12 +83,10 @@ def perturb_attributes(X: ArrayLike, level: float, *, seed: Seed = None) -> NDAr
 
     Parameters
     ----------
-    X : array_like of shape (n, d)
-        One point a row.
+    X, seed
+        As for `corrupt_attributes`.
     level : float
         The standard deviation of the noise.
-    seed : int or numpy.random.Generator, optional
-        Decides the noise.
 
     Returns
     -------

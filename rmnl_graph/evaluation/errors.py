@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from rmnl_graph.common.arrays import IntArray, Node
-from rmnl_graph.inputs.groups import Labels, encode, normalized, warn_if_reordered
+from rmnl_graph.inputs.groups import Labels, encode, normalized
 from rmnl_graph.inputs.kinds import is_series
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.tree.dendrogram import Dendrogram
@@ -59,28 +59,17 @@ def classification_error(predicted: Labels, target: Labels) -> float:
     >>> evaluation.classification_error([{"x", "y"}, {"z"}], {"x": 5, "y": 5, "z": 7})
     0.0
     """
-    _check_order(predicted, target)
-    predicted, target = normalized(predicted, "predicted"), normalized(target, "target")
-    if len(predicted) != len(target):
-        raise ValueError(f"predicted has length {len(predicted)}, but target has {len(target)}")
-    if not target:
+    guess, truth = normalized(predicted, "predicted"), normalized(target, "target")
+    if len(guess) != len(truth):
+        raise ValueError(f"predicted has length {len(guess)}, but target has {len(truth)}")
+    if not truth:
         raise ValueError("there are no points to classify")
-    nodes = list(target) if isinstance(target, Mapping) else range(len(target))
+    nodes = list(truth) if isinstance(truth, Mapping) else range(len(truth))
+    if all(map(is_series, (predicted, target))) and type(guess) is type(truth) is list:
+        nodes = list(target.index)  # So `encode` warns only if the two disagree on the order.
     clusters, classes = encode(predicted, nodes, "predicted"), encode(target, nodes, "target")
     overlap = sparse.coo_matrix((np.ones(len(nodes)), (clusters, classes))).tocsr()
     return (len(nodes) - _heaviest_matching(overlap)) / len(nodes)
-
-
-def _check_order(predicted: Any, target: Any) -> None:
-    """Warn of a Series whose index disagrees with the order of the other labels."""
-    if is_series(predicted) and is_series(target):
-        warn_if_reordered(predicted, target.index.tolist(), "predicted")
-    elif is_series(predicted):
-        other = normalized(target, "target")
-        nodes = list(other) if isinstance(other, Mapping) else range(len(other))
-        warn_if_reordered(predicted, nodes, "predicted")
-    elif is_series(target):
-        warn_if_reordered(target, range(len(target)), "target")
 
 
 def _heaviest_matching(overlap: sparse.csr_matrix) -> int:

@@ -41,10 +41,8 @@ def has_strict_separation(similarity: Any, labels: Labels, *, bad: Iterable[Any]
     ----------
     similarity : matrix of shape (n, n)
         Dense, a DataFrame (its index names the points) or sparse (absent is least similar).
-    labels : sequence, mapping or list of sets
-        The target clustering.
-    bad : collection of points
-        Points to remove first.
+    labels, bad
+        As for `least_alpha`.
 
     Returns
     -------
