@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, cast, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,7 +66,7 @@ def classification_error(predicted: Labels, target: Labels) -> float:
         raise ValueError("there are no points to classify")
     nodes = list(truth) if isinstance(truth, Mapping) else range(len(truth))
     if all(map(is_series, (predicted, target))) and type(guess) is type(truth) is list:
-        nodes = list(target.index)  # So `encode` warns only if the two disagree on the order.
+        nodes = list(cast(Any, target).index)  # `encode` then warns if the two orders disagree.
     clusters, classes = encode(predicted, nodes, "predicted"), encode(target, nodes, "target")
     overlap = sparse.coo_matrix((np.ones(len(nodes)), (clusters, classes))).tocsr()
     return (len(nodes) - _heaviest_matching(overlap)) / len(nodes)
