@@ -48,16 +48,21 @@ def comparison_columns(
     exact = _exact_p_values(tree.full.membership(communities[is_small]) @ classes, ties)
     # With ties, that is only a bound, but far out in the tails it is closer than the normal curve.
     p_values[is_small] = exact if len(ties) == total else np.minimum(exact, p_values[is_small])
-    counts, others = (np.where(some > 0, some, np.nan) for some in (counts, others))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        columns = {
+            "mean": sums / counts,
+            "mean_of_others": np.where(
+                others > 0, (values[is_known].sum() - sums) / others, np.nan
+            ),
+            "effect_size": np.where(is_tested, 2 * rank_sums / (counts * others), np.nan),
+            "p_value": p_values,
+            "q_value": corrected(p_values, int(is_tested.sum())),
+            "n_values": counts.astype(np.int64),
+            "n_members": tree.full.sizes[communities],
+        }
     return {
         "community": tree_node_names(tree, communities),
-        "mean": (sums / counts).tolist(),
-        "mean_of_others": ((values[is_known].sum() - sums) / others).tolist(),
-        "effect_size": (2 * rank_sums / (counts * others)).tolist(),
-        "p_value": p_values.tolist(),
-        "q_value": corrected(p_values, int(is_tested.sum())).tolist(),
-        "n_values": np.nan_to_num(counts).astype(int).tolist(),
-        "n_members": tree.full.sizes[communities].tolist(),
+        **{name: column.tolist() for name, column in columns.items()},
         "title": titles_of(tree, communities),
     }
 
