@@ -39,8 +39,7 @@ OWN_VOTE = 0.1
 REAL_CHANGE = 4
 
 
-def updated(earlier: CommunityTree, data: Data, options: Options) -> CommunityTree:
-    """Keep of the earlier tree what still holds, and hand on its names."""
+def _check(earlier: CommunityTree, data: Data, options: Options) -> None:
     if data.kind is Kind.NEIGHBORS or earlier.kind in (POINTS, SIMILARITY):
         raise ValueError(
             "previous is only for networks, and not for points, cells or similarities: build a "
@@ -50,6 +49,11 @@ def updated(earlier: CommunityTree, data: Data, options: Options) -> CommunityTr
         raise ValueError(
             'previous needs the default method, with noise="auto" and similarity="walk"'
         )
+
+
+def updated(earlier: CommunityTree, data: Data, options: Options) -> CommunityTree:
+    """Keep of the earlier tree what still holds, and hand on its names."""
+    _check(earlier, data, options)
     size, leaves = len(data.nodes), earlier_leaves(earlier, data.nodes)
     leaf_of, by_row = inverse(leaves, len(earlier.nodes)), leaves[data.order]
     network = data.ties() if data.kind is Kind.TWO_MODE else winsorized(data.values)

@@ -144,12 +144,8 @@ def succeeding(tree: CommunityTree, earlier: CommunityTree, leaf_of: IntArray) -
         tree, made_titles=_passed(earlier.made_titles, same), fits=_passed(earlier.fits, same)
     )
 
-    others, given, waiting = np.delete(earlier.communities, old_rows), earlier.titles or (), []
-    names = np.delete(earlier.community_numbers, old_rows).tolist()
-    for node, name, title in zip(others.tolist(), names, titles_of(earlier, others), strict=True):
-        leaves = earlier.full.leaves(node)
-        waiting.append(Earlier(name, title, node in given, len(leaves), leaves).renamed(leaf_of))
-    tree = with_names_of(tree, waiting, changes < 0)
+    others = np.delete(earlier.communities, old_rows)
+    tree = with_names_of(tree, _listed(earlier, others, leaf_of), changes < 0)
     numbers = tree.community_numbers
     count = int(np.sum(numbers < 0))
     numbers[numbers < 0] = earlier.next_number + np.arange(count)
@@ -167,6 +163,16 @@ def _moved(values: Sequence[Any], leaf_of: IntArray, size: int) -> list[Any] | N
     for leaf, value in zip(leaf_of.tolist(), values, strict=True):
         moved[leaf] = value
     return moved[:-1] if moved[:-1].count(None) < size else None
+
+
+def _listed(tree: CommunityTree, nodes: IntArray, leaf_of: IntArray) -> list[Earlier]:
+    numbers, given = tree.community_numbers[tree.rows[nodes]].tolist(), tree.titles or ()
+    return [
+        Earlier(number, title, node in given, len(own := tree.full.leaves(node)), own).renamed(
+            leaf_of
+        )
+        for node, number, title in zip(nodes.tolist(), numbers, titles_of(tree, nodes), strict=True)
+    ]
 
 
 def with_names_of(
