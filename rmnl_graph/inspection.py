@@ -18,8 +18,6 @@ from rmnl_graph.rmnl.step import StepGraphs, StepReport
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from rmnl_graph.viz.step import StepPicture
-
 
 class Step:
     """The three graphs of one threshold, and the blobs that came of them. See `steps`.
@@ -116,26 +114,17 @@ class Step:
         >>> step = next(rg.steps(nx.ring_of_cliques(4, 8)))
         >>> step.plot().figure.savefig("step.png")
         """
-        from rmnl_graph.viz.step import plot_step
-
-        return plot_step(self._picture(), check_integer(seed, "seed", 0), ax)
-
-    def _picture(self) -> "StepPicture":
-        from rmnl_graph.viz.step import StepPicture
+        from rmnl_graph.viz.plots.step import plot_step
 
         # Any node of a point can speak for it, since no cell spans two blobs.
         present = np.flatnonzero(self._point_of >= 0)
         node_of = np.empty(len(self.knn), dtype=np.int64)
         node_of[self._points.position[self._point_of[present]]] = present
-        return StepPicture(
-            self.t,
-            self._nodes if len(self.knn) == len(self._nodes) else None,
-            self.knn.to_scipy(),
-            self.common_neighbors.to_scipy(),
-            self.blob_graph.to_scipy(),
-            blob_before=self._blobs_before.position[self._labels_before[node_of]],
-            blob_after=self._labels_after[node_of],
-        )
+        graphs = [graph.to_scipy() for graph in (self.knn, self.common_neighbors, self.blob_graph)]
+        before = self._blobs_before.position[self._labels_before[node_of]]
+        names = self._nodes if len(self.knn) == len(self._nodes) else None
+        seed = check_integer(seed, "seed", 0)
+        return plot_step(self.t, graphs, before, self._labels_after[node_of], names, seed, ax)
 
     @cached_property
     def _points(self) -> Vertices:

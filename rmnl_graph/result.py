@@ -1336,11 +1336,11 @@ class Hierarchy:
         --------
         >>> rg.hierarchy(nx.karate_club_graph()).plot().figure.savefig("tree.png")
         """
-        from rmnl_graph.viz.coloring import choose_coloring
-        from rmnl_graph.viz.icicle import plot_icicle
+        from rmnl_graph.viz.plots.coloring import Coloring
+        from rmnl_graph.viz.plots.icicle import plot_icicle
 
-        coloring = choose_coloring(self._tree, level, highlight, color, None, palette, cmap)
-        return plot_icicle(self._tree, coloring, ax)
+        coloring = Coloring(self._tree, level, highlight, color, None, palette, cmap)
+        return plot_icicle(coloring, ax)
 
     def plot_adjacency(
         self,
@@ -1372,11 +1372,11 @@ class Hierarchy:
         >>> G = nx.karate_club_graph()
         >>> rg.hierarchy(G).plot_adjacency(G).figure.savefig("matrix.png")
         """
-        from rmnl_graph.viz.adjacency import plot_adjacency
-        from rmnl_graph.viz.coloring import choose_coloring
+        from rmnl_graph.viz.plots.adjacency import plot_adjacency
+        from rmnl_graph.viz.plots.coloring import Coloring
 
-        coloring = choose_coloring(self._tree, level, highlight, color, G, palette, cmap)
-        return plot_adjacency(self._tree, self._adjacency(G, weight), coloring, ax)
+        coloring = Coloring(self._tree, level, highlight, color, G, palette, cmap)
+        return plot_adjacency(coloring, self._adjacency(G, weight), ax)
 
     def plot_network(
         self,
@@ -1412,11 +1412,11 @@ class Hierarchy:
         >>> G = nx.karate_club_graph()
         >>> rg.hierarchy(G).plot_network(G, level=0).figure.savefig("network.png")
         """
-        from rmnl_graph.viz.coloring import choose_coloring
-        from rmnl_graph.viz.network import plot_network
+        from rmnl_graph.viz.plots.coloring import Coloring
+        from rmnl_graph.viz.plots.network import plot_network
 
-        coloring = choose_coloring(self._tree, level, highlight, color, G, palette, cmap)
-        return plot_network(self._tree, self._adjacency(G, weight), coloring, pos, seed, ax)
+        coloring = Coloring(self._tree, level, highlight, color, G, palette, cmap)
+        return plot_network(coloring, self._adjacency(G, weight), pos, seed, ax)
 
     def plot_community_graph(
         self,
@@ -1447,11 +1447,11 @@ class Hierarchy:
         >>> G = nx.les_miserables_graph()
         >>> rg.hierarchy(G).plot_community_graph(G, level=0).figure.savefig("communities.png")
         """
-        from rmnl_graph.viz.coloring import choose_coloring
-        from rmnl_graph.viz.community_graph import plot_community_graph
+        from rmnl_graph.viz.plots.coloring import Coloring
+        from rmnl_graph.viz.plots.community_graph import plot_community_graph
 
-        coloring = choose_coloring(self._tree, level, highlight, color, G, palette, cmap)
-        return plot_community_graph(self._tree, self._adjacency(G, weight), coloring, seed, ax)
+        coloring = Coloring(self._tree, level, highlight, color, G, palette, cmap)
+        return plot_community_graph(coloring, self._adjacency(G, weight), seed, ax)
 
     def plot_embedding(
         self,
@@ -1487,11 +1487,11 @@ class Hierarchy:
         >>> X = np.random.default_rng(0).normal(size=(60, 2)) + np.repeat([[0], [9]], 30, axis=0)
         >>> tree, points = rg.hierarchy_from_points(X).plot_embedding(X)
         """
-        from rmnl_graph.viz.coloring import choose_coloring
-        from rmnl_graph.viz.network import plot_embedding
+        from rmnl_graph.viz.plots.coloring import Coloring
+        from rmnl_graph.viz.plots.network import plot_embedding
 
-        coloring = choose_coloring(self._tree, level, highlight, color, data, palette, cmap)
-        return plot_embedding(self._tree, data, basis, coloring, axes)
+        coloring = Coloring(self._tree, level, highlight, color, data, palette, cmap)
+        return plot_embedding(coloring, data, basis, axes)
 
     # Python's protocols, and helpers
 

@@ -18,7 +18,6 @@ from rmnl_graph.common.notices import counted, warn
 from rmnl_graph.exports.tables import plain_frame
 from rmnl_graph.result import Hierarchy, tree_of
 from rmnl_graph.tree.titles import titles_of, tree_node_names
-from rmnl_graph.viz.alluvial import plot_alluvial
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,6 +104,8 @@ class Timeline:
         >>> days = [rg.hierarchy(nx.barbell_graph(4, 0)), rg.hierarchy(nx.complete_graph(8))]
         >>> rg.follow(days).plot().figure.savefig("change.png")
         """
+        from rmnl_graph.viz.plots.alluvial import plot_alluvial
+
         return plot_alluvial(self._stages, self._labels, ax)
 
     def __repr__(self) -> str:

@@ -1,10 +1,11 @@
 """The one color scheme of the plots and the page."""
 
-from functools import cache
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmnl_graph.common.arrays import FloatArray, IntArray
+from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.tree.community_tree import CommunityTree
 
 # Paul Tol's "muted" scheme, which he designed to stay distinct for color-blind readers.
@@ -19,6 +20,17 @@ HUES = (
     "#aa4499",
     "#999933",
 )
+# For many classes. Each further color is the farthest in Oklab from those before it, and from
+# white, the grays and the ink, as in Glasbey's palettes.
+MANY_HUES = (
+    *HUES,
+    *("#2266ff", "#00ff00", "#ff66ff", "#9900ff", "#9988ff", "#556688", "#00ffcc", "#554411"),
+    *("#ff8800", "#00cc55", "#0000ee", "#ff0099", "#995522", "#7700aa", "#ffaaff", "#ff0000"),
+    *("#00aaff", "#dd00dd", "#ff8899", "#8888aa", "#ccee00", "#cc0055", "#7755cc", "#339900"),
+    *("#444466", "#0055bb", "#cc66cc", "#77cc99", "#0088bb", "#cc6600", "#aa0000", "#5522dd"),
+    *("#005500", "#338877", "#cc9977", "#777733", "#ffbbaa", "#aabb00", "#774488", "#bbaaff"),
+    "#66ee77",
+)
 # Steps of viridis, for amounts from low to high. Their color numbers follow those of the hues.
 RAMP = ("#d3c91c", "#7ad151", "#2ab07f", "#24878e", "#38598c", "#482173")
 # The color numbers of what lies in no community, and of what is not highlighted. They pick the
@@ -28,34 +40,22 @@ FADED = -2
 COLORS = (*HUES, *RAMP, "#dfe2e7", "#b4b8bf")
 # The statuses of `conserved` have the same color numbers in every picture.
 STATUS_COLORS = {"conserved": 2, "merged": 3, "lost": 5, "unclear": 4, "unmeasured": FADED}
-# The page tells so many values of an attribute apart.
-MOST_HUES = 50
 INK = "#22262e"
 SOFT_INK = "#667080"
 
 
-@cache
-def many_hues() -> list[str]:
-    """Add to the hues, each time the color that is farthest from the others, as Glasbey does."""
-    levels = np.arange(0, 256, 17)
-    grid = np.stack(np.meshgrid(levels, levels, levels), axis=-1).reshape(-1, 3)
-    # White, the grays and the ink are taken too.
-    taken = np.array([list(bytes.fromhex(c[1:])) for c in (*HUES, "#ffffff", *COLORS[-2:], INK)])
-    places, hues = _in_oklab(grid), list(HUES)
-    gaps = np.linalg.norm(places[:, None] - _in_oklab(taken), axis=2).min(axis=1)
-    gaps[(places[:, 0] < 0.38) | (places[:, 0] > 0.9) | (np.hypot(*places[:, 1:].T) < 0.05)] = 0
-    while len(hues) < MOST_HUES:
-        best = gaps.argmax()
-        hues.append(f"#{bytes(grid[best].tolist()).hex()}")
-        gaps = np.minimum(gaps, np.linalg.norm(places - places[best], axis=1))
-    return hues
+class Scheme(NamedTuple):
+    """Hues for communities or classes, and steps for amounts from low to high."""
 
+    hues: Sequence[str] = HUES
+    ramp: Sequence[str] = RAMP
+    # What each hue is for, if the user said so.
+    owners: Sequence[Any] | None = None
 
-def _in_oklab(channels: IntArray) -> FloatArray:
-    """Convert to Björn Ottosson's color space, in which distances are about as they are seen."""
-    cones = [[0.4122, 0.5363, 0.0514], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.6300]]
-    axes = [[0.2105, 0.7936, -0.0041], [1.9780, -2.4286, 0.4506], [0.0259, 0.7828, -0.8087]]
-    return np.cbrt((channels / 255) ** 2.2 @ np.transpose(cones)) @ np.transpose(axes)
+    @property
+    def colors(self) -> tuple[str, ...]:
+        """The color of each color number."""
+        return (*self.hues, *self.ramp, *COLORS[-2:])
 
 
 def tinted(color: str, strength: float) -> str:

@@ -29,8 +29,9 @@ def summary_line(tree: CommunityTree) -> str:
 
 def summary_html(tree: CommunityTree) -> str:
     """Return a fragment of HTML without scripts, which takes the notebook's fonts and theme."""
-    headings = "".join(f"<th>{heading}</th>" for heading in _headings(tree))
-    rows = [_row(tree, number, colors) for number, colors in enumerate(level_colors(tree))]
+    rows = [_cells(tree, number, colors) for number, colors in enumerate(level_colors(tree))]
+    headings = "".join(f"<th>{heading}</th>" for heading in rows[0])
+    body = "".join(f"<tr><td>{'</td><td>'.join(row.values())}</td></tr>" for row in rows)
     verdict = "<br/>".join(lack_of_structure(tree, "at(resolution=1)"))
     note = f"<p>{escape(tree.note)}</p>" if tree.note else ""
     largest = "<br/>".join(
@@ -39,27 +40,21 @@ def summary_html(tree: CommunityTree) -> str:
     return (
         f"<div><p><b>Hierarchy</b> of {summary_line(tree)}</p>"
         f'<table style="white-space:nowrap"><thead><tr>{headings}</tr></thead>'
-        f"<tbody>{''.join(rows)}</tbody></table><p>{verdict or largest}</p>{note}</div>"
+        f"<tbody>{body}</tbody></table><p>{verdict or largest}</p>{note}</div>"
     )
 
 
-def _headings(tree: CommunityTree) -> list[str]:
-    steadiness = ["Steadiness"] * bool(tree.steadiness)
-    return ["Level", "Communities", "Nodes in none", "Largest", *steadiness, "Sizes"]
-
-
-def _row(tree: CommunityTree, number: int, colors: IntArray) -> str:
+def _cells(tree: CommunityTree, number: int, colors: IntArray) -> dict[str, str]:
     level = tree.levels[number]
     sizes = tree.full.sizes[level]
-    cells = (
-        f"<b>{number} (best)</b>" if number == tree.best_level else number,
-        f"{np.count_nonzero(sizes > 1):,}",
-        f"{np.count_nonzero(sizes == 1):,}",
-        f"{sizes[0]:,}",
-        *([f"{tree.steadiness[number]:.2f}"] if tree.steadiness else []),
-        _bar(tree, level, colors),
-    )
-    return f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
+    return {
+        "Level": f"<b>{number} (best)</b>" if number == tree.best_level else str(number),
+        "Communities": f"{np.count_nonzero(sizes > 1):,}",
+        "Nodes in none": f"{np.count_nonzero(sizes == 1):,}",
+        "Largest": f"{sizes[0]:,}",
+        **({"Steadiness": f"{tree.steadiness[number]:.2f}"} if tree.steadiness else {}),
+        "Sizes": _bar(tree, level, colors),
+    }
 
 
 def _bar(tree: CommunityTree, level: IntArray, colors: IntArray) -> str:

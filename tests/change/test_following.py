@@ -7,7 +7,7 @@ import pytest
 
 import rmnl_graph as rg
 from examples.benchmarks.cases import load_days
-from rmnl_graph.viz.alluvial import crossings, untangled
+from rmnl_graph.viz.plots.alluvial import untangled
 
 
 def network(rng, groups, inside=0.6, outside=0.02):
@@ -152,9 +152,14 @@ def test_ribbons_that_need_not_cross_do_not(seed):
     orders = [rng.permutation(count) for count in (3, 6, 12)]
     halves = [np.kron(np.eye(n), [[1, 1]]) * rng.integers(2, 20, (n, 2 * n)) for n in (3, 6)]
     flows = [half[orders[i]][:, orders[i + 1]] for i, half in enumerate(halves)]
-    sizes = [np.ones(len(order)) for order in orders]
-    assert crossings([np.arange(len(order)) for order in orders], flows) > 0
-    assert crossings([np.argsort(order) for order in untangled(sizes, flows)], flows) == 0
+
+    def crosses(orders):
+        for flow, rows, columns in zip(flows, orders, orders[1:], strict=False):
+            # The ribbons by their left ends must be in the order of their right ends too.
+            yield (np.diff(np.nonzero(flow[rows][:, columns])[1]) < 0).any()
+
+    assert any(crosses([np.arange(len(order)) for order in orders]))
+    assert not any(crosses(untangled([3, 6, 12], flows)))
 
 
 def test_one_step_and_steps_without_communities(karate):
@@ -179,3 +184,12 @@ def test_bad_input_names_its_cause(karate):
             rg.follow(given, level)
     with pytest.warns(UserWarning, match="no node of the step before"):
         rg.follow([karate, rg.hierarchy(nx.path_graph("abc"))])
+
+
+def test_each_lineage_keeps_a_color_of_its_own():
+    days = [nx.caveman_graph(count, 5) for count in (12, 20, 16)]
+    ax = rg.follow(map(rg.hierarchy, days)).plot()
+    first, second, third = (set(map(tuple, c.get_facecolors())) for c in ax.collections[2:5])
+    assert list(map(len, (first, second, third))) == [12, 20, 16]
+    assert first < third < second
+    plt.close(ax.figure)

@@ -324,3 +324,14 @@ def test_labels_keep_off_the_discs(size, options):
     for disc, label in product(discs, labels):
         center = disc.get_points().mean(axis=0)
         assert np.hypot(*(np.clip(center, label.min, label.max) - center)) >= disc.width / 2
+
+
+@pytest.mark.parametrize("size", [(4, 4), (7, 3), (12, 8)])
+def test_the_margin_of_a_matrix_leaves_it_room(size):
+    G = nx.les_miserables_graph()
+    ax = Figure(figsize=size, layout="constrained").subplots()
+    pixels(rg.hierarchy(G).plot_adjacency(G, color="evidence", ax=ax))
+    assert ax.images[0].get_window_extent().width > 0.5 * min(ax.figure.bbox.size)
+    boxes = [text.get_window_extent().padded(-1.5) for text in ax.texts]
+    assert all(ax.figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+    assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))

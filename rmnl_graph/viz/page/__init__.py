@@ -18,8 +18,8 @@ from rmnl_graph.common.notices import printable
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.dendrogram import NO_PARENT
 from rmnl_graph.tree.titles import titles_of, typical_text
-from rmnl_graph.viz.coloring import Shading, class_text, natural_order, page_shading, shade
-from rmnl_graph.viz.colors import ALONE, COLORS, level_colors, many_hues
+from rmnl_graph.viz.colors import ALONE, COLORS, MANY_HUES, level_colors
+from rmnl_graph.viz.shading import Shading, choose_shading, class_text, natural_order, shade
 
 # They become one script, in which each uses only those before it.
 SCRIPTS = (
@@ -62,8 +62,7 @@ def write_page(
     if not isinstance(title, str | None):
         raise TypeError(f"title must be text, not {title!r:.80}")
     adjacency = None if graph is None else adjacency_in_tree_order(tree, graph, weight)
-    shading = None if color is None else page_shading(tree, color, graph)
-    content = page_data(tree, adjacency, shading)
+    content = page_data(tree, adjacency, choose_shading(tree, color, graph))
     style = _read("page.css")
     script = "\n".join(_read(f"scripts/{name}") for name in SCRIPTS)
     # The browser runs this style and this script, and neither fetches nor runs anything else.
@@ -110,12 +109,12 @@ def page_data(
         other
         for other in carried
         if len(other.legend) > 1
-        and np.mean(other.of_leaves >= 0) >= LEAST_COLORED
+        and np.mean(other.numbers >= 0) >= LEAST_COLORED
         and (shading is None or other.heading != shading.heading)
     ]
     return {
         "colors": COLORS,
-        "hues": many_hues(),
+        "hues": MANY_HUES,
         "edges": None if adjacency is None else edge_data(adjacency),
         "shadings": [_shading(tree, each) for each in first + others],
         "startsShaded": shading is not None,
@@ -138,14 +137,14 @@ def _shading(tree: CommunityTree, shading: Shading) -> dict[str, Any]:
     own: Sequence[Any]
     values: list[Any]
     if shading.classes is None:
-        own, values = shading.of_leaves.tolist(), [step for step in shading.legend if step != ALONE]
+        own, values = shading.numbers.tolist(), [step for step in shading.legend if step != ALONE]
         texts, colors = [shading.legend[v] for v in values], [COLORS[v] for v in values]
     else:
         own, values = shading.classes, sorted(set(shading.classes) - {None}, key=natural_order)
         texts = list(map(class_text, values))
     code_of = {value: code for code, value in enumerate(values)}
     codes = [code_of.get(own[leaf], -1) for leaf in leaves]
-    given = [] if shading.of_communities is None else shading.of_communities.tolist()
+    given = shading.numbers[tree.communities].tolist() if shading.is_of_communities else []
     return {
         "heading": shading.heading or "value",
         "codes": codes,

@@ -1,10 +1,12 @@
 """The nodes as colored dots: in a layout of the network, or in an embedding such as a UMAP."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from matplotlib import pyplot
+from matplotlib.axes import Axes
 
 from rmnl_graph.common.arrays import FloatArray, Node
 from rmnl_graph.common.notices import printable, shortened
@@ -13,16 +15,11 @@ from rmnl_graph.inputs.kinds import is_anndata
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import shown_names
-from rmnl_graph.viz import canvas, marks
-from rmnl_graph.viz.coloring import Coloring
 from rmnl_graph.viz.colors import INK
-from rmnl_graph.viz.icicle import plot_icicle
 from rmnl_graph.viz.layout import keep_apart, lay_out_components
-from rmnl_graph.viz.margin import add_legend
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
+from rmnl_graph.viz.plots import canvas, marks
+from rmnl_graph.viz.plots.coloring import Coloring
+from rmnl_graph.viz.plots.icicle import plot_icicle
 
 MOST_TAGS = 20
 TAG_LENGTH = 16
@@ -36,15 +33,10 @@ MOST_NAMED_IN_EMBEDDING = 40
 
 
 def plot_network(
-    tree: CommunityTree,
-    adjacency: sp.coo_array,
-    coloring: Coloring,
-    pos: Mapping[Node, Any] | None,
-    seed: int,
-    ax: "Axes | None",
-) -> "Axes":
+    coloring: Coloring, adjacency: sp.coo_array, pos: Any, seed: int, ax: Axes | None
+) -> Axes:
     """Draw the nodes and the edges. All arrays here are in the tree's order."""
-    full, seed = tree.full, check_integer(seed, "seed", 0)
+    tree, full, seed = coloring.tree, coloring.tree.full, check_integer(seed, "seed", 0)
     importance = _importance(adjacency)
     # Compared with the usual dot.
     widths = 0.5 + np.sqrt(importance)
@@ -58,29 +50,32 @@ def plot_network(
     else:
         places = _given_places(pos, tree.members(full.root))
 
-    is_new, ax = ax is None, canvas.axes_or_new(ax, 9.5, 8)
+    is_new, ax = ax is None, canvas.bare_axes(ax, 9.5, 8)
     names_fit = marks.names_fit(full.leaf_count, max(canvas.size_in_points(ax)))
-    ax.set_axis_off()
-    add_legend(ax, coloring, of_level=names_fit)
+    coloring.add_legend(ax, of_level=names_fit)
     if is_new:
         canvas.settle(ax)
     scale = marks.frame(ax, places, margin=0.04)
-    width, height = canvas.size_in_points(ax)
-    diameters = widths * marks.dot_diameter(full.leaf_count, min(width, height))
-    colors = coloring.of_tree_nodes[full.leaf_order]
-    marks.draw_edges(ax, places, adjacency, colors, coloring.scheme.colors)
-    marks.draw_dots(ax, places, diameters, colors, coloring.scheme.colors)
+    diameters = widths * marks.dot_diameter(full.leaf_count, min(canvas.size_in_points(ax)))
+    colors = coloring.colors(full.leaf_order)
+    marks.draw_edges(ax, places, adjacency, colors)
+    marks.draw_dots(ax, places, diameters, colors)
 
     labeller = marks.Labeller(ax, scale, places, diameters)
     is_named = coloring.is_lit[full.leaf_order]
-    is_named[_name_marked(ax, labeller, tree, coloring, places, diameters)] = False
+    if 0 < len(coloring.marked) <= MOST_MARKED:
+        # The nodes that were highlighted one by one get a ring, and their names come first.
+        rows, rings = full.starts[coloring.marked], diameters + 3
+        x, y = places[rows].T
+        ax.scatter(x, y, s=rings[rows] ** 2, facecolors="none", edgecolors=INK, zorder=3)
+        for row, name in zip(rows, shown_names(tree, coloring.marked), strict=True):
+            labeller.write(printable(name), places[row], rings[row], fontsize=8, weight="bold")
+        is_named[rows] = False
     if not names_fit or len(coloring.names) > len(coloring.scheme.hues):
-        _tag_communities(labeller, tree, coloring, places, MOST_TAGS // (2 if names_fit else 1))
+        _tag_communities(labeller, coloring, places, MOST_TAGS // (2 if names_fit else 1))
     if names_fit:
         names = shown_names(tree, full.leaf_order[is_named].tolist())
-        most = marks.most_names(len(names), width * height)
-        named = (places[is_named], diameters[is_named], importance[is_named])
-        marks.write_names(labeller, names, *named, most)
+        labeller.write_names(names, places[is_named], diameters[is_named], importance[is_named])
     return ax
 
 
@@ -105,39 +100,14 @@ def _given_places(pos: Mapping[Node, Any], nodes: list[Node]) -> FloatArray:
     return places
 
 
-def _name_marked(
-    ax: "Axes",
-    labeller: marks.Labeller,
-    tree: CommunityTree,
-    coloring: Coloring,
-    places: FloatArray,
-    diameters: FloatArray,
-) -> list[int]:
-    """Ring and name the nodes that were highlighted one by one, and return their places."""
-    rows = tree.full.starts[coloring.marked].tolist()
-    if not 0 < len(rows) <= MOST_MARKED:
-        return []
-    rings = diameters[rows] + 3
-    x, y = places[rows].T
-    ax.scatter(x, y, s=rings**2, facecolors="none", edgecolors=INK, zorder=3)
-    for row, ring, name in zip(rows, rings, shown_names(tree, coloring.marked), strict=True):
-        labeller.write(printable(name), places[row], ring, fontsize=8, weight="bold")
-    return rows
-
-
 def _tag_communities(
-    labeller: marks.Labeller,
-    tree: CommunityTree,
-    coloring: Coloring,
-    places: FloatArray,
-    most: int,
+    labeller: marks.Labeller, coloring: Coloring, places: FloatArray, most: int
 ) -> None:
     """Name the largest communities, each at its member that is nearest to its middle."""
-    has_highlight = not coloring.is_lit.all()
+    full, has_highlight = coloring.tree.full, not coloring.is_lit.all()
     for number in coloring.highlighted_first()[:most]:
         community = coloring.communities[number]
-        start = tree.full.starts[community]
-        members = places[start : start + tree.full.sizes[community]]
+        members = places[full.starts[full.leaves(community)]]
         is_tiny = len(members) < SMALLEST_TAGGED * len(places)
         if not coloring.is_lit[community] or (is_tiny and not has_highlight):
             break
@@ -146,27 +116,23 @@ def _tag_communities(
         labeller.write(caption, members[nearest], 0, fontsize=7, bbox=canvas.PLATE)
 
 
-def plot_embedding(
-    tree: CommunityTree, data: Any, basis: str, coloring: Coloring, axes: Any
-) -> tuple["Axes", "Axes"]:
+def plot_embedding(coloring: Coloring, data: Any, basis: str, axes: Any) -> tuple[Axes, Axes]:
     """Draw the tree on the left and the points on the right, each community named at its median."""
-    places = _embedded_places(tree, data, basis)
+    places = _embedded_places(coloring.tree, data, basis)
     if axes is None:
-        figure = canvas.matplotlib("pyplot").figure(figsize=(14, 6.5), layout="constrained")
+        figure = pyplot.figure(figsize=(14, 6.5), layout="constrained")
         axes = figure.subplots(1, 2, width_ratios=(2, 3))
     if np.shape(axes) != (2,):
         raise TypeError(
             "axes must be two matplotlib Axes: one for the tree, and one for the points"
         )
-    left, right = plot_icicle(tree, coloring, axes[0]), canvas.axes_or_new(axes[1], 0, 0)
+    left, right = plot_icicle(coloring, axes[0]), canvas.bare_axes(axes[1], 0, 0)
     marks.frame(right, places, margin=0.03)
     width = 0.8 * marks.dot_diameter(len(places), min(canvas.size_in_points(right)))
-    colors = coloring.of_tree_nodes[: len(places)]
     order = np.argsort(coloring.is_lit[: len(places)], kind="stable")
-    diameters = np.full(len(places), width)
-    marks.draw_dots(right, places[order], diameters, colors[order], coloring.scheme.colors)
+    marks.draw_dots(right, places[order], np.full(len(places), width), coloring.colors(order))
     for at in coloring.highlighted_first()[:MOST_NAMED_IN_EMBEDDING]:
-        middle = np.median(places[tree.full.leaves(coloring.communities[at])], axis=0)
+        middle = np.median(places[coloring.tree.full.leaves(coloring.communities[at])], axis=0)
         canvas.write(right, coloring.names[at], middle, ha="center", bbox=canvas.PLATE)
     return left, right
 

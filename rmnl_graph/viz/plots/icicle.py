@@ -5,22 +5,26 @@ The data's unit is the point, with the origin at the top left.
 
 import re
 from collections import Counter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from rmnl_graph.common.arrays import FloatArray, IntArray
-from rmnl_graph.common.notices import LONGEST_NAME, counted, printable
+from rmnl_graph.common.notices import LONGEST_NAME, counted, printable, shortened
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import shown_names, titles_of, tree_node_names
-from rmnl_graph.viz import canvas, marks
-from rmnl_graph.viz.coloring import Coloring
-from rmnl_graph.viz.colors import ALONE, INK, SOFT_INK
-from rmnl_graph.viz.margin import MOST_NAMED, NAME_SIZE, SMALLEST_NAMED_ROW, add_legend
+from rmnl_graph.viz.colors import ALONE, SOFT_INK
+from rmnl_graph.viz.plots import canvas
+from rmnl_graph.viz.plots.coloring import Coloring
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
+# A new figure makes room for the names of up to this many nodes.
+MOST_NAMED = 100
+# In points: the least height of a row that is named, and the largest font of its name.
+SMALLEST_NAMED_ROW, NAME_SIZE = 5.5, 9
+# A title in a bar has so many characters, and with its tag at most so many lines.
+SHORTEST_TITLE, LONGEST_TITLE, MOST_LINES = 7, 90, 5
 # In font sizes: the least height of a bar, that of its make-up, and the least width of a column.
 LINE, BAND, COLUMN = 1.5, 0.7, 7.5
 # In font sizes: the widths of the root, of a bar whose title is turned, and of a usual title.
@@ -53,18 +57,17 @@ class Bars(NamedTuple):
     boxes: FloatArray
 
 
-def plot_icicle(tree: CommunityTree, coloring: Coloring, ax: "Axes | None") -> "Axes":
+def plot_icicle(coloring: Coloring, ax: Axes | None) -> Axes:
     """Draw the root on the left, and each community to the right of the one that holds it."""
-    size = tree.full.leaf_count
+    tree, size = coloring.tree, len(coloring.tree.nodes)
     inches = 1 + (size / 8 if size <= MOST_NAMED else len(tree.communities) / 4)
-    ax = canvas.axes_or_new(ax, 8, np.clip(inches, 2, 11 if size <= MOST_NAMED else 8))
-    ax.set_axis_off()
-    add_legend(ax, coloring)
+    ax = canvas.bare_axes(ax, 8, np.clip(inches, 2, 11 if size <= MOST_NAMED else 8))
+    coloring.add_legend(ax)
     canvas.settle(ax)
     width, height = canvas.size_in_points(ax)
     ax.set(xlim=(0, width), ylim=(height, 0))
     font = float(np.clip(5.5 + width / 230, 6.5, 10))
-    has_bands = coloring.shading is not None and coloring.shading.of_communities is None
+    has_bands = coloring.shading is not None and not coloring.shading.is_of_communities
     height -= LINE * font  # For the note.
     are_named = height >= SMALLEST_NAMED_ROW * size
     named = list(range(size)) if are_named else coloring.marked
@@ -72,16 +75,16 @@ def plot_icicle(tree: CommunityTree, coloring: Coloring, ax: "Axes | None") -> "
     length = int(np.clip(0.4 * width / (canvas.CHARACTER_WIDTH * name_size), 2, LONGEST_NAME))
     names = [printable(name, length) for name in shown_names(tree, named)]
     if names:
-        width -= 12 + max(marks.text_size(name, name_size, is_bold=True)[0] for name in names)
+        width -= 14 + max(canvas.text_width(name, name_size, "bold") for name in names)
     if are_named:
         font, line, has_bands = min(font, 1.3 * height / size), 0.0, False
     else:
         line = font * (LINE + BAND * has_bands)
 
     columns = int(np.clip(width / (COLUMN * font), 3, MOST_COLUMNS))
-    shown = choose_bars(tree, coloring, columns, MOST_FILLED * height / line if line else size)
+    shown = choose_bars(coloring, columns, MOST_FILLED * height / line if line else size)
     bars = arrange(tree, shown, width, height, line, font)
-    _draw_bars(ax, tree, coloring, bars, font, has_bands)
+    _draw_bars(ax, coloring, bars, font, has_bands)
     _write_names(ax, coloring, bars, dict(zip(named, names, strict=True)), name_size)
     if (total := len(tree.communities) - 1) > 0:
         shares = (bars.boxes[:, 3] - bars.boxes[:, 1]) / height
@@ -89,18 +92,19 @@ def plot_icicle(tree: CommunityTree, coloring: Coloring, ax: "Axes | None") -> "
         note = f"{len(shown) - 1} of " * (len(shown) <= total)
         note += counted(total, "community", "communities") + ", not to scale" * is_bent
         below = np.array([0, height, ax.get_xlim()[1], ax.get_ylim()[0]])
-        marks.write_in_box(ax, f"{note}, with sizes in nodes", [], below, font - 1, SOFT_INK)
+        _write_in_box(ax, f"{note}, with sizes in nodes", [], below, font - 1, SOFT_INK)
     return ax
 
 
-def choose_bars(tree: CommunityTree, coloring: Coloring, columns: int, lines: float) -> IntArray:
+def choose_bars(coloring: Coloring, columns: int, lines: float) -> IntArray:
     """Take the most telling communities, while they fit into so many columns and lines."""
+    tree = coloring.tree
     full, found = tree.full, tree.communities[1:]
     words = {node: re.sub(r"^\d+% ", "", title) for node, title in tree.own_titles.items()}
     uses, by_title = Counter(words.values()), np.ones(full.root + 1)
     # A title tells the less, the more communities have it.
     by_title[list(words)] = [max(TITLED / uses[title], REPEATED) for title in words.values()]
-    has_value = (coloring.of_tree_nodes[found] >= 0) & (coloring.shading is not None)
+    has_value = (coloring.numbers[found] >= 0) & (coloring.shading is not None)
     is_in_level = np.isin(found, coloring.communities)
     is_lit = coloring.is_lit[found] & ~coloring.is_lit.all()
     lit_share = full.sum_up(coloring.is_lit[: full.leaf_count] * 1.0)[found] / full.sizes[found]
@@ -166,53 +170,42 @@ def arrange(
     return Bars(np.append(shown, shown[rest]), is_rest, leaves, np.vstack((boxes, of_rests)))
 
 
-def _draw_bars(
-    ax: "Axes", tree: CommunityTree, coloring: Coloring, bars: Bars, font: float, has_bands: bool
-) -> None:
-    nodes, numbers = bars.tree_nodes, coloring.of_tree_nodes[bars.tree_nodes]
+def _draw_bars(ax: Axes, coloring: Coloring, bars: Bars, font: float, has_bands: bool) -> None:
+    tree, nodes = coloring.tree, bars.tree_nodes
+    colors, is_gray = coloring.colors(nodes), coloring.numbers[nodes] == ALONE
     is_in_level = np.isin(nodes, coloring.communities) & (coloring.shading is None)
     strengths = np.where(is_in_level, 0.45, 0.25)
-    if coloring.shading is not None and coloring.shading.of_communities is not None:
+    if coloring.shading is not None and coloring.shading.is_of_communities:
         strengths[:] = 1
-    strengths = np.where(bars.is_rest, 0.08, np.where(numbers == ALONE, 0.25, strengths))
-    fills = 1 - strengths[:, None] * (1 - coloring.rgba(numbers))
+    strengths = np.where(bars.is_rest, 0.08, np.where(is_gray, 0.25, strengths))
+    fills = 1 - strengths[:, None] * (1 - colors)
     gaps = np.minimum(GAP, (bars.boxes[:, 2:] - bars.boxes[:, :2]) / 2)
     boxes = bars.boxes + np.hstack((gaps, -gaps)) / 2
-    canvas.add_polygons(ax, canvas.rectangles(*boxes.T), facecolors=fills, linewidths=0)
+    canvas.add_polygons(ax, canvas.rectangles(*boxes.T), fills)
     names, titles = tree_node_names(tree, nodes), titles_of(tree, nodes)
     for at, (box, leaves) in enumerate(zip(boxes, bars.leaves, strict=True)):
         left, top, right, bottom = box
         if is_in_level[at] and not bars.is_rest[at] and right - left > ROOT_WIDTH * font:
             box[0] += EDGE
-            edge = canvas.rectangles(left, top, box[0], bottom)
-            canvas.add_polygons(ax, edge, facecolors=coloring.rgba(numbers[[at]]), linewidths=0)
+            canvas.add_polygons(ax, canvas.rectangles(left, top, box[0], bottom), colors[[at]])
         if has_bands and not bars.is_rest[at] and (at or len(boxes) == 1):
             box[3] -= np.clip((bottom - top) / 4, BAND * font, 1.6 * font)
-            _draw_make_up(ax, coloring, leaves, (left + 2, box[3], right - 2, bottom - GAP))
+            parts, shares = coloring.make_up(leaves)
+            x = left + 2 + (right - left - 4) * shares
+            canvas.add_polygons(ax, canvas.rectangles(x[:-1], box[3], x[1:], bottom - GAP), parts)
         is_dark = fills[at, :3] ** 2.2 @ (0.21, 0.72, 0.07) < 0.2
-        ink = "white" if is_dark else INK if coloring.is_lit[nodes[at]] else SOFT_INK
+        ink = "white" if is_dark else coloring.emphasis(nodes[at])["color"]
         title, tags = titles[at], [f"{names[at]} · {len(leaves):,}", f"{len(leaves):,}"]
         if bars.is_rest[at]:
             title, tags, ink = counted(len(leaves), "other node"), [], SOFT_INK
         elif at == 0 and names[0] in ("C0", title):
             title = counted(len(leaves), "node")
             tags = ["with no smaller community"] * (len(tree.communities) == 1)
-        marks.write_in_box(ax, title, tags, box, font, ink)
-
-
-def _draw_make_up(ax: "Axes", coloring: Coloring, leaves: IntArray, box: tuple) -> None:
-    """Divide a band from left to right among the colors of some nodes, with the grays last."""
-    left, top, right, bottom = box
-    numbers, counts = np.unique(
-        coloring.of_tree_nodes[leaves] % len(coloring.scheme.colors), return_counts=True
-    )
-    ends = left + (right - left) * np.append(0, np.cumsum(counts)) / len(leaves)
-    parts = canvas.rectangles(ends[:-1], top, ends[1:], bottom)
-    canvas.add_polygons(ax, parts, facecolors=coloring.rgba(numbers), linewidths=0)
+        _write_in_box(ax, title, tags, box, font, ink)
 
 
 def _write_names(
-    ax: "Axes", coloring: Coloring, bars: Bars, names: dict[int, str], font: float
+    ax: Axes, coloring: Coloring, bars: Bars, names: dict[int, str], font: float
 ) -> None:
     """Write the names of some nodes beside their rows, each behind a mark in its color."""
     right, rows = bars.boxes[:, 2].max(), []
@@ -222,11 +215,53 @@ def _write_names(
     last = -np.inf
     for y, leaf in sorted(rows):
         mark = canvas.rectangles(right + 2, y - 0.45 * font, right + 8, y + 0.45 * font)
-        color = coloring.rgba(coloring.of_tree_nodes[[leaf]])
-        canvas.add_polygons(ax, mark, facecolors=color, linewidths=0)
+        canvas.add_polygons(ax, mark, coloring.colors([leaf]))
         # A name may give way to the one above by a few lines.
         if last + font <= min(y + 3 * font, bars.boxes[0, 3] + font / 2):
-            last, ink = max(y, last + font), INK if coloring.is_lit[leaf] else SOFT_INK
-            style: dict[str, Any] = {"weight": "bold"} if leaf in coloring.marked else {}
-            style |= {"color": ink, "fontsize": font, "in_layout": False}
+            last = max(y, last + font)
+            style = coloring.emphasis(leaf) | {"fontsize": font, "in_layout": False}
             canvas.write(ax, names[leaf], (right + 11, last), **style)
+
+
+def _write_in_box(
+    ax: Axes, title: str, tags: list[str], box: FloatArray, font: float, ink: str
+) -> None:
+    """Write as much of a title as fits, wrapped or turned, with the first of the tags that fits."""
+    pad, step, sides = 0.4 * font, 1.2 * font, box[2:] - box[:2]
+    ways = (False, True) if sides[1] - 2 * pad >= sides[0] else (False,)
+    for (text, tag_choices), is_turned in product(_wordings(title, tags), ways):
+        along, across = sides[::-1] if is_turned else sides
+        along, most = along - 2 * pad, min(int(across / step), 2 if is_turned else MOST_LINES)
+        lines = canvas.wrapped(text, along, font)
+        widths = [canvas.text_width(line, font) for line in lines]
+        # The tag has a line of its own if there is one left, and else it ends the last line.
+        is_below = len(lines) < most
+        room = along if is_below else along - widths[-1] - font
+        fitting = [tag for tag in tag_choices if not tag or canvas.text_width(tag, font) <= room]
+        if len(lines) <= most and max(widths) <= along and fitting:
+            break
+    else:
+        return
+    tag = fitting[0]
+    first = (across - step * (len(lines) - 1 + (is_below and bool(tag)))) / 2 + 0.3 * font
+    start, side = (along / 2, "center") if is_turned and is_below else (0, "left")
+    parts = [(line, start, row, side, 1.0) for row, line in enumerate(lines)]
+    place = (start, len(lines), side) if is_below else (along, len(lines) - 1, "right")
+    style = {"rotation": 90 * is_turned, "rotation_mode": "anchor", "va": "baseline", "color": ink}
+    for words, x, row, side, alpha in parts + [(tag, *place, 0.7)] * bool(tag):
+        x, y = pad + x, first + row * step
+        at = (box[0] + y, box[3] - x) if is_turned else (box[0] + x, box[1] + y)
+        canvas.write(ax, words, at, ha=side, fontsize=font, alpha=alpha, in_layout=False, **style)
+
+
+def _wordings(title: str, tags: list[str]) -> list[tuple[str, list[str]]]:
+    """Shorten a title: names go from the end of a list, then the tag, and then a word is cut."""
+    lengths = range(LONGEST_TITLE, SHORTEST_TITLE - 1, -1)
+    texts = dict.fromkeys(_closed(shortened(title, length)) for length in lengths)
+    wordings = [(text, choices) for choices in (tags, [""]) for text in texts]
+    return sorted(wordings, key=lambda wording: "…" in wording[0])
+
+
+def _closed(text: str) -> str:
+    """Show that a list in brackets was cut short."""
+    return text.rstrip("…") + "…)" if text.count("(") > text.count(")") else text
