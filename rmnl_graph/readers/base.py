@@ -1,7 +1,6 @@
 """What every reader shares: its options, its record, its result, and the naming of nodes."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence, Sized
 from dataclasses import dataclass, field
@@ -49,6 +48,8 @@ class NoSuchChoiceError(FileError):
 class Reading:
     """The options for one file, and what has been understood of it so far."""
 
+    format: str | None = None
+    encoding: str | None = None
     source: ColumnChoice | None = None
     target: ColumnChoice | None = None
     weight: ColumnChoice | None = None
@@ -169,19 +170,6 @@ def name_nodes(ids: Sequence[str], labels: Sequence[str], reading: Reading) -> l
             f"as in {shown(names[shared[0]])}"
         )
     return names
-
-
-def note_look_alikes(names: Sequence[str], reading: Reading) -> None:
-    """Point out names that differ only in case, a final point, or the form of a character."""
-    folded = unicodedata.normalize("NFKC", "\0".join(names) + "\0").casefold()
-    forms = folded.replace(".\0", "\0").split("\0")[:-1]
-    extra = len(forms) - len(set(forms))
-    if extra and len(forms) == len(names):
-        commonest = Counter(forms).most_common(1)[0][0]
-        alike = [name for name, form in zip(names, forms, strict=True) if form == commonest]
-        reading.notes.append(
-            f"names that look alike were kept apart ({extra:,} in all), such as {listed(alike[:2])}"
-        )
 
 
 def two_mode_names(rows: Sequence[str], columns: Sequence[str], reading: Reading) -> list[str]:

@@ -1,7 +1,9 @@
 """From a file's list of edges to the network, and to a report of what was understood."""
 
 import math
-from collections.abc import Iterator
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -10,17 +12,8 @@ from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import Scalar
 from rmnl_graph.common.notices import counted
-from rmnl_graph.readers.base import (
-    FileError,
-    Listing,
-    Reading,
-    note_look_alikes,
-    shown,
-    two_mode_names,
-)
+from rmnl_graph.readers.base import FileError, Listing, Reading, listed, shown, two_mode_names
 
-# The words for the first side, and for the second.
-MATRIX_SIDES, END_SIDES = ("rows", "columns"), ("source", "target")
 # In other formats, an undirected edge may be written either way round.
 _ORDERED_ENDS = ("edgelist", "adjlist", "sif")
 
@@ -35,15 +28,6 @@ _FORMAT_NAMES = {
     "cyjs": "Cytoscape JSON",
     "mat": "MATLAB",
 }
-
-
-class _Edges(NamedTuple):
-    """Distinct ordered pairs, sorted."""
-
-    sources: NDArray[np.integer]
-    targets: NDArray[np.integer]
-    weights: NDArray[np.float64] | None
-    counts: NDArray[np.integer]  # of the rows behind each
 
 
 class SettledNetwork(NamedTuple):
@@ -68,10 +52,20 @@ def settle(listing: Listing, reading: Reading) -> SettledNetwork:
     """Make one edge of each pair, and record what was merged."""
     if not listing.names:
         raise FileError("the file holds no nodes")
-    note_look_alikes(listing.names, reading)
-    edges, directed = _settle_edges(listing, reading)
-    facts = reading.facts | ({"notes": "\n".join(reading.notes)} if reading.notes else {})
-    return SettledNetwork(listing.names, listing.attributes, *edges, directed, facts)
+    _note_look_alikes(listing.names, reading)
+    network, rows = _one_edge_a_pair(listing, reading), len(listing.sources)
+    if network.weights is None:
+        reading.facts.pop("weight", None)
+        repeats = (network.counts - network.counts.min(initial=rows)).sum()
+        if reading.weighted and 3 * repeats > rows:
+            reading.notes.append(
+                "many pairs are listed again and again, but each counts once: to weight them by "
+                "their rows, set `weight` to count, or else to no weights"
+            )
+    else:
+        _note_odd_weights(network.weights, reading)
+    notes = {"notes": "\n".join(reading.notes)} if reading.notes else {}
+    return network._replace(facts=reading.facts | notes)
 
 
 def build_graph(network: SettledNetwork) -> nx.Graph:
@@ -88,74 +82,83 @@ def build_graph(network: SettledNetwork) -> nx.Graph:
     return graph
 
 
-def _settle_edges(listing: Listing, reading: Reading) -> tuple[_Edges, bool]:
-    n, rows = len(listing.names), len(listing.sources)
-    weights = listing.weights if reading.weighted else None
-    edges = _merge(_Edges(listing.sources, listing.targets, weights, np.ones(rows, np.int32)), n)
-    some_mirrored, all_mirrored = _mirror_images(edges, n)
+def _one_edge_a_pair(listing: Listing, reading: Reading) -> SettledNetwork:
+    """Merge the repeats, settle the direction, and then merge what has none."""
+    rows, weights = len(listing.sources), listing.weights if reading.weighted else None
+    edges = listing.sources, listing.targets, weights, np.ones(rows, np.int32)
+    network = _merged(SettledNetwork(listing.names, listing.attributes, *edges, True, {}))
+    some_mirrored, all_mirrored = _mirror_images(network)
     mirrors = 0
     if all_mirrored and not (listing.directed and listing.keeps_direction):
         directed, why = False, "every edge is listed both ways"
-        half = edges.sources <= edges.targets
-        mirrors = int(edges.counts[~half].sum())
-        weights = None if edges.weights is None else edges.weights[half]
-        edges = _Edges(edges.sources[half], edges.targets[half], weights, edges.counts[half])
+        half = network.sources <= network.targets
+        mirrors = int(network.counts[~half].sum())
+        network = network._replace(
+            sources=network.sources[half],
+            targets=network.targets[half],
+            weights=None if network.weights is None else network.weights[half],
+            counts=network.counts[half],
+        )
     elif listing.directed is not None:
         directed, why = listing.directed, "as the file gives it"
+        if some_mirrored and not directed:
+            low, high = np.sort([network.sources, network.targets], axis=0)
+            network = _merged(network._replace(sources=low, targets=high))
     elif some_mirrored:
         directed, why = True, "some pairs are listed both ways, but not all of them alike"
     else:
         directed, why = False, "no pair is listed both ways"
-    if some_mirrored and not directed and not mirrors:
-        low, high = np.sort([edges.sources, edges.targets], axis=0)
-        edges = _merge(edges._replace(sources=low, targets=high), n)
     reading.facts.update(
         rows=rows,
         direction=f"{'directed' if directed else 'undirected'}: {why}",
         mirrors_merged=mirrors,
-        repeats_merged=rows - mirrors - len(edges.sources),
-        self_loops=int((edges.sources == edges.targets).sum()),
+        repeats_merged=rows - mirrors - len(network.sources),
+        self_loops=int((network.sources == network.targets).sum()),
     )
-    if edges.weights is None:
-        reading.facts.pop("weight", None)
-        if reading.weighted and 3 * (edges.counts - edges.counts.min(initial=rows)).sum() > rows:
-            reading.notes.append(
-                "many pairs are listed again and again, but each counts once: to weight them by "
-                "their rows, set `weight` to count, or else to no weights"
-            )
-    else:
-        _note_odd_weights(edges.weights, reading)
-    return edges, directed
+    return network._replace(directed=directed)
 
 
-def _merge(edges: _Edges, n: int) -> _Edges:
-    """Make one edge of each ordered pair. Weights add up, a missing one counting as 1."""
-    keys = edges.sources.astype(np.int64) * n + edges.targets
+def _merged(network: SettledNetwork) -> SettledNetwork:
+    """Make one edge of each ordered pair, and sort them. Weights add up, a missing one as 1."""
+    n, weights = len(network.names), None
+    keys = network.sources.astype(np.int64) * n + network.targets
     keys, pair = np.unique(keys, return_inverse=True)
-    counts = np.bincount(pair, edges.counts).astype(np.int32)
-    weights = None
-    if edges.weights is not None and len(keys):
-        missing = np.isnan(edges.weights)
-        weights = np.bincount(pair, np.where(missing, 1.0, edges.weights)).astype(float, copy=False)
+    counts = np.bincount(pair, network.counts).astype(np.int32)
+    if network.weights is not None and len(keys):
+        missing = np.isnan(network.weights)
+        weights = np.bincount(pair, np.where(missing, 1.0, network.weights))
         alone = pair[missing]
         weights[alone[counts[alone] == 1]] = np.nan
-    return _Edges((keys // n).astype(np.int32), (keys % n).astype(np.int32), weights, counts)
+    sources, targets = (keys // n).astype(np.int32), (keys % n).astype(np.int32)
+    return network._replace(sources=sources, targets=targets, weights=weights, counts=counts)
 
 
-def _mirror_images(edges: _Edges, n: int) -> tuple[bool, bool]:
+def _mirror_images(network: SettledNetwork) -> tuple[bool, bool]:
     """Tell whether some pairs are listed both ways, and whether all are, with equal weights."""
-    up, down = edges.sources < edges.targets, edges.sources > edges.targets
-    up_keys = edges.sources[up].astype(np.int64) * n + edges.targets[up]
-    down_keys = edges.targets[down].astype(np.int64) * n + edges.sources[down]
-    order = np.argsort(down_keys)
-    down_keys = down_keys[order]
-    if len(up_keys) == 0 or not np.array_equal(up_keys, down_keys):
-        return len(np.intersect1d(up_keys, down_keys, assume_unique=True)) > 0, False
-    if edges.weights is None:
-        return True, True
-    weights = np.nan_to_num(edges.weights, nan=1.0)
-    # A symmetric matrix that was computed, such as one of correlations, differs by rounding.
-    return True, bool(np.allclose(weights[up], weights[down][order], rtol=1e-9, atol=0))
+    n, sources, targets = len(network.names), network.sources, network.targets
+    up, down = sources < targets, sources > targets
+    up_keys = sources[up].astype(np.int64) * n + targets[up]
+    down_keys = targets[down].astype(np.int64) * n + sources[down]
+    both, _, order = np.intersect1d(up_keys, down_keys, assume_unique=True, return_indices=True)
+    all_mirrored = 0 < len(both) == len(up_keys) == len(down_keys)
+    if all_mirrored and network.weights is not None:
+        weights = np.nan_to_num(network.weights, nan=1.0)
+        # A symmetric matrix that was computed, such as one of correlations, differs by rounding.
+        all_mirrored = np.allclose(weights[up], weights[down][order], rtol=1e-9, atol=0)
+    return len(both) > 0, all_mirrored
+
+
+def _note_look_alikes(names: Sequence[str], reading: Reading) -> None:
+    """Point out names that differ only in case, a final point, or the form of a character."""
+    folded = unicodedata.normalize("NFKC", "\0".join(names) + "\0").casefold()
+    forms = folded.replace(".\0", "\0").split("\0")[:-1]
+    extra = len(forms) - len(set(forms))
+    if extra and len(forms) == len(names):
+        commonest = Counter(forms).most_common(1)[0][0]
+        alike = [name for name, form in zip(names, forms, strict=True) if form == commonest]
+        reading.notes.append(
+            f"names that look alike were kept apart ({extra:,} in all), such as {listed(alike[:2])}"
+        )
 
 
 def _note_odd_weights(weights: NDArray[np.float64], reading: Reading) -> None:
@@ -184,13 +187,6 @@ def separate_modes(listing: Listing, reading: Reading) -> None:
     right, listing.targets = np.unique(listing.targets, return_inverse=True)
     rows, columns = ([listing.names[i] for i in side] for side in (left, right))
     listing.set_two_modes(two_mode_names(rows, columns, reading), len(left))
-
-
-def choose_mode(reading: Reading) -> None:
-    """Note which side the caller chose, if a word says so. A column's name is found later."""
-    for words in (MATRIX_SIDES, END_SIDES):
-        if reading.side in words:
-            reading.mode = words.index(reading.side)
 
 
 def mark_side(listing: Listing, reading: Reading) -> None:

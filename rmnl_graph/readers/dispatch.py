@@ -1,11 +1,9 @@
 """The entry point: one function for every format."""
 
-import io
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import IO, Any, Literal
+from collections.abc import Callable
+from typing import IO, Any, Literal, TypeVar
 from urllib.parse import urlsplit
 
 import networkx as nx
@@ -18,14 +16,7 @@ from rmnl_graph.readers.base import (
     Reading,
     check_line_widths,
 )
-from rmnl_graph.readers.build import (
-    MATRIX_SIDES,
-    SettledNetwork,
-    build_graph,
-    choose_mode,
-    mark_side,
-    settle,
-)
+from rmnl_graph.readers.build import SettledNetwork, build_graph, mark_side, settle
 from rmnl_graph.readers.detect import detect_format
 from rmnl_graph.readers.formats.json_graphs import read_json
 from rmnl_graph.readers.formats.neighbor_lists import read_adjacency, read_lgl, read_metis, read_sif
@@ -42,6 +33,9 @@ from rmnl_graph.readers.unpack import decode, unpack
 
 HDF5 = b"\x89HDF\r\n"
 _Input = str | os.PathLike[str] | IO[bytes]
+_Result = TypeVar("_Result")
+# The words for the first side, and for the second. A column's name is looked up later.
+_MODES = {"rows": 0, "columns": 1, "source": 0, "target": 1}
 # Each reader, with the options that mean something to it.
 _READERS = {
     "sif": (read_sif, {"delimiter"}),
@@ -142,39 +136,12 @@ def read_network(
 
 def read_arrays(path: _Input, **options: Any) -> SettledNetwork:
     """Read as `read_network` does, but build no graph."""
-    with _naming(path):
-        return settle(*_listed(path, options))
+    return _read(path, options, settle)
 
 
 def read_series(path: _Input, **options: Any) -> dict[str, SettledNetwork]:
     """Do as `read_arrays` for each value in the column `over` of an edge list."""
-    with _naming(path):
-        return split_steps(*_listed(path, options))
-
-
-@contextmanager
-def _naming(path: _Input) -> Iterator[None]:
-    try:
-        yield
-    except FileError as error:
-        error.file = _name_of(path)
-        raise error.with_traceback(None) from None  # The fault is the file's, not of that code.
-
-
-def _listed(path: _Input, options: dict[str, Any]) -> tuple[Listing, Reading]:
-    format_, encoding = _checked_format(options.pop("format", None)), options.pop("encoding", None)
-    reading, name = start_reading(options), _name_of(path)
-    if reading.weight != "count":
-        return _read(path, name, format_, encoding, reading), reading
-    data = _read_bytes(path)
-    try:
-        return _read(io.BytesIO(data), name, format_, encoding, reading), reading
-    except NoSuchChoiceError:  # a fault in another option comes back
-        reading = start_reading(options | {"weight": False})
-    listing = _read(io.BytesIO(data), name, format_, encoding, reading)
-    listing.weights, reading.weighted = np.ones(len(listing.sources)), True
-    reading.facts["weight"] = "count"
-    return listing, reading
+    return _read(path, options, split_steps)
 
 
 def start_reading(options: dict[str, Any]) -> Reading:
@@ -182,31 +149,61 @@ def start_reading(options: dict[str, Any]) -> Reading:
     if options.get("weight") is False:
         options = options | {"weight": None, "weighted": False}
     reading = Reading(**options)
-    reading.delimiter = _checked_delimiter(reading.delimiter)
+    if (given := reading.format) is not None:
+        reading.format = str(given).lower().lstrip(".")
+        if reading.format not in FORMATS:
+            raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {given!r}")
+    if (given := reading.delimiter) is not None:
+        # A tab is hard to type in a shell.
+        reading.delimiter = mark = {**DELIMITERS, r"\t": "\t"}.get(given, given)
+        if not isinstance(mark, str) or len(mark) != 1 or mark in '"\r\n\0':
+            names = ", ".join(DELIMITERS)
+            raise ValueError(f"delimiter must be one character or one of {names}, not {given!r}")
     _check_types(reading)
-    choose_mode(reading)
+    reading.mode = _MODES.get(reading.side or "")
     return reading
 
 
-def _read(path: _Input, name: str, format_: str | None, encoding: Any, reading: Reading) -> Listing:
-    listing = _read_any_format(path, name, format_, encoding, reading)
-    if reading.side is not None:
-        mark_side(listing, reading)
-    return listing
+def _read(
+    path: _Input, options: dict[str, Any], finish: Callable[[Listing, Reading], _Result]
+) -> _Result:
+    reading, name = start_reading(options), _name_of(path)
+    try:
+        if reading.weight == "count":
+            listing, reading = _read_counts(_read_bytes(path), name, options)
+        else:
+            listing = _read_any_format(_read_bytes(path), name, reading)
+        if reading.side is not None:
+            mark_side(listing, reading)
+        return finish(listing, reading)
+    except FileError as error:
+        error.file = name
+        raise error.with_traceback(None) from None  # The fault is the file's, not of that code.
 
 
-def _read_any_format(
-    path: _Input, name: str, format_: str | None, encoding: Any, reading: Reading
-) -> Listing:
+def _read_counts(data: bytes, name: str, options: dict[str, Any]) -> tuple[Listing, Reading]:
+    """Take the file's own "count" for the weights, or else give each row a weight of 1."""
+    try:
+        return _read_any_format(data, name, reading := start_reading(options)), reading
+    except NoSuchChoiceError:  # a fault in another option comes back
+        reading = start_reading(options | {"weight": False})
+    listing = _read_any_format(data, name, reading)
+    listing.weights, reading.weighted = np.ones(len(listing.sources)), True
+    reading.facts["weight"] = "count"
+    return listing, reading
+
+
+def _read_any_format(data: bytes, name: str, reading: Reading) -> Listing:
     reading.facts.update(file=os.path.basename(name), skipped_lines=0)
-    data, name = unpack(_read_bytes(path), name, reading)
+    data, name = unpack(data, name, reading)
+    format_ = reading.format
     if data.startswith(HDF5):
         raise FileError(
             "this is an HDF5 file: if it holds an AnnData, give its path to the command, or call "
             "hierarchy(anndata.read_h5ad(path))"
         )
     if data.startswith(PARQUET_MARK) and b"\0" in data[-4096:] and format_ not in _READERS:
-        listing = _read_table(open_parquet(data, reading), name, format_, reading)
+        listing = _read_table(open_parquet(data, reading), name, reading)
         reading.facts["compression"] = "Parquet"
         return listing
     if data.startswith(b"MATLAB ") and b"\0" in data[:132]:
@@ -220,14 +217,14 @@ def _read_any_format(
     if data.startswith(b"PK\x03\x04"):
         if format_ in _READERS:
             raise FileError(f"this is an Excel workbook, but `format` is {format_!r}")
-        return _read_table(open_sheet(data, reading), name, format_, reading)
+        return _read_table(open_sheet(data, reading), name, reading)
     if format_ == "excel" or reading.sheet is not None:
         raise FileError("this is not an Excel workbook (.xlsx), as `format` or `sheet` says")
-    text = decode(data, encoding, reading)
+    text = decode(data, reading.encoding, reading)
     del data
     format_ = format_ or detect_format(text, name, reading)
     if format_ not in _READERS:
-        return _read_table(open_text(text, reading), name, format_, reading)
+        return _read_table(open_text(text, reading), name, reading)
     read, options = _READERS[format_]
     _set_format(format_, options, reading)
     if read not in _FREE_FORM:
@@ -242,9 +239,10 @@ def _set_format(format_: str, options: set[str], reading: Reading) -> None:
     reading.facts["format"] = format_
 
 
-def _read_table(table: Table, name: str, format_: str | None, reading: Reading) -> Listing:
+def _read_table(table: Table, name: str, reading: Reading) -> Listing:
+    format_ = reading.format
     if reading.side is not None and format_ in (None, "excel") and not name.endswith(".adjlist"):
-        is_matrix = reading.side in MATRIX_SIDES and not reading.names_columns
+        is_matrix = reading.side in ("rows", "columns") and not reading.names_columns
         format_ = "matrix" if is_matrix else "edgelist"
     if format_ in ("matrix", "adjlist"):
         _set_format(format_, {"delimiter", "header", "sheet"}, reading)
@@ -290,27 +288,6 @@ def _read_bytes(path: _Input) -> bytes:
     if not isinstance(path.read(0), bytes):
         raise TypeError("the stream must be binary: open the file with 'rb'")
     return path.read()
-
-
-def _checked_format(format_: str | None) -> str | None:
-    if format_ is None:
-        return None
-    name = str(format_).lower().lstrip(".")
-    if name not in FORMATS:
-        raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format_!r}")
-    return name
-
-
-def _checked_delimiter(delimiter: str | None) -> str | None:
-    if delimiter is None:
-        return None
-    # A tab is hard to type in a shell.
-    delimiter = {**DELIMITERS, r"\t": "\t"}.get(delimiter, delimiter)
-    if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n\0':
-        raise ValueError(
-            f"delimiter must be one character or one of {', '.join(DELIMITERS)}, not {delimiter!r}"
-        )
-    return delimiter
 
 
 def _check_types(reading: Reading) -> None:
