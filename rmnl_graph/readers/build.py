@@ -126,7 +126,7 @@ def _merged(network: SettledNetwork) -> SettledNetwork:
     counts = np.bincount(pair, network.counts).astype(np.int32)
     if network.weights is not None and len(keys):
         missing = np.isnan(network.weights)
-        weights = np.bincount(pair, np.where(missing, 1.0, network.weights))
+        weights = np.bincount(pair, np.where(missing, 1.0, network.weights)).astype(float)
         alone = pair[missing]
         weights[alone[counts[alone] == 1]] = np.nan
     sources, targets = (keys // n).astype(np.int32), (keys % n).astype(np.int32)

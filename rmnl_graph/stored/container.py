@@ -10,7 +10,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, BinaryIO, NamedTuple, cast
 
 import numpy as np
@@ -22,7 +22,7 @@ from rmnl_graph.inputs.options import check_integer
 
 # Packed data may grow to so many bytes, or to so many times its size if that is more.
 FREE_BYTES, LARGEST_RATIO = 2**28, 100
-# All that zipfile, json and NumPy raise on bytes that are not what they should be.
+# All that zipfile, gzip, json and NumPy raise on bytes that are not what they should be.
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError),
     *(ValueError, TypeError, LookupError, AttributeError),
@@ -108,42 +108,52 @@ def add_members(archive: zipfile.ZipFile, members: Mapping[str, Any], folder: st
 
 
 @contextmanager
+def open_stored(source: PathLike | BinaryIO, verdict: str) -> Iterator[BinaryIO]:
+    """Give a path or an open file as a stream. What goes wrong in the block counts as damage.
+
+    The error for that starts with the file's name and the `verdict`.
+    """
+    if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
+        raise TypeError(f"path must be a path or an open file, not {type(source).__name__}")
+    with (
+        open(source, "rb") if isinstance(source, str | os.PathLike) else nullcontext(source) as file
+    ):
+        name = getattr(file, "name", "the input")
+        try:
+            yield file
+        except RefusalError as error:
+            raise ValueError(f"{name} {error}") from None
+        except _DAMAGE as error:
+            cause = f"it has no {error}" if isinstance(error, KeyError) else error
+            raise ValueError(f"{name} {verdict}: {cause}") from None
+
+
+@contextmanager
 def open_archive(
     source: PathLike | BinaryIO, kind: FileKind
 ) -> Iterator[tuple[zipfile.ZipFile, Any]]:
-    """Give a file and its header. What goes wrong in the block counts as damage to the file."""
-    if isinstance(source, str | os.PathLike):
-        with open(source, "rb") as stream, open_archive(stream, kind) as opened:
-            yield opened
-        return
-    if not hasattr(source, "read"):
-        raise TypeError(f"path must be a path or an open file, not {type(source).__name__}")
-    name = getattr(source, "name", "the input")
-    try:
-        if b"<graphml" in source.read(256) and not zipfile.is_zipfile(source):
+    """Give a file and its header, in the manner of `open_stored`."""
+    with open_stored(source, f"is damaged or not {kind.noun}") as file:
+        if b"<graphml" in file.read(256) and not zipfile.is_zipfile(file):
             raise RefusalError(f"is GraphML, and not {kind.noun}: open it with read_graphml")
-        size = source.seek(0, os.SEEK_END)
-        with zipfile.ZipFile(source) as archive:
+        size = file.seek(0, os.SEEK_END)
+        with zipfile.ZipFile(file) as archive:
             _check_unpacked_size(sum(member.file_size for member in archive.infolist()), size)
             for other in _KINDS:
                 if other != kind and other.header in archive.namelist():
-                    raise RefusalError(
-                        f"is {other.noun}, and not {kind.noun}: open it with {other.loader}"
-                    )
+                    advice = f"open it with {other.loader}"
+                    raise RefusalError(f"is {other.noun}, and not {kind.noun}: {advice}")
             header = json.loads(read_member(archive, kind.header))
             if header["format"] != kind.format:
                 raise ValueError(f"its format is {header['format']!r:.80}")
             check_version(header["version"], kind.version)
             yield archive, header
-    except RefusalError as error:
-        raise ValueError(f"{name} {error}") from None
-    except _DAMAGE as error:
-        cause = f"it lacks something: {error}" if isinstance(error, KeyError) else error
-        raise ValueError(f"{name} is damaged or not {kind.noun}: {cause}") from None
 
 
 def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
     """Read a member whole, which tests its checksum, and never past the size that it declares."""
+    if name not in archive.namelist():
+        raise KeyError(name)
     member = archive.getinfo(name)
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         # zipfile unpacks the other methods without a bound.

@@ -11,20 +11,14 @@ import numpy as np
 from rmnl_graph.common.arrays import Scalar
 from rmnl_graph.exports.tables import distinct_names
 from rmnl_graph.stored.container import encode_nodes
-from rmnl_graph.stored.graphml_document import (
-    FORMAT_VERSION,
-    NO_LEAVES,
-    encode_ended,
-    encode_members,
-    escape,
-    in_pieces,
-    members_heading,
-)
+from rmnl_graph.stored.graphml_document import FORMAT_VERSION, NO_LEAVES, escape, members_heading
 from rmnl_graph.tree.columns import Column, View, is_long, make_view
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import titles_of
 from rmnl_graph.viz.layout import radial_tree
 
+# libxml2, and so lxml, refuses a text of more than ten million bytes.
+_LONGEST_TEXT = 9_000_000
 # Gephi scales a drawing so that no node is larger than this, but leaves the edges' widths alone.
 _GEPHI_LARGEST_NODE = 100
 # Gephi draws with these too. Tables keep them as they are, so only the file renames them.
@@ -92,10 +86,19 @@ def _about(tree: CommunityTree, view: str) -> dict[str, Scalar]:
     if tree.remainders is not None:
         leaves = np.flatnonzero(tree.remainders >= 0)
         pairs = np.column_stack((leaves, tree.remainders[leaves]))
-        about |= in_pieces("rmnl_remainders", json.dumps(pairs.tolist()))
+        about |= _in_pieces("rmnl_remainders", json.dumps(pairs.tolist()))
     if tree.changes is not None:
-        about |= in_pieces("rmnl_ended", encode_ended(tree.ended))
+        # Titles and members are left out, since they name nodes.
+        ended = [[gone.number, "", False, gone.size, []] for gone in tree.ended]
+        about |= _in_pieces("rmnl_ended", json.dumps(ended))
     return about
+
+
+def _in_pieces(name: str, text: str) -> dict[str, str]:
+    """Cut a long text into attributes called name_0, name_1, ..."""
+    step = _LONGEST_TEXT // 7
+    starts = range(0, len(text), step)
+    return {f"{name}_{at}": text[start : start + step] for at, start in enumerate(starts)}
 
 
 def _write_communities(tree: CommunityTree, stream: TextIO) -> None:
@@ -115,12 +118,31 @@ def _write_communities(tree: CommunityTree, stream: TextIO) -> None:
         ended=(),
     )
     # The root's members once more, with their types.
-    nodes = in_pieces("rmnl_nodes", f"[{', '.join(encode_nodes(tree.nodes))}]")
+    nodes = _in_pieces("rmnl_nodes", f"[{', '.join(encode_nodes(tree.nodes))}]")
     view, names = make_view(tree, full=False, leaves=False), distinct_names(tree.nodes)
     members = (sorted(tree.full.leaves(node).tolist()) for node in view.tree_nodes.tolist())
-    lists = zip_longest(*(encode_members([names[leaf] for leaf in leaves]) for leaves in members))
+    lists = zip_longest(*(_member_texts([names[leaf] for leaf in leaves]) for leaves in members))
     stored = {members_heading(place): texts for place, texts in enumerate(lists)}
     _write_view(tree, view, _about(tree, NO_LEAVES) | nodes, stored, stream)
+
+
+def _member_texts(names: Sequence[str]) -> list[str]:
+    """Join names by spaces, as HiDeF does, into as few texts as a parser takes.
+
+    A name with a space or a quote is quoted as in CSV.
+    """
+    texts: list[list[str]] = [[]]
+    size = 0
+    for name in names:
+        is_plain = name.split() == [name] and '"' not in name
+        word = name if is_plain else '"' + name.replace('"', '""') + '"'
+        # An escaped character takes seven bytes.
+        length = 1 + (len(word.encode()) if word.isprintable() else 7 * len(word))
+        if (size := size + length) > _LONGEST_TEXT and texts[-1]:
+            texts.append([])
+            size = length
+        texts[-1].append(word)
+    return list(map(" ".join, texts))
 
 
 def _write_view(
