@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 import networkx as nx
 import numpy as np
@@ -15,7 +14,7 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import IntArray, Node, sum_by
 from rmnl_graph.common.notices import require
 from rmnl_graph.communities.levels import MOST_LEVELS
-from rmnl_graph.exports.tables import distinct_names, name_columns, number_columns
+from rmnl_graph.exports.tables import FlatGraph, distinct_names, name_columns, number_columns
 from rmnl_graph.inputs.attributes import attribute_holders, node_attributes
 from rmnl_graph.inputs.cells import rows_of_cells
 from rmnl_graph.inputs.graphs import igraph_nodes
@@ -40,18 +39,11 @@ _IDENTIFIERS = ("", "id", "suid")
 IN_NONE = "none"
 
 
-class AnnotatedNetwork(NamedTuple):
-    """A graph as columns. Node i is leaf i, and the other side of two-mode data comes last."""
+def annotated_network(tree: CommunityTree, graph: nx.Graph | ig.Graph) -> FlatGraph:
+    """Tabulate the tree's part of a graph, with its scalar attributes and the levels.
 
-    node_count: int
-    node_columns: Mapping[str, Column]
-    edges: Sequence[tuple[int, int]]
-    edge_columns: Mapping[str, Column]
-    directed: bool
-
-
-def annotated_network(tree: CommunityTree, graph: nx.Graph | ig.Graph) -> AnnotatedNetwork:
-    """Tabulate the tree's part of a graph, with its scalar attributes and the levels."""
+    Node i is leaf i, and the other side of two-mode data comes last.
+    """
     if not is_graph(graph):
         raise TypeError(f"G must be a NetworkX or an igraph graph, not {type(graph).__name__}")
     rows = node_attributes(graph, tree.nodes)
@@ -66,8 +58,9 @@ def annotated_network(tree: CommunityTree, graph: nx.Graph | ig.Graph) -> Annota
     named = {name: column for name, column in name_columns(tree).items() if any(column)}
     for name, column in (number_columns(tree) | named).items():
         own[f"rmnl_{name}"] = [*column, *[None] * len(others)]
-    return AnnotatedNetwork(
-        len(number),
+    return FlatGraph(
+        {},
+        range(len(number)),
         _with_attributes(own, rows, "node_"),
         [(number[tail], number[head]) for tail, head, _ in edges],
         _with_attributes({}, [data for _, _, data in edges], "edge_"),
@@ -75,13 +68,12 @@ def annotated_network(tree: CommunityTree, graph: nx.Graph | ig.Graph) -> Annota
     )
 
 
-def write_annotated(network: AnnotatedNetwork, stream: TextIO) -> None:
+def write_annotated(network: FlatGraph, stream: TextIO) -> None:
     """Write the network as GraphML."""
-    count, node_columns, edges, edge_columns, directed = network
     # Cytoscape joins tables on this column, and would leave the ids in it.
-    if "shared name" not in map(str.lower, node_columns):
-        node_columns = {**node_columns, "shared name": node_columns["name"]}
-    write_graph(stream, {}, range(count), node_columns, edges, edge_columns, directed=directed)
+    if "shared name" not in map(str.lower, columns := network.node_columns):
+        network = network._replace(node_columns={**columns, "shared name": columns["name"]})
+    write_graph(network, stream)
 
 
 def _edges_of_leaves(
@@ -101,27 +93,23 @@ def _edges_of_leaves(
 def _with_attributes(
     own: Mapping[str, Column], rows: Sequence[Mapping[Any, Any]], prefix: str
 ) -> dict[str, Column]:
-    """Add the user's columns, under their own names wherever those are free in any letter case."""
-    columns = dict(own)
-    taken = {*_IDENTIFIERS, *own}
-    for heading, values in _scalar_attributes(rows):
-        if _EARLIER_RESULT.fullmatch(heading) or own.get(heading) == values:
+    """Add the user's columns, under their own names wherever those are free in any letter case.
+
+    So `x` stays `x`: here it is meant for drawing.
+    """
+    columns, taken = dict(own), {*_IDENTIFIERS, *own}
+    for name in dict.fromkeys(name for row in rows for name in row):
+        try:
+            [values] = scalar_columns(rows, [name]).values()
+        except ValueError:  # It holds no scalar.
+            continue
+        if _EARLIER_RESULT.fullmatch(heading := str(name)) or own.get(heading) == values:
             continue
         while heading.lower() in taken:
             heading = prefix + heading
         taken.add(heading.lower())
         columns[heading] = values
     return columns
-
-
-def _scalar_attributes(rows: Sequence[Mapping[Any, Any]]) -> list[tuple[str, Column]]:
-    """Return the attributes that hold scalars. `x` stays `x`: here it is meant for drawing."""
-    found: list[tuple[str, Column]] = []
-    for name in dict.fromkeys(name for row in rows for name in row):
-        with suppress(ValueError):  # It holds no scalar.
-            [values] = scalar_columns(rows, [name]).values()
-            found.append((str(name), values))
-    return found
 
 
 def annotate(tree: CommunityTree, graph: Any, prefix: str) -> None:
@@ -137,8 +125,12 @@ def annotate(tree: CommunityTree, graph: Any, prefix: str) -> None:
     for name, column in columns.items():
         for holder, value in zip(holders, column, strict=True):
             holder[prefix + name] = value
-    unused = range(len(tree.levels), MOST_LEVELS)
-    _remove(graph, holders, {f"{prefix}level_{number}" for number in unused})
+    for unused in (f"{prefix}level_{number}" for number in range(len(tree.levels), MOST_LEVELS)):
+        if not is_igraph(graph):
+            for holder in holders:
+                holder.pop(unused, None)
+        elif unused in graph.vs.attributes():
+            del graph.vs[unused]
 
 
 def _annotate_cells(tree: CommunityTree, adata: Any, prefix: str) -> None:
@@ -186,13 +178,3 @@ def _closest(adata: Any, codes: IntArray, cell: int, count: int) -> int:
             if fit > best_fit:
                 closest, best_fit = int(ties.argmax()), fit
     return closest
-
-
-def _remove(graph: Any, holders: Sequence[Any], names: set[str]) -> None:
-    if is_igraph(graph):
-        for name in names.intersection(graph.vs.attributes()):
-            del graph.vs[name]
-        return
-    for holder in holders:
-        for name in names:
-            holder.pop(name, None)

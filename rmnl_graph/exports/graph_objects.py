@@ -43,16 +43,13 @@ def to_igraph(tree: CommunityTree, *, full: bool) -> ig.Graph:
     """Return a digraph whose vertices are the tree nodes in rising order, so the leaves first."""
     view = make_view(tree, full=full)
     rows = view.tree_nodes.argsort()
-    vertex_of_row = rows.argsort()
-    edges = zip(
-        vertex_of_row[view.parent_rows[1:]].tolist(), vertex_of_row[1:].tolist(), strict=True
-    )
+    edges = np.searchsorted(view.tree_nodes[rows], view.edges()).tolist()
     attributes = {
         name: [column[row] for row in rows.tolist()] for name, column in view.columns.items()
     }
     import igraph as ig
 
-    return ig.Graph(len(rows), list(edges), directed=True, vertex_attrs=attributes)
+    return ig.Graph(len(rows), edges, directed=True, vertex_attrs=attributes)
 
 
 def to_vertex_dendrogram(
@@ -64,8 +61,16 @@ def to_vertex_dendrogram(
     canonical = over_vertices.renamed(np.argsort(network.order))
     import igraph as ig
 
+    if not is_igraph(graph):
+        graph = ig.Graph(
+            len(network.nodes),
+            network.order[np.column_stack((network.tails, network.heads))].tolist(),
+            directed=isinstance(graph, nx.DiGraph),
+            vertex_attrs={"name": distinct_names(network.nodes)},
+            edge_attrs={"weight": network.weights.tolist()},
+        )
     return ig.VertexDendrogram(
-        graph if is_igraph(graph) else _to_igraph(network, graph),
+        graph,
         over_vertices.children.tolist(),
         optimal_count=_best_count(canonical, network.with_edges(network.weights > 0).summed()),
         modularity_params={"weights": network.weights.tolist()},
@@ -82,18 +87,6 @@ def _vertex_of_leaves(tree: CommunityTree, network: Network) -> IntArray:
             f"the graph has {len(vertex_of):,} nodes, but the hierarchy has {len(tree.nodes):,}"
         )
     return np.array([vertex_of[node] for node in tree.nodes])
-
-
-def _to_igraph(network: Network, graph: Any) -> ig.Graph:
-    import igraph as ig
-
-    return ig.Graph(
-        len(network.nodes),
-        network.order[np.column_stack((network.tails, network.heads))].tolist(),
-        directed=isinstance(graph, nx.DiGraph),
-        vertex_attrs={"name": distinct_names(network.nodes)},
-        edge_attrs={"weight": network.weights.tolist()},
-    )
 
 
 def _best_count(tree: Dendrogram, adjacency: sp.csr_array) -> int:

@@ -15,21 +15,12 @@ from typing import Any, TextIO
 import numpy as np
 
 from rmnl_graph.common.files import PathLike, atomic_text, network_path
-from rmnl_graph.exports.annotated import AnnotatedNetwork
-from rmnl_graph.exports.tables import community_columns, distinct_names, key_member_lists
-from rmnl_graph.tree.columns import is_long
+from rmnl_graph.exports.tables import FlatGraph, community_columns, distinct_names, type_name
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.viz.colors import tinted
 from rmnl_graph.viz.layout import LABEL_WIDTH, RadialTree, font_sizes, radial_tree
 
 _Columns = Mapping[str, Sequence[Any]]
-_TYPES = {bool: "boolean", int: "integer", float: "double", str: "string"}
-_MEMBER_TYPES = {
-    "HCX::members": "list_of_long",
-    "HCX::memberNames": "list_of_string",
-    "members": "list_of_string",
-    "key_members": "list_of_string",
-}
 # A fill has this much of its community's color, so that black text can be read on it.
 FILL_TINT = 0.4
 # Without a style, Cytoscape would label the communities by their names.
@@ -73,7 +64,7 @@ def _checked_uuid(text: str) -> str:
 
 
 def write_files(
-    tree: CommunityTree, path: PathLike, network: AnnotatedNetwork | None, ndex_uuid: str | None
+    tree: CommunityTree, path: PathLike, network: FlatGraph | None, ndex_uuid: str | None
 ) -> None:
     """Write the hierarchy and any network beside it. No file is replaced until both are written."""
     beside = network_path(path)
@@ -83,8 +74,7 @@ def write_files(
         stream.flush()
         if network is not None:
             stream = files.enter_context(atomic_text(beside))
-            count, nodes, edges, edge_columns, _ = network
-            _write_cx2(stream, {"name": beside.stem}, [{}] * count, nodes, edges, edge_columns)
+            _write_cx2(network._replace(about={"name": beside.stem}), stream)
 
 
 def _write_hierarchy(
@@ -96,13 +86,14 @@ def _write_hierarchy(
     row_of = {name: row for row, name in enumerate(columns["name"])}
     parents = columns.pop("parent")
     edges = [(row_of[parent], row) for row, parent in enumerate(parents) if row]
-    members = [tree.full.leaves(node).tolist() for node in tree.communities.tolist()]
+    nodes = tree.communities.tolist()
+    members = [tree.full.leaves(node).tolist() for node in nodes]
     # Cytoscape Web looks up the members' names only if the first id is not 0.
     members = [leaves[1:] + leaves[:1] if leaves[0] == 0 else leaves for leaves in members]
     names = distinct_names(tree.nodes)
-    columns["key_members"] = key_member_lists(tree, names)
+    columns["key_members"] = [[names[leaf] for leaf in tree.key_leaves(node)] for node in nodes]
     if not members:  # A single node is no community, but HCX needs a root.
-        columns, members = {"name": ["C0"], "n_members": [1], "title": names}, [[0]]
+        columns, nodes, members = {"name": ["C0"], "n_members": [1], "title": names}, [0], [[0]]
     member_names = [[names[leaf] for leaf in leaves] for leaves in members]
     if ndex_uuid is None:
         columns["members"] = member_names
@@ -111,11 +102,9 @@ def _write_hierarchy(
         about["HCX::interactionNetworkUUID"] = _checked_uuid(ndex_uuid)
         columns["HCX::isRoot"] = [row == 0 for row in range(len(members))]
         columns |= {"HCX::memberNames": member_names, "HCX::members": members}
-    nodes = tree.communities if tree.full.root else np.array([0])
-    drawing = radial_tree(tree, nodes, np.array([-1, *(parent for parent, _ in edges)]))
-    places = [{"x": x, "y": y} for x, y in zip(drawing.nodes["x"], drawing.nodes["y"], strict=True)]
+    drawing = radial_tree(tree, np.array(nodes), np.array([-1, *(parent for parent, _ in edges)]))
     columns |= _look(drawing, columns["title"])
-    _write_cx2(stream, about, places, columns, edges, drawing.edges, _STYLE)
+    _write_cx2(FlatGraph(about, range(len(nodes)), columns, edges, drawing.edges), stream, drawing)
 
 
 def _look(drawing: RadialTree, titles: Sequence[str]) -> dict[str, Sequence[Any]]:
@@ -131,29 +120,25 @@ def _look(drawing: RadialTree, titles: Sequence[str]) -> dict[str, Sequence[Any]
     }
 
 
-def _write_cx2(
-    stream: TextIO,
-    about: Mapping[str, Any],
-    places: Sequence[Mapping[str, Any]],
-    node_columns: _Columns,
-    edges: Sequence[tuple[int, int]],
-    edge_columns: _Columns,
-    style: Mapping[str, Any] | None = None,
-) -> None:
+def _write_cx2(graph: FlatGraph, stream: TextIO, drawing: RadialTree | None = None) -> None:
     """Write any graph, one element on each line, in the order that CX2 prescribes."""
     declarations = {
-        "networkAttributes": _declare({name: [value] for name, value in about.items()}),
-        "nodes": _declare(node_columns),
-        "edges": _declare(edge_columns),
+        "networkAttributes": _declare({name: [value] for name, value in graph.about.items()}),
+        "nodes": _declare(graph.node_columns),
+        "edges": _declare(graph.edge_columns),
     }
+    places = (
+        {axis: drawing.nodes[axis][i] for axis in "xy"} if drawing else {} for i in graph.nodes
+    )
+    ends = ({"s": source, "t": target} for source, target in graph.edges)
     aspects: dict[str, tuple[int, Iterable[Any]]] = {
         "attributeDeclarations": (1, [declarations]),
-        "networkAttributes": (1, [about]),
-        "nodes": (len(places), _elements(places, node_columns)),
-        "edges": (len(edges), _elements(({"s": s, "t": t} for s, t in edges), edge_columns)),
+        "networkAttributes": (1, [graph.about]),
+        "nodes": (len(graph.nodes), _elements(places, graph.node_columns)),
+        "edges": (len(graph.edges), _elements(ends, graph.edge_columns)),
     }
-    if style is not None:
-        aspects["visualProperties"] = (1, [style])
+    if drawing:
+        aspects["visualProperties"] = (1, [_STYLE])
     counts = [{"name": name, "elementCount": count} for name, (count, _) in aspects.items()]
     stream.write('[{"CXVersion": "2.0", "hasFragments": false},\n')
     stream.write(json.dumps({"metaData": counts}) + ",\n")
@@ -166,13 +151,8 @@ def _write_cx2(
 
 
 def _declare(columns: _Columns) -> dict[str, dict[str, str]]:
-    declarations = {}
-    for name, column in columns.items():
-        if (sample := next((value for value in column if value is not None), None)) is None:
-            continue
-        kind = _MEMBER_TYPES[name] if isinstance(sample, list) else _TYPES[type(sample)]
-        declarations[name] = {"d": "long" if is_long(column) else kind}
-    return declarations
+    kinds = {name: kind for name, column in columns.items() if (kind := type_name(column))}
+    return {name: {"d": "integer" if kind == "int" else kind} for name, kind in kinds.items()}
 
 
 def _elements(bases: Iterable[Mapping[str, Any]], columns: _Columns) -> Iterator[dict[str, Any]]:

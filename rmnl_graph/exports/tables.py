@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
 
 import numpy as np
 
-from rmnl_graph.common.arrays import Node
+from rmnl_graph.common.arrays import Node, Scalar
 from rmnl_graph.common.delimited import one_line
 from rmnl_graph.common.notices import joined, require
-from rmnl_graph.tree.columns import Column, free_heading, known, statuses
+from rmnl_graph.tree.columns import Column, free_heading, is_long, known, statuses
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import (
     community_names,
@@ -23,7 +23,26 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+_TYPE_NAMES = {bool: "boolean", int: "int", float: "double", str: "string", type(None): None}
 _NULLABLE_TYPES = {bool: "boolean", int: "Int64"}
+
+
+class FlatGraph(NamedTuple):
+    """A graph for GraphML or CX2. Its data are columns, each of one type, with None for a gap."""
+
+    about: Mapping[str, Scalar]
+    nodes: Sequence[int]
+    node_columns: Mapping[str, Sequence[Any]]
+    edges: Sequence[tuple[int, int]]
+    edge_columns: Mapping[str, Sequence[Any]]
+    directed: bool = True
+
+
+def type_name(column: Sequence[Any]) -> str | None:
+    """Name the type of a column as GraphML does, or of lists as CX2 does, unless it is empty."""
+    if isinstance(first := _first_value(column), list):
+        return "list_of_long" if isinstance(first[0], int) else "list_of_string"
+    return "long" if is_long(column) else _TYPE_NAMES[type(first)]
 
 
 def node_columns(tree: CommunityTree) -> dict[str, Column]:
@@ -149,9 +168,11 @@ def plain_frame(columns: Mapping[str, Sequence[Any]]) -> "pd.DataFrame":
 
 def _type_of(values: Column) -> str | None:
     """Keep whole numbers and booleans what they are in a column with gaps."""
-    if None not in values:
-        return None
-    return _NULLABLE_TYPES.get(next((type(v) for v in values if v is not None), str))
+    return _NULLABLE_TYPES.get(type(_first_value(values))) if None in values else None
+
+
+def _first_value(column: Sequence[Any]) -> Any:
+    return next((value for value in column if value is not None), None)
 
 
 def write_gmt(tree: CommunityTree, stream: TextIO, level: int | None) -> None:

@@ -1,18 +1,18 @@
 """Writing GraphML: any flat graph, and a tree with what restores it, but not its network."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 from typing import TextIO
 
 import numpy as np
 
-from rmnl_graph.common.arrays import Scalar
-from rmnl_graph.exports.tables import distinct_names
+from rmnl_graph.common.arrays import Node, Scalar
+from rmnl_graph.exports.tables import FlatGraph, distinct_names, type_name
 from rmnl_graph.stored.container import encode_nodes
 from rmnl_graph.stored.graphml_document import FORMAT_VERSION, NO_LEAVES, escape, members_heading
-from rmnl_graph.tree.columns import Column, View, is_long, make_view
+from rmnl_graph.tree.columns import Column, make_view
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import titles_of
 from rmnl_graph.viz.layout import radial_tree
@@ -23,7 +23,6 @@ _LONGEST_TEXT = 9_000_000
 _GEPHI_LARGEST_NODE = 100
 # Gephi draws with these too. Tables keep them as they are, so only the file renames them.
 _DRAWN_WITH = ("xpos", "ypos", "zpos", "nodelabel")
-GRAPHML_TYPES = {bool: "boolean", int: "int", float: "double", str: "string"}
 _HEADER = """\
 <?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns"
@@ -39,32 +38,26 @@ def write_tree(
     """Write the community tree or the full one; docs/formats.md describes the format."""
     if full and not leaves:
         raise ValueError("the full tree cannot be written without its leaves")
-    if not leaves and len(tree.nodes) > 1:
-        _write_communities(tree, stream)
-        return
-    if not leaves:  # A single node is its own root.
+    if not leaves:
         tree = replace(tree, attributes={})
-    view = make_view(tree, full=full)
-    tree_nodes = view.tree_nodes.tolist()
-
-    def on_leaves(values: Column) -> Column:
-        return [values[node] if node < len(values) else None for node in tree_nodes]
-
-    # Leaf i carries merge i. One text for all would be longer than some parsers accept.
-    merges = zip(
-        tree.full.children.tolist(),
-        tree.full.heights.tolist(),
-        tree.conductance[tree.full.leaf_count :].tolist(),
-        strict=True,
-    )
-    stored: dict[str, Column] = {
-        "rmnl_node": on_leaves(encode_nodes(tree.nodes)),
-        "rmnl_merge": on_leaves([f"{a} {b} {height!r} {cut!r}" for (a, b), height, cut in merges]),
-        "rmnl_resolution": on_leaves(() if tree.resolutions is None else tree.resolutions.tolist()),
-        "rmnl_alias": on_leaves(tree.aliases or ()),
-        "rmnl_row": on_leaves(() if tree.rows_in_input is None else tree.rows_in_input.tolist()),
-    }
-    _write_view(tree, view, _about(tree, "full" if full else "communities"), stored, stream)
+    if leaves or len(tree.nodes) == 1:  # A single node is its own root.
+        view, about = make_view(tree, full=full), _about(tree, "full" if full else "communities")
+        stored = _on_leaves(tree, view.tree_nodes.tolist())
+    else:
+        tree = _without_leaves(tree)
+        view, about = make_view(tree, full=False, leaves=False), _about(tree, NO_LEAVES)
+        # The root's members once more, with their types.
+        about |= _in_pieces("rmnl_nodes", _node_list(tree.nodes))
+        stored = _members(tree, view.tree_nodes.tolist())
+    nodes, headings = view.tree_nodes.tolist(), file_headings(list(tree.attributes))
+    columns = {headings.get(name, name): column for name, column in view.columns.items()}
+    # Cytoscape joins tables on this column, and would leave the ids in it.
+    columns["shared name"] = view.columns["name"]
+    drawing = radial_tree(tree, view.tree_nodes, view.parent_rows)
+    columns |= {**drawing.nodes, **stored, **_on_communities(tree, nodes)}
+    scale = min(1, _GEPHI_LARGEST_NODE / drawing.nodes["size"][0])
+    widths = {"weight": [max(round(scale * width, 2), 0.1) for width in drawing.edges["weight"]]}
+    write_graph(FlatGraph(about, nodes, columns, view.edges(), drawing.edges | widths), stream)
 
 
 def _about(tree: CommunityTree, view: str) -> dict[str, Scalar]:
@@ -101,29 +94,28 @@ def _in_pieces(name: str, text: str) -> dict[str, str]:
     return {f"{name}_{at}": text[start : start + step] for at, start in enumerate(starts)}
 
 
-def _write_communities(tree: CommunityTree, stream: TextIO) -> None:
-    """Write the communities with their members, and nothing about single nodes or merges."""
+def _without_leaves(tree: CommunityTree) -> CommunityTree:
+    """Drop what is about single nodes, and keep with the communities what the merges told."""
     communities, (birth, death) = tree.communities.tolist(), tree.lifetimes
     titles = dict(zip(communities, titles_of(tree, tree.communities), strict=True))
-    tree = replace(
+    return replace(
         tree,
         keys=tree.key_table,
         made_titles=titles if tree.aliases else tree.made_titles,
         births=dict(zip(communities, birth[communities].tolist(), strict=True)),
         deaths=dict(zip(communities, death[communities].tolist(), strict=True)),
-        attributes={},
         component_count=0,
         input_size=tree.input_size if tree.rows_in_input is None else 0,
         is_pruned=True,
         ended=(),
     )
-    # The root's members once more, with their types.
-    nodes = _in_pieces("rmnl_nodes", f"[{', '.join(encode_nodes(tree.nodes))}]")
-    view, names = make_view(tree, full=False, leaves=False), distinct_names(tree.nodes)
-    members = (sorted(tree.full.leaves(node).tolist()) for node in view.tree_nodes.tolist())
+
+
+def _members(tree: CommunityTree, nodes: list[int]) -> dict[str, Column]:
+    names = distinct_names(tree.nodes)
+    members = (sorted(tree.full.leaves(node).tolist()) for node in nodes)
     lists = zip_longest(*(_member_texts([names[leaf] for leaf in leaves]) for leaves in members))
-    stored = {members_heading(place): texts for place, texts in enumerate(lists)}
-    _write_view(tree, view, _about(tree, NO_LEAVES) | nodes, stored, stream)
+    return {members_heading(place): texts for place, texts in enumerate(lists)}
 
 
 def _member_texts(names: Sequence[str]) -> list[str]:
@@ -145,26 +137,6 @@ def _member_texts(names: Sequence[str]) -> list[str]:
     return list(map(" ".join, texts))
 
 
-def _write_view(
-    tree: CommunityTree,
-    view: View,
-    about: Mapping[str, Scalar],
-    stored: Mapping[str, Column],
-    stream: TextIO,
-) -> None:
-    headings = file_headings(list(tree.attributes))
-    shown = {headings.get(name, name): column for name, column in view.columns.items()}
-    # Cytoscape joins tables on this column, and would leave the ids in it.
-    shown["shared name"] = view.columns["name"]
-    drawing = radial_tree(tree, view.tree_nodes, view.parent_rows)
-    scale = min(1, _GEPHI_LARGEST_NODE / drawing.nodes["size"][0])
-    widths = [max(round(scale * width, 2), 0.1) for width in drawing.edges["weight"]]
-    columns, nodes = {**shown, **drawing.nodes, **stored}, view.tree_nodes.tolist()
-    for name, values in _on_communities(tree).items():
-        columns[name] = [values.get(node) for node in nodes]
-    write_graph(stream, about, nodes, columns, view.edges(), drawing.edges | {"weight": widths})
-
-
 def file_headings(attributes: Sequence[str]) -> dict[str, str]:
     """Return what each of the user's attributes is called in a file, from version 2 on."""
     taken = {name.lower() for name in attributes}
@@ -178,45 +150,56 @@ def file_headings(attributes: Sequence[str]) -> dict[str, str]:
     return headings
 
 
-def _on_communities(tree: CommunityTree) -> dict[str, Mapping[int, Scalar]]:
-    """Return what restores the communities' descriptions, by tree node."""
-    communities = tree.communities.tolist()
-    keyed = () if tree.keys is None else communities
-    numbers = () if tree.numbers is None else tree.numbers.tolist()
+def _on_leaves(tree: CommunityTree, nodes: list[int]) -> dict[str, Column]:
+    """Return the columns that restore the nodes and the merges."""
+    # Leaf i carries merge i. One text for all would be longer than some parsers accept.
+    children, heights = tree.full.children.tolist(), tree.full.heights.tolist()
+    merges = zip(children, heights, tree.conductance[len(tree.nodes) :].tolist(), strict=True)
+    by_leaf: dict[str, Column] = {
+        "rmnl_node": encode_nodes(tree.nodes),
+        "rmnl_merge": [f"{a} {b} {height!r} {cut!r}" for (a, b), height, cut in merges],
+        "rmnl_resolution": () if tree.resolutions is None else tree.resolutions.tolist(),
+        "rmnl_alias": tree.aliases or (),
+        "rmnl_row": () if tree.rows_in_input is None else tree.rows_in_input.tolist(),
+    }
     return {
-        "rmnl_keys": {node: " ".join(map(str, tree.key_leaves(node))) for node in keyed},
-        "rmnl_given_title": tree.titles or {},
-        "rmnl_made_title": tree.made_titles or {},
-        "rmnl_number": dict(zip(communities, numbers, strict=False)),
-        "rmnl_typical": {
-            node: f"[{', '.join(encode_nodes(others))}]"
-            for node, others in (tree.typical or {}).items()
-        },
-        "rmnl_birth": tree.births or {},
-        "rmnl_death": tree.deaths or {},
+        name: [values[node] if node < len(values) else None for node in nodes]
+        for name, values in by_leaf.items()
     }
 
 
-def write_graph(
-    stream: TextIO,
-    about: Mapping[str, Scalar],
-    node_ids: Iterable[int],
-    node_columns: Mapping[str, Column],
-    edges: Iterable[tuple[int, int]],
-    edge_columns: Mapping[str, Column],
-    *,
-    directed: bool = True,
-) -> None:
-    """Write a graph whose data are columns, each of one type, with None for no value."""
+def _on_communities(tree: CommunityTree, nodes: list[int]) -> dict[str, Column]:
+    """Return the columns that restore the communities' descriptions."""
+    communities = tree.communities.tolist()
+    keyed = () if tree.keys is None else communities
+    numbers = () if tree.numbers is None else tree.numbers.tolist()
+    by_node: dict[str, Mapping[int, Scalar] | None] = {
+        "rmnl_keys": {node: " ".join(map(str, tree.key_leaves(node))) for node in keyed},
+        "rmnl_given_title": tree.titles,
+        "rmnl_made_title": tree.made_titles,
+        "rmnl_number": dict(zip(communities, numbers, strict=False)),
+        "rmnl_typical": {node: _node_list(others) for node, others in (tree.typical or {}).items()},
+        "rmnl_birth": tree.births,
+        "rmnl_death": tree.deaths,
+    }
+    return {name: list(map(values.get, nodes)) for name, values in by_node.items() if values}
+
+
+def _node_list(nodes: Sequence[Node]) -> str:
+    return f"[{', '.join(encode_nodes(nodes))}]"
+
+
+def write_graph(graph: FlatGraph, stream: TextIO) -> None:
+    """Write any graph."""
     stream.write(_HEADER)
-    graph_data = _declare(stream, "graph", {name: [value] for name, value in about.items()})
-    node_data = _declare(stream, "node", node_columns)
-    edge_data = _declare(stream, "edge", edge_columns)
-    stream.write(f'<graph id="G" edgedefault="{"directed" if directed else "undirected"}">\n')
+    graph_data = _declare(stream, "graph", {name: [value] for name, value in graph.about.items()})
+    node_data = _declare(stream, "node", graph.node_columns)
+    edge_data = _declare(stream, "edge", graph.edge_columns)
+    stream.write(f'<graph id="G" edgedefault="{"directed" if graph.directed else "undirected"}">\n')
     stream.write(_data(graph_data, 0) + "\n")
-    for row, node in enumerate(node_ids):
+    for row, node in enumerate(graph.nodes):
         stream.write(f'<node id="n{node}">{_data(node_data, row)}</node>\n')
-    for row, (tail, head) in enumerate(edges):
+    for row, (tail, head) in enumerate(graph.edges):
         opening = f'<edge id="e{row}" source="n{tail}" target="n{head}">'
         stream.write(f"{opening}{_data(edge_data, row)}</edge>\n")
     stream.write("</graph>\n</graphml>\n")
@@ -226,10 +209,9 @@ def _declare(stream: TextIO, domain: str, columns: Mapping[str, Column]) -> dict
     """Write a key for each column that has a value, and return those columns by key id."""
     by_key: dict[str, Column] = {}
     for name, column in columns.items():
-        sample = next((value for value in column if value is not None), None)
-        if sample is not None:
+        if kind := type_name(column):
             key = f"{domain[0]}k{len(by_key)}"
-            by_key[key], kind = column, "long" if is_long(column) else GRAPHML_TYPES[type(sample)]
+            by_key[key] = column
             stream.write(
                 f'<key id="{key}" for="{domain}" attr.name="{escape(name)}" attr.type="{kind}"/>\n'
             )
