@@ -36,6 +36,8 @@ class Columns:
     weight: int | None = None
     weight_is_guess: bool = False
     sign: int | None = None
+    direction: int | None = None
+    interaction: int | None = None  # the middle part of an edge name
 
     @property
     def ends(self) -> tuple[int, int]:

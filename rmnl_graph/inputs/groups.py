@@ -1,7 +1,6 @@
 """Known groups and labels of nodes, in the forms in which people hold them."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
 from functools import cached_property
@@ -20,6 +19,7 @@ MOST_DOSES = 20
 _WHOLE = re.compile(r"-?\d+\.0")
 _FRACTION = re.compile(r"[-+]?\d*\.\d*[1-9]\d*(e[-+]?\d+)?|[-+]?\d(\.\d+)?e-\d+", re.IGNORECASE)
 
+# One label for each node in order, a mapping from node to label, or a list of sets of nodes.
 Labels = Collection[Any]
 
 
@@ -136,9 +136,6 @@ def is_set(value: Any) -> bool:
     return isinstance(value, Collection) and not isinstance(value, str | bytes)
 
 
-"""One label for each node in order, a mapping from node to label, or a list of sets of nodes."""
-
-
 class Positions:
     """Where each node stands in a sequence of nodes."""
 
@@ -200,11 +197,10 @@ def warn_if_reordered(labels: Any, nodes: Sequence[Any], name: str) -> None:
         return
     index = labels.index.tolist()
     if index != list(nodes) and set(index) == set(nodes):
-        warnings.warn(
+        warn(
             f"{name} is a Series and is read by position, but its index has the nodes in another "
             f"order: pass {name}.to_dict() to read it by index, or {name}.to_numpy() if the "
-            "positions are meant",
-            stacklevel=4,
+            "positions are meant"
         )
 
 

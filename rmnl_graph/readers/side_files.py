@@ -19,7 +19,7 @@ from rmnl_graph.inputs.vocabulary import as_seen
 from rmnl_graph.readers.base import FileError, NoSuchChoiceError, Reading, check_line_widths, shown
 from rmnl_graph.readers.numbers import is_number, parse_weights
 from rmnl_graph.readers.tables.binary import open_sheet
-from rmnl_graph.readers.tables.table import Row, Table, open_text
+from rmnl_graph.readers.tables.table import Row, Table, column, open_text
 from rmnl_graph.readers.unpack import decode, unpack
 from rmnl_graph.stored.graphml_document import unescape
 
@@ -177,12 +177,12 @@ def read_node_table(
         headings, body = rows[0].cells, _rows_of_nodes(rows, key, place_of)
         attributes: list[dict[str, Scalar]] = [{} for _ in nodes]
         spellings: dict[str, str] = {}  # The first one of each text stands for all.
-        for column, heading in enumerate(headings):
-            if column == key or not heading:
+        for k, heading in enumerate(headings):
+            if k == key or not heading:
                 continue
             if headings.count(heading) > 1:
                 raise FileError(f"two columns are called {shown(heading)}", rows[0].line)
-            for place, value in zip(body, _values(list(body.values()), column), strict=True):
+            for place, value in zip(body, _values(column(body.values(), k)), strict=True):
                 if isinstance(value, str):
                     value = spellings.setdefault(as_seen(value), value)
                 if value is not None:
@@ -204,13 +204,13 @@ def _table(data: bytes, reading: Reading) -> Table:
 
 def _from_header_on(rows: list[Row], place_of: dict[str, int]) -> tuple[list[Row], int]:
     """Drop the titles above the header, and find the column of the nodes."""
-    named = {(at, cell) for row in rows for at, cell in enumerate(row.cells) if cell in place_of}
+    named = {(k, cell) for row in rows for k, cell in enumerate(row.cells) if cell in place_of}
     if not named:
         example = shown(next(iter(place_of)))
         raise FileError(f"no column holds nodes of the network, such as {example}")
-    counts = Counter(at for at, _ in named)
-    key = min(counts, key=lambda at: (-counts[at], at))
-    first = next(at for at, row in enumerate(rows) if _cell(row, key) in place_of)
+    counts = Counter(k for k, _ in named)
+    key = min(counts, key=lambda k: (-counts[k], k))
+    first = next(at for at, row in enumerate(rows) if place_of.keys() & row.cells[key : key + 1])
     if not first:
         raise FileError("the first row must name the columns, but it is a node's", rows[0].line)
     # A title fills fewer cells than the header, whose first cell may be empty.
@@ -226,26 +226,23 @@ def _from_header_on(rows: list[Row], place_of: dict[str, int]) -> tuple[list[Row
 
 
 def _rows_of_nodes(rows: list[Row], key: int, place_of: dict[str, int]) -> dict[int, Row]:
+    """Return the row of each node that has one, as wide as the header."""
     found: dict[int, Row] = {}
+    width = len(rows[0].cells)
     for row in rows[1:]:
-        name = _cell(row, key)
-        if name not in place_of:
+        cells = (row.cells + [""] * width)[:width]
+        if (name := cells[key]) not in place_of:
             continue
-        if any(row.cells[len(rows[0].cells) :]):
+        if any(row.cells[width:]):
             raise FileError("this row has more cells than the header", row.line)
-        earlier = found.setdefault(place_of[name], row)
-        if earlier.cells != row.cells:
+        earlier = found.setdefault(place_of[name], Row(row.line, cells))
+        if earlier.cells != cells:
             raise FileError(f"{shown(name)} has other values on line {earlier.line}", row.line)
     return found
 
 
-def _cell(row: Row, column: int) -> str:
-    return row.cells[column] if column < len(row.cells) else ""
-
-
-def _values(rows: list[Row], column: int) -> list[Scalar | None]:
+def _values(cells: list[str]) -> list[Scalar | None]:
     """Read a column as booleans or numbers if all of it can be, and otherwise as text."""
-    cells = [_cell(row, column) for row in rows]
     filled = [cell for cell in dict.fromkeys(cells) if cell.lower() not in _NO_NUMBER]
     values: Sequence[Scalar]
     if all(cell.lower() in ("true", "false") for cell in filled):

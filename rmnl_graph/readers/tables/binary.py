@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from itertools import islice, product
+from itertools import accumulate, islice, product
 from typing import Any
 
 from rmnl_graph.common.notices import counted, require
@@ -17,8 +17,6 @@ from rmnl_graph.readers.unpack import ITEM_BYTES, check_size
 MAX_CELLS = 100_000_000
 _EDGE_SHEETS = {"edges", "edge", "edgelist", "links", "ties", "interactions", "matrix", "adjacency"}
 _ZERO_PADDED = re.compile("00+")
-_REMARK = re.compile(r"[#%] ")
-
 _UNNAMED_INDEX = "__index_level_"
 
 PARQUET_MARK = b"PAR1"
@@ -103,16 +101,11 @@ def _squared(lines: list[tuple[int, list[str]]]) -> Table:
     """Cut the empty margin on the left, and give all rows one length."""
     margin = min(next(k for k, cell in enumerate(cells) if cell) for _, cells in lines)
     width = max(len(cells) for _, cells in lines)
-    return Table(
-        [
-            Row(line, (cells + [""] * (width - len(cells)))[margin:], _is_remark(cells, margin), i)
-            for i, (line, cells) in enumerate(lines)
-        ]
-    )
-
-
-def _is_remark(cells: list[str], margin: int) -> bool:
-    return len(cells) == margin + 1 and _REMARK.match(cells[margin]) is not None
+    rows: list[Row] = []
+    for line, cells in lines:
+        is_remark = len(cells) == margin + 1 and cells[margin].startswith(("# ", "% "))
+        rows.append(Row(line, cells[margin:] + [""] * (width - len(cells)), is_remark, len(rows)))
+    return Table(rows)
 
 
 def _text(cell: Any) -> str:
@@ -179,9 +172,8 @@ def flat_names(file: Any) -> list[str]:
 
 def check_unpacked(source: Any, groups: Iterable[int], names: list[str], limit: int) -> None:
     """Refuse some columns of some row groups that would outgrow the limit, without holding them."""
-    size = 0
-    for part in _sizes(source, groups, set(names), limit):
-        check_size(size := size + part, limit)
+    for size in accumulate(_sizes(source, groups, set(names), limit)):
+        check_size(size, limit)
 
 
 def _sizes(source: Any, groups: Iterable[int], names: set[str], limit: int) -> Iterator[int]:

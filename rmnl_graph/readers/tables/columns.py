@@ -1,5 +1,6 @@
 """The columns of an edge list in a file: choosing them at its top, and reading them to its end."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +16,7 @@ from rmnl_graph.readers.numbers import number_in
 from rmnl_graph.readers.tables.table import Row, Table, column, trimmed
 
 MAX_COLUMNS = 10_000
+_DIRECTIONS = {"directed", "undirected", "mutual", ""}
 
 
 @dataclass
@@ -94,6 +96,12 @@ def choose_columns(sample: Sample, reading: Reading) -> Columns:
     if step in columns.ends:
         raise sample.unsafe("`over` is a column that was taken for nodes")
     columns.weight, columns.step = weight, step
+    for k, cells in enumerate(sample.cells):
+        if k not in columns.taken and any(cells):
+            if _DIRECTIONS.issuperset(map(str.lower, cells)):
+                columns.direction = k
+            if columns.source == columns.target and sample.names[k].lower() == "interaction":
+                columns.interaction = k
     if reading.weighted:
         find_weight(sample, columns)
     return columns
@@ -120,9 +128,7 @@ class Body:
         self._spaces_separate = table.delimiter == "\t" and not any(
             " " in "".join(row.cells) for row in sample.rows if len(row.cells) == self._width
         )
-        self._endless = 0
-        self._respaced: list[int] = []
-        self._marked_edges: list[Row] = []
+        self._odd_lines: dict[str, list[int]] = defaultdict(list)  # by what was made of them
 
     def stretches(self, first: Row) -> Iterator[tuple[Sequence[int], dict[int, list[str]]]]:
         """Yield the lines and the cells from `first` on, a stretch at a time."""
@@ -132,7 +138,8 @@ class Body:
             else:
                 rows = list(filter(None, map(self._as_edge, block.rows)))
                 yield [row.line for row in rows], {k: column(rows, k) for k in self._wanted}
-        self._report()
+        for fate, lines in self._odd_lines.items():
+            self._reading.notes.append(f"{fate} ({len(lines):,} in all, first on line {lines[0]})")
 
     def _regular_cells(self, columns: Sequence[list[str]]) -> dict[int, list[str]] | None:
         """Return the wanted ones of a block's columns, unless a row needs a closer look."""
@@ -163,7 +170,7 @@ class Body:
             names = names if self._sample.has_header else self._sample.rows[0].cells
             choice = f", or set `source` and `target` among {listed(names)}" * (len(names) > 2)
             raise FileError(f"the row {text} has no {end}: mend or delete it{choice}", row.line)
-        self._endless += 1
+        self._odd_lines["rows with neither end were skipped"].append(row.line)
         return None
 
     def _fits(self, cells: list[str]) -> bool:
@@ -171,40 +178,25 @@ class Body:
 
     def _is_comment(self, row: Row) -> bool:
         """Tell "# remark" from the edge "#tag,name"."""
-        could_be_edge = row.cells[0][1:2].isalnum() and self._fits(row.cells)
-        if not could_be_edge or not row.cells[self._wanted[1]]:
+        mark, start = row.cells[0][:1], row.cells[0][1:2]
+        if not (start.isalnum() and self._fits(row.cells) and row.cells[self._wanted[1]]):
             return True
         if self._sample.marks_in_names:
             return False
-        self._marked_edges.append(row)
-        return self._table.delimiter == " "
+        is_comment = self._table.delimiter == " "
+        fate = "edges: in a comment, put a space after the mark"
+        if is_comment:
+            fate = "comments: put a name that starts so in quotes"
+        self._odd_lines[f"lines that start with {mark!r} were taken for {fate}"].append(row.line)
+        return is_comment
 
     def _mended(self, row: Row) -> Row:
         cells = " ".join(row.cells).split()
         if self._spaces_separate and len(cells) == self._width:
-            self._respaced.append(row.line)
+            self._odd_lines["rows with spaces for tabs were mended"].append(row.line)
             return Row(row.line, cells)
         raise FileError(
             f"the row has {counted(len(trimmed(row.cells)), 'column')}, but the table has "
             f"{self._width}: the row is ragged or cut short, or `delimiter` must be set",
             row.line,
         )
-
-    def _report(self) -> None:
-        notes = self._reading.notes
-        if self._endless:
-            notes.append(f"{counted(self._endless, 'row')} with neither end skipped")
-        if self._respaced:
-            lines = counted(len(self._respaced), "line")
-            notes.append(
-                f"spaces were taken for tabs on {lines}, first on line {self._respaced[0]}"
-            )
-        if self._marked_edges:
-            first = self._marked_edges[0]
-            taken = "an edge: in a comment, put a space after the mark"
-            if self._table.delimiter == " ":
-                taken = "a comment: put a name that starts so in quotes"
-            notes.append(
-                f"line {first.line} starts with {shown(first.cells[0])}, and like every such line "
-                f"({len(self._marked_edges):,} in all) was taken for {taken}"
-            )

@@ -30,7 +30,6 @@ from rmnl_graph.readers.tables.ends import drop_node, mend_ends
 from rmnl_graph.readers.tables.layout import find_layout
 from rmnl_graph.readers.tables.table import Table
 
-_DIRECTIONS = {"directed", "undirected", "mutual"}
 _KONECT_KIND = re.compile(r"% ?(sym|asym|bip)\b")
 _KONECT_SIZE = re.compile(r"% ?(\d{1,15}) \d+ \d+$")
 _SNAP_KIND = re.compile(r"# ?(un)?directed\b", re.IGNORECASE)
@@ -76,31 +75,29 @@ class _Rows:
         self.directions: set[str] = set()
         kept = (columns.weight, columns.sign, columns.step)
         self.cells: dict[int, list[str]] = {k: [] for k in kept if k is not None}
-        others = [
-            k for k, cells in enumerate(sample.cells) if any(cells) and k not in columns.taken
-        ]
-        stated = [k for k in others if {*map(str.lower, sample.cells[k])} - {""} <= _DIRECTIONS][
-            -1:
-        ]
-        kinds = [k for k in others if sample.names[k].lower() == "interaction"][-1:]
-        wanted = [*columns.ends, *(columns.labels or ()), *self.cells, *stated, *kinds]
+        others = (*kept, columns.direction, columns.interaction, *(columns.labels or ()))
+        wanted = [*columns.ends, *(k for k in others if k is not None)]
         for lines, cells in Body(table, sample, wanted, reading).stretches(sample.rows[0]):
-            sources, targets = cells[columns.source], cells[columns.target]
-            if columns.source == columns.target:
-                interactions = cells[kinds[0]] if kinds else [""] * len(lines)
-                sources, targets = _split_edge_names(sources, interactions, lines)
-            ends = sources + targets
-            ends[0::2], ends[1::2] = sources, targets
-            self.ends.fromlist(list(map(self.numbers.__getitem__, ends)))
-            self.lines.extend(lines)
-            for k, own in self.cells.items():
-                own += cells[k]
-            self.directions.update(cell.lower() for k in stated for cell in set(cells[k]) if cell)
-            for ids, k in zip((sources, targets), columns.labels or (), strict=False):
-                labels = ("" if label == "-" else label for label in cells[k])
-                self.labels.update(zip(ids, labels, strict=True))
+            self._add(lines, cells, columns)
         if not self.lines:
             raise FileError("the file holds no edges")
+
+    def _add(self, lines: Sequence[int], cells: dict[int, list[str]], columns: Columns) -> None:
+        sources, targets = cells[columns.source], cells[columns.target]
+        if columns.source == columns.target:
+            kinds = [""] * len(lines) if columns.interaction is None else cells[columns.interaction]
+            sources, targets = _split_edge_names(sources, kinds, lines)
+        ends = sources + targets
+        ends[0::2], ends[1::2] = sources, targets
+        self.ends.fromlist(list(map(self.numbers.__getitem__, ends)))
+        self.lines.extend(lines)
+        for k, own in self.cells.items():
+            own += cells[k]
+        if columns.direction is not None:
+            self.directions.update(cell.lower() for cell in set(cells[columns.direction]) if cell)
+        for ids, k in zip((sources, targets), columns.labels or (), strict=False):
+            labels = ("" if label == "-" else label for label in cells[k])
+            self.labels.update(zip(ids, labels, strict=True))
 
 
 def _split_edge_names(

@@ -136,15 +136,13 @@ def _is_known_header(rows: list[Row], index: int, reading: Reading) -> bool:
         return True
     if ends.by_role:
         return is_heading(row.cells[ends.target]) or not _recurs(row, below)
-    if not below or _recurs(row, below):
-        return False
-    if not ends.stem and plain(row.cells[ends.source]) not in ("u", "i"):
+    is_of_nodes = is_node_stem(ends.stem) or plain(row.cells[ends.source]) in ("u", "i")
+    if not (below and is_of_nodes) or _recurs(row, below):
         return False
     # gene1 and gene2 head columns, unless other nodes are gene3 and gene4; so with u and v.
     others = rows[:index] + below
     nodes = column(others, ends.source) + column(others, ends.target)
-    is_apart = _shape(row.cells[ends.source]) not in map(_shape, nodes)
-    return is_apart and (not ends.stem or is_node_stem(ends.stem))
+    return _shape(row.cells[ends.source]) not in map(_shape, nodes)
 
 
 def _shape(name: str) -> list[str]:

@@ -141,12 +141,8 @@ def _with_matching_labels(header: Row, body: list[Row]) -> MatrixLayout | None:
     labels, names = _column_labels(header, body[0]), column(body, 0)
     corner = header.cells[0] if len(labels) < len(trimmed(header.cells)) else ""
     # The first edge of a short list could pass for a corner and two labels.
-    if (
-        len(labels) < 2
-        or len(names) > len(labels) + 1
-        or is_number(corner)
-        or (corner and corner in names)
-    ):
+    is_edge = is_number(corner) or (corner and corner in names)
+    if is_edge or len(labels) < 2 or len(names) > len(labels) + 1:
         return None
     known = set(map(_loosely, labels))
     matching = {name for name in names if _loosely(name) in known}
@@ -186,9 +182,7 @@ def _has_other_columns_than_rows(top: Row, body: list[Row]) -> bool:
     names, labels = column(body, 0), _column_labels(top, body[0])
     if len(labels) < 2 or len(set(names)) < len(names) or not _holds_numbers(body, 1, 50):
         return False
-    if not all(
-        _holds_numbers(body, k, k + 1, empty=True) for k in range(1, min(len(labels), 9) + 1)
-    ):
+    if not all(_holds_numbers(body, k, k + 1, empty=True) for k in range(1, len(labels[:9]) + 1)):
         return False
     if not top.cells[0] or len(labels) == len(trimmed(top.cells)):
         return len(labels) > 3 or not mostly_numbers(names)
@@ -204,9 +198,7 @@ def _has_other_columns_than_rows(top: Row, body: list[Row]) -> bool:
 def _heads_edge_list(header: Row) -> bool:
     names = header.cells
     goes_on = any(name.endswith("3") for name in names)  # V1, V2, V3: no pair of ends
-    has_ends = any(
-        pair.by_role or not goes_on for pair in end_columns(names) if pair.stem or pair.by_role
-    )
+    has_ends = any(pair.by_role or (pair.stem and not goes_on) for pair in end_columns(names))
     return has_ends or any(is_heading(names[k]) for k in weight_names(names[:10]))
 
 
@@ -222,13 +214,12 @@ def _is_square(rows: list[Row], has_row_labels: bool, table: Table) -> bool:
     span = range(min(len(rows), 30))
     if not all(is_number(cells[i][j]) or cells[i][j] in NO_VALUE for i in span for j in span):
         return False
-    if not all(cells[i][i] in _NO_EDGE | NO_VALUE for i in span):
-        # An edge list with as many columns as rows is likely only if both are few.
-        has_all_rows = size > 4 and sum(1 for _ in islice(table.rows(rows[0]), size + 1)) == size
-        return has_all_rows or (
-            size > 3 and all(cells[i][j] == cells[j][i] for i in span for j in span)
-        )
-    return size > 3 or all(cells[i][j] == cells[j][i] for i in span for j in span)
+    is_symmetric = all(cells[i][j] == cells[j][i] for i in span for j in span)
+    if all(cells[i][i] in _NO_EDGE | NO_VALUE for i in span):
+        return size > 3 or is_symmetric
+    # An edge list with as many columns as rows is likely only if both are few.
+    has_all_rows = size > 4 and sum(1 for _ in islice(table.rows(rows[0]), size + 1)) == size
+    return has_all_rows or (size > 3 and is_symmetric)
 
 
 def read_matrix(table: Table, layout: MatrixLayout, reading: Reading) -> Listing:
@@ -290,8 +281,8 @@ def _nodes(
 ) -> tuple[list[str], NDArray[np.integer]]:
     """Return the names of the nodes, the rows' first, and the node that each column stands for."""
     numbers = [str(i + 1) for i in range(max(size, len(rows)))]
+    shape = f"the matrix has {counted(size, 'column')} but {counted(len(rows), 'row')}"
     if layout.columns and not layout.has_row_labels and len(rows) != size:
-        shape = f"the matrix has {counted(size, 'column')} but {counted(len(rows), 'row')}"
         if len(rows) < size and reading.side is None:
             raise FileError(f"{shape}: it is cut short or, if it is two-mode, `side` must be set")
         both = two_mode_names([f"row {n}" for n in numbers[: len(rows)]], layout.columns, reading)
@@ -311,8 +302,7 @@ def _nodes(
         i = min(unmatched)
         raise FileError(f"the row {shown(names[i])} has no column in the matrix", rows[i].line)
     if len(rows) < size:
-        problem = f"the matrix has {counted(size, 'column')} but {counted(len(rows), 'row')}"
-        raise FileError(f"{problem}: it is cut short", rows[-1].line)
+        raise FileError(f"{shape}: it is cut short", rows[-1].line)
     return names, np.array(found)
 
 

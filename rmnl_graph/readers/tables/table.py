@@ -253,27 +253,18 @@ def find_delimiter(text: str) -> str:
     lines = ([line for line in lines if not line.startswith(COMMENT_MARKS)] or lines)[:200]
     bare = [_QUOTED.sub("q", line.rstrip()) for line in lines]
     marks = [mark for mark in "\t;,|" if _separates(mark, bare)]
-    for mark in marks:
-        if any(end_columns(split_line(line, mark)) for line in lines[:10]):
+    # A table may be shorter than the text above it, and then only its last line shows the mark.
+    for mark in marks or [mark for mark in "\t;," if mark in "".join(lines[-1:])]:
+        if any(end_columns(split_line(line, mark)) for line in lines[: 10 if marks else 30]):
             return mark
     if not marks:
-        return _under_titles(lines)
+        return " "
     shares = {mark: _share_alike(mark, bare) for mark in marks}
     best = max(marks, key=lambda mark: shares[mark] + (0.25 if mark == "\t" else 0))
     is_tie = best == ";" and shares.get(",") == 1 and ", " not in bare[-1]  # not: Doe, Jo;Roe, Al
     if is_tie and not any(map(is_number, bare[-1].split(";"))):
         raise FileError("semicolons or commas may separate the columns: set `delimiter` to either")
     return best
-
-
-def _under_titles(lines: list[str]) -> str:
-    """Find the delimiter of a table that is shorter than the text above it."""
-    for mark in "\t;,":
-        if mark in "".join(lines[-1:]) and any(
-            end_columns(split_line(line, mark)) for line in lines[:30]
-        ):
-            return mark
-    return " "
 
 
 def _separates(mark: str, lines: list[str]) -> bool:
