@@ -1,7 +1,7 @@
 """Telling what a DataFrame holds: a list of edges, an adjacency matrix or a two-mode table."""
 
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
@@ -182,12 +182,3 @@ def refuse_false_nodes(nodes: list[Node]) -> None:
 
 def _numeric(frame: Any) -> list[bool]:
     return [kind.kind in "biuf" for kind in frame.dtypes]
-
-
-def warn_of_unused(names: Sequence[Hashable], kind: str) -> None:
-    """Say that a graph without weights has other numbers on its edges, if it has."""
-    if names:
-        warn(
-            f"no {kind} is called weight, so every edge has weight 1: pass weight={names[0]!r} "
-            f"to use that {kind}, or weight=None to use none"
-        )

@@ -11,13 +11,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, Node
+from rmnl_graph.common.notices import warn
 from rmnl_graph.inputs.cells import cell_names, neighbor_matrix
-from rmnl_graph.inputs.frames import (
-    TWO_MODE_ADVICE,
-    frame_edges,
-    is_adjacency_frame,
-    warn_of_unused,
-)
+from rmnl_graph.inputs.frames import TWO_MODE_ADVICE, frame_edges, is_adjacency_frame
 from rmnl_graph.inputs.kinds import is_anndata, is_dask, is_frame, is_igraph, is_matrix, is_settled
 from rmnl_graph.inputs.matrices import (
     as_float,
@@ -159,7 +155,11 @@ def read_graph(graph: Any, weight: Hashable | None, names: Any = None) -> Networ
     if weight is not None and all(value is None for value in values):
         if weight != DEFAULT_WEIGHT:
             raise ValueError(f"weight={weight!r}, but no edge has an attribute of that name")
-        warn_of_unused(_numeric_attributes(graph), "edge attribute")
+        if unused := _numeric_attributes(graph):
+            warn(
+                "no edge attribute is called weight, so every edge has weight 1: pass "
+                f"weight={unused[0]!r} to use that edge attribute, or weight=None to use none"
+            )
     weights = check_weights(values, lambda edge: tuple(nodes[end] for end in ends[edge]))
     network = in_canonical_order(nodes, ends, weights)
     if not is_frame(graph):

@@ -102,20 +102,18 @@ class EdgeFolder:
         return list(map(titles.index, self.columns))
 
 
-def open_folder(path: str, encoding: str | None = None, **options: Any) -> EdgeFolder:
+def open_folder(path: str, **options: Any) -> EdgeFolder:
     """Plan the reading of a folder, or of one Parquet file. The options are `read_network`'s."""
     files, reading = _edge_files(Path(path)), start_reading(options)
     is_text = files[0].suffix.lower() not in PARQUET
     if is_text:  # A single line may be a header or an edge, which only the other files can tell.
         files.sort(key=lambda file: b"\n" not in _top(file).strip())
-    elif (encoding, reading.delimiter, reading.header) != (None, None, None):
+    elif (reading.encoding, reading.delimiter, reading.header) != (None, None, None):
         raise ValueError("`encoding`, `delimiter` and `header` do not apply to Parquet")
     folder = EdgeFolder(len(files), reading.notes, may_be_integers=is_text)
+    add_pieces = _add_text if is_text else _add_parquet
     for file in files:
-        if is_text:
-            _add_text(folder, file, encoding, reading)
-        else:
-            _add_parquet(folder, file, reading)
+        add_pieces(folder, file, reading)
     return folder
 
 
@@ -217,22 +215,21 @@ def _first_rows(file: Any) -> IntArray:
     return np.cumsum([0, *sizes[:-1]])
 
 
-def _add_text(folder: EdgeFolder, path: Path, encoding: str | None, reading: Reading) -> None:
+def _add_text(folder: EdgeFolder, path: Path, reading: Reading) -> None:
     if _has_no_rows(top := _top(path), folder.columns):
         return
     is_wide = b"\0" in top[:4]  # UTF-16 cannot be cut at a byte.
     top = top if len(top) < _TOP_BYTES or is_wide else top[: top.rfind(b"\n") + 1]
     with _blaming(str(path)):
-        table = open_text(decode(top, encoding, reading), reading)
+        table = open_text(decode(top, reading.encoding, reading), reading)
         sample = find_layout(table, reading)
         positions = folder.positions(sample, reading)
     if not folder.pieces:  # The other files are taken to be like the first.
         reading.delimiter, reading.header = table.delimiter, sample.has_header
     folder.may_be_integers &= _are_integers(sample.cells[positions[0]], sample.cells[positions[1]])
-    sample = replace(
-        sample, rows=sample.rows[:20], notes=[]
-    )  # It goes to a worker with each piece.
-    read = partial(_read_text, path.absolute(), sample, positions, table.delimiter, encoding)
+    # These go to a worker with each piece.
+    sample, options = replace(sample, rows=sample.rows[:20], notes=[]), replace(reading, notes=[])
+    read = partial(_read_text, path.absolute(), sample, positions, options)
     if is_wide or path.suffix.lower() in _OPENERS:
         folder.add(path, "byte", 0, read)
         return
@@ -241,24 +238,22 @@ def _add_text(folder: EdgeFolder, path: Path, encoding: str | None, reading: Rea
 
 
 def _read_text(
-    path: Path,
-    sample: Sample,
-    positions: list[int],
-    delimiter: str,
-    encoding: str | None,
-    span: range | None = None,
+    path: Path, sample: Sample, positions: list[int], reading: Reading, span: range | None = None
 ) -> list[Any]:
     """Read the lines that start in a span of a file's bytes, or with no span, all of them."""
-    reading, lines = Reading(delimiter=delimiter), list[int]()
+    lines: list[int] = []
     columns: list[Any] = [[] for _ in positions]
-    data = _lines_in(path, span) if span else unpack(path.read_bytes(), path.name, Reading())[0]
-    if data.strip():
-        body = Body(open_text(decode(data, encoding, reading), reading), sample, positions, reading)
-        for numbers, cells in body.stretches(TOP if span and span.start else sample.rows[0]):
-            lines += numbers
-            for column, k in zip(columns, positions, strict=True):
-                column += cells[k]
-    columns[2:] = (parse_weights(own, lines, OR_OTHER_WEIGHTS, delimiter) for own in columns[2:])
+    data = _lines_in(path, span) if span else unpack(path.read_bytes(), path.name, reading)[0]
+    if not data.strip():
+        return columns
+    table = open_text(decode(data, reading.encoding, reading), reading)
+    first = TOP if span and span.start else sample.rows[0]
+    for numbers, cells in Body(table, sample, positions, reading).stretches(first):
+        lines += numbers
+        for column, k in zip(columns, positions, strict=True):
+            column += cells[k]
+    if positions[2:]:
+        columns[2] = parse_weights(columns[2], lines, OR_OTHER_WEIGHTS, table.delimiter)
     return columns
 
 
