@@ -22,6 +22,7 @@ from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.notices import require
 from rmnl_graph.inputs.columns import SAMPLE_ROWS, single_weight
 from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
+from rmnl_graph.inputs.groups import told_apart
 from rmnl_graph.readers.base import FileError, Reading, shown
 from rmnl_graph.readers.dispatch import start_reading
 from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, parse_weights
@@ -88,7 +89,7 @@ class EdgeFolder:
 
     def positions(self, sample: Sample, reading: Reading) -> list[int]:
         """Choose the columns in the first file, and find those of the same names in the others."""
-        titles = list(map(sample.title, range(len(sample.names))))
+        titles = told_apart([sample.title(k) for k in range(len(sample.names))])
         if not self.columns:
             self.columns = [titles[k] for k in _chosen_columns(sample, reading)]
         elif absent := [name for name in self.columns if name not in titles]:
@@ -276,7 +277,7 @@ def _has_no_rows(top: bytes, columns: list[str]) -> bool:
     """Tell the file of an empty partition: nothing, or just a header that has some columns."""
     lines = top.strip().splitlines()
     cells = set(re.findall(rb'[^,;|\t "]+', b"".join(lines)))
-    names = {word.encode() for name in columns for word in name.split()}
+    names = {word.encode() for name in columns for word in name.removesuffix(" (2)").split()}
     return not lines or (len(lines) == 1 and bool(names) and names <= cells)
 
 

@@ -185,3 +185,8 @@ def test_a_file_that_is_cut_short_is_named(kind):
 def test_spaces_around_the_name_of_a_parquet_column_do_not_hide_it():
     write_folder("parquet", EDGES.rename(columns={"v": " v"}))
     assert read_all().values.tolist() == EDGES.values.tolist()
+
+
+def test_two_columns_of_one_name_stay_apart():
+    write_folder("csv", header=["gene", "gene", "weight"])
+    assert read_all().astype(float).values.tolist() == EDGES.values.tolist()
