@@ -226,7 +226,11 @@ def _add_text(folder: EdgeFolder, path: Path, reading: Reading) -> None:
         sample = find_layout(table, reading)
         positions = folder.positions(sample, reading)
     if not folder.pieces:  # The other files are taken to be like the first.
-        reading.delimiter, reading.header = table.delimiter, sample.has_header
+        reading.delimiter = table.delimiter
+        # Names from a comment must not turn the first edge of the others into a header.
+        is_row_above = any(not row.marked and row < sample.rows[0] for row in table.sample)
+        if is_row_above or not sample.has_header:
+            reading.header = sample.has_header
     folder.may_be_integers &= _are_integers(sample.cells[positions[0]], sample.cells[positions[1]])
     # These go to a worker with each piece.
     sample, options = replace(sample, rows=sample.rows[:20], notes=[]), replace(reading, notes=[])

@@ -190,3 +190,8 @@ def test_spaces_around_the_name_of_a_parquet_column_do_not_hide_it():
 def test_two_columns_of_one_name_stay_apart():
     write_folder("csv", header=["gene", "gene", "weight"])
     assert read_all().astype(float).values.tolist() == EDGES.values.tolist()
+
+
+def test_each_file_may_have_its_header_in_a_comment():
+    write_folder("csv", header=["# FromNodeId", "ToNodeId", "weight"], sep="\t")
+    assert read_all().astype(float).values.tolist() == EDGES.values.tolist()
