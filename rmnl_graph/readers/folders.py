@@ -9,10 +9,11 @@ import lzma
 import os
 import re
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,7 @@ from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
 from rmnl_graph.inputs.groups import told_apart
 from rmnl_graph.readers.base import FileError, Reading, shown
 from rmnl_graph.readers.dispatch import start_reading
-from rmnl_graph.readers.numbers import OR_OTHER_WEIGHTS, parse_weights
+from rmnl_graph.readers.numbers import NO_VALUE, OR_OTHER_WEIGHTS, parse_weights
 from rmnl_graph.readers.tables.binary import check_unpacked, flat_names
 from rmnl_graph.readers.tables.columns import Body, Sample, choose_columns
 from rmnl_graph.readers.tables.layout import find_layout
@@ -39,8 +40,8 @@ PIECE_BYTES = 8 * 2**20
 _TOP_BYTES = 2**16
 _TEXT = re.compile(r".*\.(csv|tsv|tab|txt|part)(\.gz|\.bz2|\.xz)?", re.IGNORECASE)
 _OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
-# A name that an int64 gives back letter for letter.
-_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+# A name that an int64 gives back, but for the .0 that pandas writes in a column that had a gap.
+_PLAIN_INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0)?")
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,9 @@ class Piece:
         with _blaming(self.place):
             cells = self.fetch()
         if as_integers:
-            cells[:2] = (np.array(names, dtype=np.int64) for names in cells[:2])
+            cells[:2] = (
+                np.array([n.removesuffix(".0") for n in own], np.int64) for own in cells[:2]
+            )
         return require("pandas", extra="dask").DataFrame(
             dict(zip(self.columns, cells, strict=True))
         )
@@ -64,7 +67,7 @@ class Piece:
     def has_integer_names(self) -> bool:
         """Say whether every name in a text is a plain integer."""
         with _blaming(self.place):
-            return _are_integers(*self.fetch()[:2])
+            return _are_integers(chain(*self.fetch()[:2]))
 
 
 @dataclass
@@ -231,7 +234,7 @@ def _add_text(folder: EdgeFolder, path: Path, reading: Reading) -> None:
         is_row_above = any(not row.marked and row < sample.rows[0] for row in table.sample)
         if is_row_above or not sample.has_header:
             reading.header = sample.has_header
-    folder.may_be_integers &= _are_integers(sample.cells[positions[0]], sample.cells[positions[1]])
+    folder.may_be_integers &= _are_integers(sample.cells[positions[0]] + sample.cells[positions[1]])
     # These go to a worker with each piece.
     sample, options = replace(sample, rows=sample.rows[:20], notes=[]), replace(reading, notes=[])
     read = partial(_read_text, path.absolute(), sample, positions, options)
@@ -257,6 +260,11 @@ def _read_text(
         lines += numbers
         for column, k in zip(columns, positions, strict=True):
             column += cells[k]
+    gaps = NO_VALUE.intersection(chain(*columns[:2]))
+    if gaps and _are_integers({*columns[0], *columns[1]} - gaps):
+        raise FileError(
+            f"{shown(min(gaps))} among numbers is no node: delete the rows that have it"
+        )
     if positions[2:]:
         columns[2] = parse_weights(columns[2], lines, OR_OTHER_WEIGHTS, table.delimiter)
     return columns
@@ -285,5 +293,5 @@ def _has_no_rows(top: bytes, columns: list[str]) -> bool:
     return not lines or (len(lines) == 1 and bool(names) and names <= cells)
 
 
-def _are_integers(sources: list[str], targets: list[str]) -> bool:
-    return all(map(_PLAIN_INTEGER.fullmatch, {*sources, *targets}))
+def _are_integers(names: Iterable[str]) -> bool:
+    return all(map(_PLAIN_INTEGER.fullmatch, set(names)))

@@ -195,3 +195,17 @@ def test_two_columns_of_one_name_stay_apart():
 def test_each_file_may_have_its_header_in_a_comment():
     write_folder("csv", header=["# FromNodeId", "ToNodeId", "weight"], sep="\t")
     assert read_all().astype(float).values.tolist() == EDGES.values.tolist()
+
+
+@pytest.mark.usefixtures("_no_cluster")
+def test_floats_in_one_column_are_the_integers_of_the_other(command):
+    write_folder("csv", EDGES.astype({"v": float}))
+    assert command("edges --sample-size 45 -k 7 -o all.csv").status == 0
+    written = pd.read_csv("all.csv")
+    assert written[["node", "label"]].values.tolist() == expected_labels(7)[1].values.tolist()
+
+
+def test_a_gap_among_numbers_is_refused():
+    write_folder("csv", EDGES.assign(v=EDGES["v"].mask(EDGES["v"] == 179)), na_rep="NA")
+    with pytest.raises(ValueError, match="'NA' among numbers is no node"):
+        read_all()
