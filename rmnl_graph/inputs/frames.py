@@ -94,7 +94,9 @@ class FrameTop(columns.TableTop):
         if weight is None:
             return None
         if weight in self.labels:
-            return int(self.labels.index(weight))
+            found = columns.Columns(*ends, weight=self.labels.index(weight))
+            columns.find_weight(self, found)
+            return columns.single_weight(self, found)
         if weight != "weight":
             raise ValueError(f"weight={weight!r}, but the columns are {self.labels!r:.200}")
         found = columns.Columns(*ends, labels=next(iter(columns.named_ends(self)[1:]), None))

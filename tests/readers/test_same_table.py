@@ -135,8 +135,10 @@ def test_a_column_of_signs_is_not_passed_over(tmp_path):
     table = pd.DataFrame({"from": list("abc"), "to": list("bca"), "sign": [1, -1, 1]})
     expected = {("a", "b"): 1, ("b", "c"): -1, ("a", "c"): 1}
     assert from_pandas(table) == from_file(next(saved(table, tmp_path))) == expected
-    with pytest.raises(ValueError, match="signs of the weights"):
-        from_pandas(table.assign(score=2.5))
+    for name in ("score", "weight"):
+        with pytest.raises(ValueError, match="signs of the weights"):
+            from_pandas(table.assign(**{name: 2.5}))
+    assert from_pandas(table.assign(weight=table["sign"])) == expected
 
 
 @pytest.mark.parametrize(
