@@ -102,8 +102,9 @@ def _add_output(group: Any) -> None:
         help=f"the format where no extension tells it: {', '.join(OUTPUT_FORMATS)} "
         "(for -, the default is graphml, or tsv for a cut or --communities)",
     )
-    add("--full", action="store_true", help="give the binary tree in GraphML and Newick")
-    add("--no-leaves", action="store_true", help="show only the communities in GraphML")
+    view = group.add_mutually_exclusive_group().add_argument
+    view("--full", action="store_true", help="give the binary tree in GraphML and Newick")
+    view("--no-leaves", action="store_true", help="show only the communities in GraphML")
     add("--newick-titles", action="store_true", help="put titles after the names in Newick")
     add("--ndex-uuid", type=UUID, metavar="UUID", help="link CX2 to its network on NDEx")
     carry = group.add_mutually_exclusive_group().add_argument

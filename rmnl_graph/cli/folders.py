@@ -6,26 +6,17 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from multiprocessing import resource_tracker
 from typing import Any
 
 import rmnl_graph as rg
 from rmnl_graph.cli.arguments import CUT, PRUNING, READING, given, needing_edges, refuse
-from rmnl_graph.cli.run import reshaped, with_cut_column
+from rmnl_graph.cli.run import narrowed, pruned, with_cut_column
 from rmnl_graph.cli.targets import Target
-from rmnl_graph.cli.terminal import (
-    MOST_ROWS,
-    UsageError,
-    aligned,
-    all_communities,
-    printable,
-    summarize,
-    tell,
-    with_flags,
-)
-from rmnl_graph.cli.writers import draw, write_all, write_table, write_tree
+from rmnl_graph.cli.terminal import MOST_ROWS, UsageError, aligned, summarize, tell, with_flags
+from rmnl_graph.cli.writers import draw, write_all
 from rmnl_graph.common.compiled import interrupt_deferred
-from rmnl_graph.common.files import atomic_bytes
 from rmnl_graph.common.notices import counted, require
 from rmnl_graph.common.threads import available_cores
 from rmnl_graph.readers.folders import lazy_edges, open_folder
@@ -75,47 +66,38 @@ def _whole(edges: Any, arguments: Namespace, targets: Sequence[Target]) -> None:
     h = whole.subtree(arguments.subtree) if arguments.subtree else whole.top()
     nodes, communities = whole.to_dataframe("nodes"), whole.to_dataframe("communities")
     if arguments.subtree:
-        names = [community.name for community in (h.root, *all_communities(h))]
+        names = h.to_dataframe(rows="communities").index.tolist()
         nodes = nodes[nodes["node"].isin(h.nodes)]
         communities = communities[communities["name"].isin(names)]
-    convert = require("pyarrow", extra="dask").Table.from_pandas
-    figure = draw(h, None, arguments, targets)
-
-    def write(target: Target) -> None:
-        if target.flag == "save" or (target.format == "rmnl" and not arguments.subtree):
-            whole.save(target.path)
-        elif target.flag == "communities" or _is_of_nodes(target):
-            parts = (nodes if _is_of_nodes(target) else communities).to_delayed()
-            _write_parts((convert(p.compute(), preserve_index=False) for p in parts), target)
-        else:
-            write_tree(h, None, figure, target, arguments)
 
     largest = communities[communities["finest_level"] >= 0].nlargest(MOST_ROWS, "n_members")
     rows = [["name", "nodes", "conductance", "levels", "title"]]
     for row in largest.compute().itertuples():
         levels = " to ".join(map(str, sorted({row.finest_level, row.coarsest_level})))
         scores = [f"{row.n_members:,}", f"{row.conductance:.2f}", levels]
-        rows.append([row.name, *scores, printable(row.title)])
+        rows.append([row.name, *scores, row.title])
     heading = repr(whole)[1:-1].replace("DaskHierarchy", "The hierarchy")
     summary = [heading, "", "The largest communities of its levels", *aligned(rows)]
-    write_all(write, summary, arguments, targets)
+    tables = {"output": partial(_in_arrow, nodes), "communities": partial(_in_arrow, communities)}
+    write_all(
+        arguments, targets, summary, tables, draw(h, None, arguments, targets), h, whole=whole
+    )
+
+
+def _in_arrow(table: Any) -> Iterator[Any]:
+    convert = require("pyarrow", extra="dask").Table.from_pandas
+    return (convert(part.compute(), preserve_index=False) for part in table.to_delayed())
 
 
 def _sample(edges: Any, arguments: Namespace, targets: Sequence[Target]) -> None:
     """The table of nodes has them all, and the other outputs show the sample."""
     options = given(arguments, (*_OF_THE_SAMPLE, "n_jobs")) | edges.columns._asdict()
     model = rg.inductive_hierarchy(edges, progress=not arguments.quiet, **options)
-    h = with_cut_column(reshaped(model.sample_hierarchy, arguments), None, arguments)
-    figure = draw(h, None, arguments, targets)
-
-    def write(target: Target) -> None:
-        if _is_of_nodes(target):
-            _write_parts(_placed(edges, model, h), target)
-        else:
-            write_tree(h, None, figure, target, arguments)
-
-    heading = f"The sample of {counted(len(h.nodes), 'node')}"
-    write_all(write, [heading, "", *summarize(h, {})], arguments, targets)
+    h = pruned(narrowed(model.sample_hierarchy, arguments), arguments)
+    h = with_cut_column(h, None, arguments)
+    summary = [f"The sample of {counted(len(h.nodes), 'node')}", "", *summarize(h, {})]
+    tables = {"output": partial(_placed, edges, model, h)}
+    write_all(arguments, targets, summary, tables, draw(h, None, arguments, targets), h)
 
 
 def _placed(edges: Any, model: rg.InductiveModel, h: rg.Hierarchy) -> Iterator[Any]:
@@ -134,22 +116,6 @@ def _placed(edges: Any, model: rg.InductiveModel, h: rg.Hierarchy) -> Iterator[A
         nodes = partition.compute()
         rows = by_label.take(nodes["label"].to_numpy() % len(by_label))
         yield rows.add_column(0, "node", arrow.array(nodes["node"]))
-
-
-def _is_of_nodes(target: Target) -> bool:
-    return target.flag == "output" and target.format in ("csv", "tsv", "parquet")
-
-
-def _write_parts(tables: Iterator[Any], target: Target) -> None:
-    """Write Arrow tables as one, with only one at a time in this process."""
-    if target.format != "parquet":
-        write_table((table.to_pydict() for table in tables), target)
-        return
-    first, parquet = next(tables), require("pyarrow.parquet", extra="dask")
-    with atomic_bytes(target.path) as stream, parquet.ParquetWriter(stream, first.schema) as writer:
-        writer.write_table(first)
-        for table in tables:
-            writer.write_table(table)
 
 
 @contextmanager

@@ -14,17 +14,9 @@ import networkx as nx
 import rmnl_graph as rg
 from rmnl_graph.cli.arguments import CUT, METHOD, PRUNING, asked_for, given, needing_edges, refuse
 from rmnl_graph.cli.source import Source, distances_of, read_saved, read_source, read_steps
-from rmnl_graph.cli.targets import FIGURE_FORMATS, Target, check_paths
+from rmnl_graph.cli.targets import FIGURE_FORMATS, Target
 from rmnl_graph.cli.terminal import Columns, UsageError, aligned, summarize, tell
-from rmnl_graph.cli.writers import (
-    CUT_COLUMN,
-    draw,
-    files_of,
-    save_figure,
-    write_all,
-    write_table,
-    write_tree,
-)
+from rmnl_graph.cli.writers import CUT_COLUMN, draw, write_all
 from rmnl_graph.common.arrays import Node
 from rmnl_graph.readers.base import Reading
 from rmnl_graph.readers.build import SettledNetwork, build_graph
@@ -43,8 +35,6 @@ def run(arguments: Namespace, targets: Sequence[Target]) -> None:
     has_edges = not (isinstance(source, rg.Hierarchy) or arguments.distances)
     if not has_edges:
         refuse(needing_edges(arguments), "a saved tree or distances: start from the network")
-    files = [t._replace(path=path) for t in targets for path in files_of(t, has_edges, arguments)]
-    check_paths(files, arguments)
 
     second = None if arguments.conserved is None else read_source(arguments.conserved, arguments)
     if isinstance(second, rg.Hierarchy):
@@ -71,14 +61,7 @@ def run(arguments: Namespace, targets: Sequence[Target]) -> None:
     # It is drawn first, since a wrong name in its flags must not leave half of the outputs.
     colored = h.with_attributes(data.rows, names=data.colors, keep=True) if data.colors else h
     figure = draw(colored, G, arguments, targets)
-
-    def write(target: Target) -> None:
-        if target.flag in tables:
-            write_table([tables[target.flag]], target)
-        else:
-            write_tree(h, G, figure, target, arguments)
-
-    write_all(write, summarize(h, tables), arguments, targets, has_edges)
+    write_all(arguments, targets, summarize(h, tables), tables, figure, h, G)
 
 
 class NodeData:
@@ -168,12 +151,8 @@ def _built(
     return rg.hierarchy(source, previous=previous, progress=progress, **options)
 
 
-def reshaped(h: rg.Hierarchy, arguments: Namespace) -> rg.Hierarchy:
-    """Keep what is significant, take the subtree, cut it, and prune it, in that order."""
-    return _pruned(_narrowed(h, arguments, None), arguments)
-
-
-def _narrowed(h: rg.Hierarchy, arguments: Namespace, rows: Any) -> rg.Hierarchy:
+def narrowed(h: rg.Hierarchy, arguments: Namespace, rows: Any = None) -> rg.Hierarchy:
+    """Keep what is significant, take the subtree, and cut it, in that order."""
     if arguments.max_q is not None:
         h = h.significant(arguments.max_q)
     name = arguments.subtree
@@ -187,7 +166,8 @@ def _narrowed(h: rg.Hierarchy, arguments: Namespace, rows: Any) -> rg.Hierarchy:
     return h if name is None else h.subtree(name)
 
 
-def _pruned(h: rg.Hierarchy, arguments: Namespace) -> rg.Hierarchy:
+def pruned(h: rg.Hierarchy, arguments: Namespace) -> rg.Hierarchy:
+    """Keep fewer communities, if a flag asks for that."""
     if limits := given(arguments, PRUNING):
         h = h.prune(min_size=limits.pop("min_members", None), **limits)
     return h
@@ -210,7 +190,7 @@ def _described(
 
     Pruning comes last, since the size of a figure must not decide what is tested.
     """
-    h = _narrowed(whole, arguments, data.rows)
+    h = narrowed(whole, arguments, data.rows)
     tables: dict[str, Columns] = {}
     level = h.best_level if given(arguments, CUT) else None
     if arguments.titles is not None:
@@ -231,7 +211,7 @@ def _described(
         tables["compared"] = {name: [v if v == v else None for v in table[name]] for name in table}
     if arguments.classify is not None:
         tables["classified"] = h.classify(arguments.classify, G=data.rows, as_frame=False)
-    return _pruned(h, arguments), tables
+    return pruned(h, arguments), tables
 
 
 def _follow(previous: rg.Hierarchy | None, arguments: Namespace, targets: Sequence[Target]) -> None:
@@ -250,13 +230,6 @@ def _follow(previous: rg.Hierarchy | None, arguments: Namespace, targets: Sequen
         steps[label] = _described(whole, data, arguments)[0]
     timeline = rg.follow(steps)
     events = timeline.to_dict()
-
-    def write(target: Target) -> None:
-        if target.format in FIGURE_FORMATS:
-            save_figure(timeline.plot().figure, target)
-        else:
-            write_table([events], target)
-
     counts = Counter(zip(events["step"], events["event"], strict=True))
     rows = [
         [str(step), *(f"{counts[step, event]:,}" for event in _EVENTS), str(label)]
@@ -265,4 +238,6 @@ def _follow(previous: rg.Hierarchy | None, arguments: Namespace, targets: Sequen
     summary = ["What becomes of the communities", *aligned([["step", *_EVENTS, ""], *rows])]
     if {"arrived", "departed"} & set(events["event"]):
         summary.append("Most members of those that arrived or departed are not in the other step.")
-    write_all(write, summary, arguments, targets)
+    has_figure = any(target.format in FIGURE_FORMATS for target in targets)
+    figure = timeline.plot().figure if has_figure else None
+    write_all(arguments, targets, summary, {"output": events}, figure)

@@ -8,7 +8,8 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from typing import Any, BinaryIO, TypeAlias, TypeVar
+from pathlib import Path
+from typing import Any, BinaryIO, TypeAlias
 
 import networkx as nx
 import numpy as np
@@ -33,8 +34,6 @@ _ZIP = b"PK\x03\x04"
 _SAVED_MARK, _FIRST_NAME = b"saved.json", 30
 _TAKE_POSITIONS = ("source", "target", "weight", "sheet", "over")
 
-Content = TypeVar("Content")
-Opener = Callable[[], BinaryIO]
 Source: TypeAlias = "SettledNetwork | nx.Graph | rg.Hierarchy"
 
 
@@ -43,25 +42,23 @@ def read_source(path: str, arguments: Namespace) -> Source:
     options = _options(arguments)
     if arguments.example:
         return _example(arguments, options)
-    name, open_input = _opener(path)
-    may_be_tree = arguments.format is None
-    with open_input() as stream:
-        head = stream.read(_HEAD)
-    if may_be_tree and head.startswith(HDF5) and os.path.isfile(path):
-        key = options.pop("weight", None) if options.get("weight") is not False else None
-        refuse(options | given(arguments, ("side", "distances")), "an AnnData")
-        cells = read_cells(path, key)
-        size = f"{counted(len(cells.names), 'cell')} and {counted(len(cells.sources), 'edge')}"
-        tell([f"Read {size} from the AnnData {os.path.basename(path)}"], arguments)
-        return cells
-    if not (may_be_tree and (_is_archive(head, name) or _TREE_MARK.search(head))):
-        network = _read(read_arrays, open_input, options | {"distances": bool(arguments.distances)})
-        # A packed or re-encoded tree shows only now what it is.
-        if not (may_be_tree and network.facts["format"] == "graphml" and _has_tree_leaves(network)):
-            tell(map(with_flags, describe_reading(network)), arguments)
-            return network
-    refuse(options, f"{name}, which is a saved tree")
-    with open_input() as stream:
+    with _opened(path) as stream:
+        name, head, may_be_tree = stream.name, stream.read(_HEAD), arguments.format is None
+        if may_be_tree and head.startswith(HDF5) and os.path.isfile(path):
+            key = options.pop("weight", None) if options.get("weight") is not False else None
+            refuse(options | given(arguments, ("side", "distances")), "an AnnData")
+            cells = read_cells(path, key)
+            size = f"{counted(len(cells.names), 'cell')} and {counted(len(cells.sources), 'edge')}"
+            tell([f"Read {size} from the AnnData {os.path.basename(path)}"], arguments)
+            return cells
+        if not (may_be_tree and (_is_archive(head, name) or _TREE_MARK.search(head))):
+            network = _read(read_arrays, stream, options | {"distances": bool(arguments.distances)})
+            # A packed or re-encoded tree shows only now what it is.
+            if not (may_be_tree and _has_tree_leaves(network)):
+                tell(map(with_flags, describe_reading(network)), arguments)
+                return network
+        refuse(options, f"{name}, which is a saved tree")
+        stream.seek(0)
         h = _saved_tree(stream.read(), name)
     size = counted(len(h.nodes), "node")
     tell([f"Read a saved tree of {size} from {os.path.basename(name)}"], arguments)
@@ -71,8 +68,8 @@ def read_source(path: str, arguments: Namespace) -> Source:
 def read_steps(arguments: Namespace) -> dict[str, Source]:
     """Read a network for each time or condition: from one column, or from several files."""
     if arguments.over is not None:
-        _, open_input = _opener(arguments.input)
-        series = _read(read_series, open_input, _options(arguments))
+        with _opened(arguments.input) as stream:
+            series = _read(read_series, stream, _options(arguments))
         for step, (label, network) in enumerate(series.items()):
             tell([f"Step {label}: {describe_reading(network)[0]}"], arguments)
             if step == 0:
@@ -88,8 +85,7 @@ def read_steps(arguments: Namespace) -> dict[str, Source]:
 
 def read_saved(path: str) -> rg.Hierarchy:
     """Read a file of `Hierarchy.save`, or a tree in GraphML, which may be packed."""
-    with open(path, "rb") as stream:
-        return _saved_tree(stream.read(), path)
+    return _saved_tree(Path(path).read_bytes(), path)
 
 
 def distances_of(network: SettledNetwork) -> FloatArray:
@@ -126,16 +122,13 @@ def _example(arguments: Namespace, options: dict[str, Any]) -> nx.Graph:
     return graph
 
 
-def _opener(path: str) -> tuple[str, Opener]:
-    """Return the input's name, and a way to read it more than once. A pipe is kept in memory."""
+def _opened(path: str) -> BinaryIO:
+    """Open the input so that it can be read more than once. A pipe is kept in memory."""
     if path == STANDARD_STREAM:
-        name, data = "standard input", sys.stdin.buffer.read()
-    elif os.path.isfile(path):
-        return path, lambda: open(path, "rb")
-    else:
-        with open(path, "rb") as pipe:
-            name, data = path, pipe.read()
-    return name, lambda: _named_stream(data, name)
+        return _named_stream(sys.stdin.buffer.read(), "standard input")
+    if os.path.isfile(path):
+        return open(path, "rb", buffering=0)
+    return _named_stream(Path(path).read_bytes(), path)
 
 
 def _named_stream(data: bytes, name: str) -> BinaryIO:
@@ -144,7 +137,7 @@ def _named_stream(data: bytes, name: str) -> BinaryIO:
     return stream
 
 
-def _read(reader: Callable[..., Content], open_input: Opener, options: dict[str, Any]) -> Content:
+def _read(reader: Callable[..., Any], stream: BinaryIO, options: dict[str, Any]) -> Any:
     """Take digits for a position or, where there is no such position, for a name such as 2024."""
     positions: dict[str, Any] = {
         key: int(text)
@@ -154,8 +147,8 @@ def _read(reader: Callable[..., Content], open_input: Opener, options: dict[str,
     no_such_position: dict[str, NoSuchChoiceError] = {}
     while True:
         try:
-            with open_input() as stream:
-                return reader(stream, **(options | positions))
+            stream.seek(0)
+            return reader(stream, **(options | positions))
         except NoSuchChoiceError as error:
             if error.option not in positions:
                 raise no_such_position.get(error.option, error) from None
@@ -164,7 +157,7 @@ def _read(reader: Callable[..., Content], open_input: Opener, options: dict[str,
 
 
 def _has_tree_leaves(network: SettledNetwork) -> bool:
-    rows = network.attributes or ()
+    rows = (network.attributes or ()) if network.facts["format"] == "graphml" else ()
     return any("rmnl_node" in data or {"members", "is_leaf"} <= data.keys() for data in rows)
 
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from rmnl_graph.cli.arguments import CUT, PRUNING, given
 from rmnl_graph.cli.terminal import STANDARD_STREAM, UsageError
+from rmnl_graph.common.files import network_path
 from rmnl_graph.common.notices import require
 
 EXTENSIONS = {
@@ -41,6 +42,17 @@ _FORMATS_OF = {
     "annotated": ("graphml",),
     "save": ("rmnl",),
 }
+# Flags that act only on an output in one of some formats, and what to call that.
+_ACTS_ON = {
+    "full": (("graphml", "newick"), "an output of the tree in GraphML or Newick"),
+    "no_leaves": (("graphml",), "an output of the tree in GraphML"),
+    "newick_titles": (("newick",), "an output in Newick"),
+    "ndex_uuid": (("cx2",), "an output in CX2"),
+    "plot": (FIGURE_FORMATS, "a figure, such as -o figure.png"),
+    "highlight": (FIGURE_FORMATS, "a figure, such as -o figure.png"),
+    "color": ((*FIGURE_FORMATS, "html"), "a figure or a page, such as -o figure.png"),
+    "page_title": (("html",), "a page, such as -o tree.html"),
+}
 
 
 class Target(NamedTuple):
@@ -54,6 +66,15 @@ class Target(NamedTuple):
     def is_standard_output(self) -> bool:
         """Whether this is no file, but the command's own output."""
         return self.path in (STANDARD_STREAM, "/dev/stdout")
+
+    def files(self, arguments: Namespace) -> list[str]:
+        """Return the files that this may write. CX2 has a second one, unless that is on NDEx."""
+        if self.is_standard_output:
+            return []
+        is_device = os.path.exists(self.path) and not os.path.isfile(self.path)
+        if self.format != "cx2" or arguments.ndex_uuid or is_device:
+            return [self.path]
+        return [self.path, str(network_path(self.path))]
 
 
 def plan_targets(arguments: Namespace) -> list[Target]:
@@ -72,14 +93,9 @@ def plan_targets(arguments: Namespace) -> list[Target]:
     formats = {target.format for target in targets if target.flag == "output"}
     if arguments.to and arguments.to not in {target.format for target in targets}:
         raise UsageError("--to needs an output whose extension tells no format, such as -o -")
-    if arguments.full and formats.isdisjoint({"graphml", "newick"}):
-        raise UsageError("--full needs an output of the tree in GraphML or Newick")
-    if arguments.no_leaves and (arguments.full or "graphml" not in formats):
-        raise UsageError("--no-leaves needs an output of the tree in GraphML, without --full")
-    if arguments.newick_titles and "newick" not in formats:
-        raise UsageError("--newick-titles needs an output in Newick")
-    if arguments.ndex_uuid is not None and "cx2" not in formats:
-        raise UsageError("--ndex-uuid needs an output in CX2")
+    for flag, (fitting, output) in _ACTS_ON.items():
+        if getattr(arguments, flag) not in (None, False) and formats.isdisjoint(fitting):
+            raise UsageError(f"--{flag.replace('_', '-')} needs {output}")
     if "parquet" in formats and not arguments.is_folder:
         raise UsageError("Parquet is written only for a folder of edges: use .csv or .tsv")
     for target in targets:
@@ -87,35 +103,22 @@ def plan_targets(arguments: Namespace) -> list[Target]:
             raise UsageError(f"{target.format} cannot go to standard output: name a file")
         if arguments.is_series and target.format not in ("csv", "tsv", *FIGURE_FORMATS):
             raise UsageError(f"{target.path}: several steps give a table (.csv, .tsv) or a figure")
-    _check_pictures(arguments, formats)
-    check_paths([t for t in targets if not t.is_standard_output], arguments)
+    if not formats.isdisjoint(FIGURE_FORMATS):
+        require("matplotlib", extra="plot").use("agg")  # For files only, so no screen is needed.
+    _check_paths([t._replace(path=path) for t in targets for path in t.files(arguments)], arguments)
     return sorted(targets, key=lambda target: (target.is_standard_output, target.format != "rmnl"))
 
 
-def _check_pictures(arguments: Namespace, formats: set[str]) -> None:
-    """Refuse the options of pictures that are not asked for."""
-    has_figure = not formats.isdisjoint(FIGURE_FORMATS)
-    for flag in ("plot", "highlight"):
-        if getattr(arguments, flag) and not has_figure:
-            raise UsageError(f"--{flag} needs a figure, such as -o figure.png")
-    if arguments.color is not None and not has_figure and "html" not in formats:
-        raise UsageError("--color needs a figure or a page, such as -o figure.png")
-    if arguments.page_title is not None and "html" not in formats:
-        raise UsageError("--page-title needs a page, such as -o tree.html")
-    if has_figure:
-        require("matplotlib", extra="plot").use("agg")  # For files only, so no screen is needed.
-
-
-def check_paths(files: Sequence[Target], arguments: Namespace) -> None:
+def _check_paths(files: Sequence[Target], arguments: Namespace) -> None:
     """Refuse files that cannot be written, or that would replace an input or each other."""
     seen: dict[str, str] = {}
     names = ("input", "nodes", "match", "enrich", "background", "conserved")
     sources = [*(getattr(arguments, name) for name in names), *arguments.later]
     for file in files:
         path = file.path
-        if any(is_input(path, source) for source in sources):
+        if any(_is_input(path, source) for source in sources):
             raise UsageError(f"the output {path} would replace the input")
-        if is_input(path, arguments.previous):
+        if _is_input(path, arguments.previous):
             _check_successor(file, arguments)
         real = os.path.realpath(path)
         if arguments.is_folder and Path(real).is_relative_to(os.path.realpath(arguments.input)):
@@ -161,7 +164,7 @@ def _format_of(path: str, flag: str, arguments: Namespace) -> str:
     return told
 
 
-def is_input(path: str, input_: str | None) -> bool:
+def _is_input(path: str, input_: str | None) -> bool:
     """Compare the files themselves, since links and `< file` give one file several names."""
     if input_ is not None:
         with suppress(OSError, ValueError):

@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any, TextIO
 
 import rmnl_graph as rg
-from rmnl_graph.common.notices import joined, shortened
+from rmnl_graph.common.notices import joined, printable, shortened
 
 PROGRAM = "rmnl-graph"
 STANDARD_STREAM = "-"
@@ -52,18 +52,12 @@ class Printer(logging.Handler):
         show(record.getMessage().splitlines(), sys.stderr)
 
 
-def printable(text: str) -> str:
-    """Spell out every character that could move the cursor, recolor the screen or hide text."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
 def show(lines: Iterable[str], stream: TextIO) -> None:
-    """Print lines, whatever they hold and whatever the stream's encoding is."""
+    """Print lines in any encoding, with all spelled out that could act on a terminal."""
     encoding = stream.encoding or "utf-8"
     for line in lines:
-        print(printable(line).encode(encoding, "backslashreplace").decode(encoding), file=stream)
+        text = printable(line, sys.maxsize)
+        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream)
     stream.flush()
 
 
@@ -94,7 +88,7 @@ def explain(error: Exception) -> str:
     return with_flags(str(error))
 
 
-def all_communities(h: rg.Hierarchy) -> Iterator[rg.Community]:
+def _all_communities(h: rg.Hierarchy) -> Iterator[rg.Community]:
     """Go through the communities below the root."""
     waiting = h.root.children
     while waiting:
@@ -108,7 +102,7 @@ def summarize(h: rg.Hierarchy, tables: Mapping[str, Columns]) -> list[str]:
     remarks = [*map(with_flags, str(h).splitlines()[1:])]
     parts = [_levels(h), remarks, _largest(h)]
     if h.root.status is not None:
-        counts = Counter(community.status for community in all_communities(h))
+        counts = Counter(community.status for community in _all_communities(h))
         words = ", ".join(f"{counts[kind]:,} {kind}" for kind in ("unchanged", "changed", "new"))
         parts.append([f"Communities since the earlier tree: {words}"])
     if "conservation" in tables:
@@ -157,7 +151,7 @@ def _surest(table: Columns, heading: str, forms: Mapping[str, str]) -> list[str]
 
 
 def _cell(value: Any, form: str) -> str:
-    text = "" if value is None else printable(format(value, form))
+    text = "" if value is None else printable(format(value, form), sys.maxsize)
     return text if len(text) <= TEXT_WIDTH else shortened(text, TEXT_WIDTH - 4).rstrip("…") + " ..."
 
 

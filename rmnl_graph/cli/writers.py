@@ -6,8 +6,9 @@ import shutil
 import sys
 import tempfile
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import chain
 from typing import Any, TextIO
 
 import networkx as nx
@@ -15,10 +16,10 @@ import networkx as nx
 import rmnl_graph as rg
 from rmnl_graph.cli.arguments import CUT, asked_for, given
 from rmnl_graph.cli.targets import EXTENSIONS, FIGURE_FORMATS, Target
-from rmnl_graph.cli.terminal import Columns, printable, show, tell
+from rmnl_graph.cli.terminal import Columns, show, tell
 from rmnl_graph.common.delimited import DELIMITERS, write_columns
-from rmnl_graph.common.files import atomic_bytes, atomic_text, network_path
-from rmnl_graph.common.notices import require
+from rmnl_graph.common.files import atomic_bytes, atomic_text
+from rmnl_graph.common.notices import printable, require
 
 CUT_COLUMN = "rmnl_cut"
 DOTS_PER_INCH = 200
@@ -27,59 +28,63 @@ _SETTINGS = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "rmnl"}
 _NO_DATE = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
+# A table comes as columns or, if it is on Dask, as a function that yields it in Arrow tables.
+Table = Columns | Callable[[], Iterator[Any]]
+
+
 def write_all(
-    write: Callable[[Target], None],
-    summary: list[str],
     arguments: Namespace,
     targets: Sequence[Target],
-    has_edges: bool = False,
+    summary: list[str],
+    tables: Mapping[str, Table],
+    figure: Any,
+    h: Any = None,
+    G: nx.Graph | None = None,
+    whole: Any = None,
 ) -> None:
-    """Write the outputs, and print the summary where it does not get in their way."""
+    """Write the outputs, and print the summary where it does not get in their way.
+
+    The tables are listed by flag. Those that are not there come from the tree, like all the rest.
+    Of a `whole` tree on Dask, `h` is the top or a subtree.
+    """
     for target in targets:
+        files = target.files(arguments)[: 1 if G is None else None]
         try:
-            write(target)
+            if target.format in FIGURE_FORMATS:
+                _save_figure(figure, target)
+            elif target.format in ("csv", "tsv", "parquet") and target.flag in tables:
+                _write_table(tables[target.flag], target)
+            elif target.format == "rmnl":
+                is_of_whole = whole is not None and (target.flag == "save" or not arguments.subtree)
+                (whole if is_of_whole else h).save(target.path)
+            elif G is not None and len(files) > 1:
+                h.write_cx2(target.path, network=_bare(G, arguments))
+            else:
+                with _fitting_path(target) as path:
+                    _write_text(h, G, target._replace(path=path), arguments)
         except BrokenPipeError:
             raise
         except OSError as error:
             name = "standard output" if target.is_standard_output else error.filename or target.path
             raise ValueError(f"cannot write {name}: {error.strerror or error}") from None
-        tell((f"Wrote {path}" for path in files_of(target, has_edges, arguments)), arguments)
+        tell((f"Wrote {path}" for path in files), arguments)
     if any(target.is_standard_output for target in targets):
         tell(summary, arguments)
     elif not (arguments.quiet and targets):
         show(summary, sys.stdout)
 
 
-def files_of(target: Target, has_edges: bool, arguments: Namespace) -> list[str]:
-    """Return the files that an output writes. CX2 has a second one, unless that is on NDEx."""
-    if target.is_standard_output:
-        return []
-    is_device = os.path.exists(target.path) and not os.path.isfile(target.path)
-    if target.format != "cx2" or not has_edges or arguments.ndex_uuid or is_device:
-        return [target.path]
-    return [target.path, str(network_path(target.path))]
-
-
-def write_tree(
-    h: rg.Hierarchy, G: nx.Graph | None, figure: Any, target: Target, arguments: Namespace
-) -> None:
-    """Write one output of a tree. If that fails, the file that was there stays."""
+@contextmanager
+def _fitting_path(target: Target) -> Iterator[str]:
+    """Give the library a file whose name fits the format, and pass on what it writes there."""
     extensions = EXTENSIONS[target.format]
-    if target.format in FIGURE_FORMATS:
-        save_figure(figure, target)
-    elif target.format == "rmnl":
-        h.save(target.path)
-    elif G is not None and len(files_of(target, True, arguments)) > 1:
-        h.write_cx2(target.path, network=_bare(G, arguments))
-    elif target.path.lower().endswith(extensions):
-        _write_text(h, G, target, arguments)
-    else:
-        # The library writes only to a file whose name fits its format.
-        with tempfile.TemporaryDirectory() as folder:
-            path = os.path.join(folder, f"hierarchy{extensions[0]}")
-            _write_text(h, G, target._replace(path=path), arguments)
-            with open(path, encoding="utf-8", newline="") as draft, _opened(target) as stream:
-                shutil.copyfileobj(draft, stream)
+    if target.path.lower().endswith(extensions):
+        yield target.path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        yield (path := os.path.join(folder, f"hierarchy{extensions[0]}"))
+        with open(path, encoding="utf-8", newline="") as draft, _opened(target) as stream:
+            shutil.copyfileobj(draft, stream)
 
 
 def _write_text(h: rg.Hierarchy, G: nx.Graph | None, target: Target, arguments: Namespace) -> None:
@@ -110,8 +115,15 @@ def _bare(network: nx.Graph, arguments: Namespace) -> nx.Graph:
     return bare
 
 
-def write_table(parts: Iterable[Columns], target: Target) -> None:
-    """Write the parts of a table under one header."""
+def _write_table(table: Table, target: Target) -> None:
+    """Write a table, with only one of its parts at a time in this process."""
+    if callable(table) and target.format == "parquet":
+        first, parquet = next(rest := table()), require("pyarrow.parquet", extra="dask")
+        with atomic_bytes(target.path) as file, parquet.ParquetWriter(file, first.schema) as writer:
+            for part in chain([first], rest):
+                writer.write_table(part)
+        return
+    parts = (part.to_pydict() for part in table()) if callable(table) else [table]
     with _opened(target) as stream:
         for number, columns in enumerate(parts):
             write_columns(columns, stream, DELIMITERS[f".{target.format}"], header=number == 0)
@@ -132,7 +144,7 @@ def draw(
     return plots.get(arguments.plot, h.plot_community_graph)(G, **options).figure
 
 
-def save_figure(figure: Any, target: Target) -> None:
+def _save_figure(figure: Any, target: Target) -> None:
     """Write a figure, and have pyplot let go of it."""
     pyplot = require("matplotlib.pyplot", extra="plot")
     options = {"dpi": DOTS_PER_INCH, "bbox_inches": "tight", "metadata": _NO_DATE[target.format]}
@@ -141,18 +153,16 @@ def save_figure(figure: Any, target: Target) -> None:
     pyplot.close(figure)
 
 
-def _opened(target: Target) -> AbstractContextManager[TextIO]:
-    """Open an output for text."""
-    return _standard_output() if target.is_standard_output else atomic_text(target.path)
-
-
 @contextmanager
-def _standard_output() -> Iterator[TextIO]:
-    """Give a pipe the very bytes that a file would get, and a terminal only what is printable."""
-    if sys.stdout.isatty():
+def _opened(target: Target) -> Iterator[TextIO]:
+    """Open an output. A pipe gets the very bytes of a file, a terminal only what is printable."""
+    if not target.is_standard_output:
+        with atomic_text(target.path) as stream:
+            yield stream
+    elif sys.stdout.isatty():
         yield (text := io.StringIO())
         for line in text.getvalue().removesuffix("\n").split("\n"):
-            print(*map(printable, line.split("\t")), sep="\t")
+            print(*(printable(cell, sys.maxsize) for cell in line.split("\t")), sep="\t")
     else:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", newline="")
