@@ -134,7 +134,10 @@ def _largest(h: rg.Hierarchy) -> list[str]:
         number = next(number for number, nodes in enumerate(sets) if members[0] in nodes)
         values = [_cell(getattr(c, name), _SCORES[name]) for name in scores]
         text = joined(members)
-        text = text if text.startswith(c.title) else f"{c.title} ({text})"
+        if not text.startswith(c.title):
+            in_title = re.split(r", |; | \| ", c.title)
+            others = joined(node for node in members if str(node) not in in_title)
+            text = f"{c.title} ({others})" if others else c.title
         rows.append([str(number), c.name, f"{len(c):,}", *values, _cell(text, "")])
     rest = [f"  and {len(communities) - MOST_ROWS:,} more"] * (len(communities) > MOST_ROWS)
     return [f"Communities of level {h.best_level}", *aligned(rows), *rest] if shown else []

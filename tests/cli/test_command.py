@@ -185,3 +185,12 @@ def test_a_table_needs_no_graph_and_has_the_answer_of_one(command, monkeypatch):
     expected = rg.hierarchy(rg.read_network("novel.tsv"))
     expected.write_table("expected.csv")
     assert len({Path(f"{name}.csv").read_text() for name in ("with", "without", "expected")}) == 1
+
+
+def test_the_summary_names_no_member_twice(command):
+    G = nx.les_miserables_graph()
+    rows = [
+        re.findall(r"\w+", line) for line in command("--example les-miserables").out.split("\n")
+    ]
+    listed = [word for row in rows for word in row if word in G]
+    assert len(listed) == len(set(listed)) > 20
