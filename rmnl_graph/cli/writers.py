@@ -27,7 +27,6 @@ DOTS_PER_INCH = 200
 _SETTINGS = {"svg.fonttype": "none", "pdf.fonttype": 42, "svg.hashsalt": "rmnl"}
 _NO_DATE = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
-
 # A table comes as columns or, if it is on Dask, as a function that yields it in Arrow tables.
 Table = Columns | Callable[[], Iterator[Any]]
 
@@ -48,7 +47,8 @@ def write_all(
     Of a `whole` tree on Dask, `h` is the top or a subtree.
     """
     for target in targets:
-        files = target.files(arguments)[: 1 if G is None else None]
+        # Only with the network does CX2 have its second file.
+        files = target.files(arguments)[:1] if G is None else target.files(arguments)
         try:
             if target.format in FIGURE_FORMATS:
                 _save_figure(figure, target)

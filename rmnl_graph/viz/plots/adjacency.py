@@ -3,8 +3,6 @@
 Leaf i from the left takes up the range from i to i + 1, in x and in y.
 """
 
-from typing import Any
-
 import numpy as np
 import scipy.sparse as sp
 from matplotlib.axes import Axes
@@ -107,23 +105,24 @@ def _draw_strip(ax: Axes, coloring: Coloring, row_height: float) -> None:
     canvas.add_polygons(ax, runs, coloring.colors(rows[ends[:-1]]))
 
 
+def _write_names(ax: Axes, coloring: Coloring, font: float) -> float:
+    """Name each row, and return the width that this takes."""
+    leaves = coloring.tree.full.leaf_order.tolist()
+    names = list(map(printable, shown_names(coloring.tree, leaves)))
+    for row, (leaf, name) in enumerate(zip(leaves, names, strict=True)):
+        style = coloring.emphasis(leaf) | {"fontsize": font}
+        canvas.write(ax, name, (len(leaves), row + 0.5), (INDENT, 0), **style)
+    return font + max(canvas.text_width(name, font, "bold") for name in names)
+
+
 def _write_margin(ax: Axes, coloring: Coloring, row_height: float, room: float) -> float:
     """Name the communities and, if they fit, the nodes. Return the width that this takes."""
-    tree, full, indent = coloring.tree, coloring.tree.full, float(INDENT)
-    middles, are_named = full.starts + full.sizes / 2, row_height >= SMALLEST_NAMED_ROW
-
-    def write(text: str, tree_node: int, **style: Any) -> None:
-        at, style = (full.leaf_count, middles[tree_node]), coloring.emphasis(tree_node) | style
-        canvas.write(ax, text, at, (indent, 0), **style)
-
-    named = list(range(full.leaf_count)) if are_named else coloring.marked
-    names = dict(zip(named, map(printable, shown_names(tree, named)), strict=True))
-    captions = {} if are_named else {leaf: f"◂ {name}" for leaf, name in names.items()}
-    if are_named:
-        font = min(0.95 * row_height, NAME_SIZE)
-        for leaf, name in names.items():
-            write(name, leaf, fontsize=font)
-        indent += font + max(canvas.text_width(name, font, "bold") for name in names.values())
+    full, indent, captions = coloring.tree.full, float(INDENT), {}
+    if are_named := row_height >= SMALLEST_NAMED_ROW:
+        indent += _write_names(ax, coloring, min(0.95 * row_height, NAME_SIZE))
+    else:
+        names = zip(coloring.marked, shown_names(coloring.tree, coloring.marked), strict=True)
+        captions = {leaf: f"◂ {printable(name)}" for leaf, name in names}
     is_bold = coloring.is_lit & (are_named or not coloring.is_lit.all())
     # A name and a size take about a dozen characters.
     fitting = int((room - indent) / (canvas.CHARACTER_WIDTH * canvas.FONT_SIZE)) - 12
@@ -133,11 +132,14 @@ def _write_margin(ax: Axes, coloring: Coloring, row_height: float, room: float) 
         # Caption a community only if it stands out, or is tall enough to tell whose caption it is.
         if is_bold[node] or full.sizes[node] * row_height >= CAPTION_HEIGHT / 2:
             captions[node] = f"{coloring.caption(place, length)} ({full.sizes[node]:,})"
-    nodes = list(captions)
+    nodes, middles = list(captions), full.starts + full.sizes / 2
     nodes = [nodes[at] for at in canvas.spaced(middles[nodes], CAPTION_HEIGHT / row_height)]
     for node in nodes:
-        write(captions[node], node, weight="bold" if is_bold[node] else "normal")
+        style = coloring.emphasis(node) | {"weight": "bold" if is_bold[node] else "normal"}
+        canvas.write(ax, captions[node], (full.leaf_count, middles[node]), (indent, 0), **style)
     if coloring.names and not nodes:
         text = counted(len(coloring.names), "small community", "small communities")
-        write(text, full.root, rotation=270, va="center", color=SOFT_INK)
-    return indent + max((canvas.text_width(captions[n], weight="bold") for n in nodes), default=0)
+        style = {"rotation": 270, "va": "center", "color": SOFT_INK}
+        canvas.write(ax, text, (full.leaf_count, middles[full.root]), (indent, 0), **style)
+    widths = (canvas.text_width(captions[node], weight="bold") for node in nodes)
+    return indent + max(widths, default=canvas.FONT_SIZE)

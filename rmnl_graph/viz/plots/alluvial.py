@@ -195,7 +195,9 @@ def _write_texts(ax: Axes, stacks: Sequence[Stack], headings: list[str], line: f
     for step, stage, places, tops, bottoms in stacks:
         titles = outer[step] if step in outer else _titles(stacks, step, 0.8 * stride)
         style = {} if step in outer else {"bbox": canvas.PLATE, "fontsize": 7, "zorder": 4}
-        side, align, middles = *((1, "left") if step else (-1, "right")), (tops + bottoms) / 2
+        side, align = (1, "left") if step else (-1, "right")
+        middles = (tops + bottoms) / 2
+        # The largest blocks come first, in case not all titles have room.
         due = [b for b in places.argsort() if step in outer or stage.numbers[places[b]] not in seen]
         for block in (due[at] for at in canvas.spaced(middles[due], line)):
             at = (step + side * BLOCK_WIDTH / 2, middles[block])

@@ -33,10 +33,11 @@ MOST_NAMED_IN_EMBEDDING = 40
 
 
 def plot_network(
-    coloring: Coloring, adjacency: sp.coo_array, pos: Any, seed: int, ax: Axes | None
+    coloring: Coloring, adjacency: sp.coo_array, pos: Mapping | None, seed: int, ax: Axes | None
 ) -> Axes:
     """Draw the nodes and the edges. All arrays here are in the tree's order."""
-    tree, full, seed = coloring.tree, coloring.tree.full, check_integer(seed, "seed", 0)
+    seed = check_integer(seed, "seed", 0)
+    tree, full = coloring.tree, coloring.tree.full
     importance = _importance(adjacency)
     # Compared with the usual dot.
     widths = 0.5 + np.sqrt(importance)
@@ -64,13 +65,8 @@ def plot_network(
     labeller = marks.Labeller(ax, scale, places, diameters)
     is_named = coloring.is_lit[full.leaf_order]
     if 0 < len(coloring.marked) <= MOST_MARKED:
-        # The nodes that were highlighted one by one get a ring, and their names come first.
-        rows, rings = full.starts[coloring.marked], diameters + 3
-        x, y = places[rows].T
-        ax.scatter(x, y, s=rings[rows] ** 2, facecolors="none", edgecolors=INK, zorder=3)
-        for row, name in zip(rows, shown_names(tree, coloring.marked), strict=True):
-            labeller.write(printable(name), places[row], rings[row], fontsize=8, weight="bold")
-        is_named[rows] = False
+        _name_marked(ax, labeller, coloring, places, diameters + 3)
+        is_named[full.starts[coloring.marked]] = False
     if not names_fit or len(coloring.names) > len(coloring.scheme.hues):
         _tag_communities(labeller, coloring, places, MOST_TAGS // (2 if names_fit else 1))
     if names_fit:
@@ -98,6 +94,17 @@ def _given_places(pos: Mapping[Node, Any], nodes: list[Node]) -> FloatArray:
         except (KeyError, TypeError, ValueError):
             raise ValueError(f"pos has no finite (x, y) for node {node!r}") from None
     return places
+
+
+def _name_marked(
+    ax: Axes, labeller: marks.Labeller, coloring: Coloring, places: FloatArray, rings: FloatArray
+) -> None:
+    """Ring and name the nodes that were highlighted one by one."""
+    rows = coloring.tree.full.starts[coloring.marked]
+    x, y = places[rows].T
+    ax.scatter(x, y, s=rings[rows] ** 2, facecolors="none", edgecolors=INK, zorder=3)
+    for row, name in zip(rows, shown_names(coloring.tree, coloring.marked), strict=True):
+        labeller.write(printable(name), places[row], rings[row], fontsize=8, weight="bold")
 
 
 def _tag_communities(
