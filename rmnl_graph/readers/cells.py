@@ -29,13 +29,9 @@ def read_cells(path: str, key: str | None) -> SettledNetwork:
         attributes = [dict(row) for row in node_attributes(cells, edges.nodes)]
     finally:
         cells.file.close()
-    ends, counts = edges.order[[edges.tails, edges.heads]], np.ones(len(edges.tails), np.int64)
-    names, weights, facts = (
-        [*map(str, edges.nodes)],
-        edges.weights.astype(np.float64),
-        {"format": "h5ad"},
-    )
-    return SettledNetwork(names, attributes, ends[0], ends[1], weights, counts, False, facts)
+    sources, targets = edges.order[[edges.tails, edges.heads]]
+    arrays = sources, targets, edges.weights.astype(np.float64), np.ones(len(sources), np.int64)
+    return SettledNetwork([*map(str, edges.nodes)], attributes, *arrays, False, {"format": "h5ad"})
 
 
 def _loaded_size(path: str) -> int:

@@ -7,7 +7,8 @@ import html
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import suppress
+from itertools import groupby, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ _HEADING = re.compile(r"\*\s?([a-z]*)(.*)", re.IGNORECASE)
 _VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?!\S)|(\S*))(.*)')
 _EDGE_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix", "links", "bipartite")
 _RELATION = re.compile(r": ?(\d+) ?(.*)")
+_ROW_RELATION = re.compile(r"^(\d+):")
 _ENTITY = re.compile(r"&#\d{1,7};")  # igraph writes a quote as &#34;
 _DRAWING = {"c", "p", "w", "s", "a", "ap", "l", "lp", "lr", "lphi", "lc", "la", "fos", "font"}
 _DRAWING |= {"h1", "h2", "k1", "k2", "a1", "a2"}
@@ -86,11 +88,8 @@ class _PajekGraph:
         attributes = self.attributes[self.vertex(number, line)]
         if label := (quoted or bare).strip():
             attributes["label"] = _ENTITY.sub(lambda entity: html.unescape(entity[0]), label)
-        for axis, cell in zip("xyz", rest.split(), strict=False):
-            try:
-                attributes[axis] = float(cell)
-            except ValueError:
-                break
+        with suppress(ValueError):  # A shape and colors may follow the place.
+            attributes.update(zip("xyz", map(float, rest.split()), strict=False))
 
     def vertex(self, cell: str, line: int) -> int:
         index = whole_number(cell, line) - self.base
@@ -137,9 +136,8 @@ def read_pajek(text: str, reading: Reading) -> Listing:
     vertices, *sections = _network_sections(text, reading)
     for section in sections:
         if section.name == "bipartite" and section.arguments:  # Infomap: the second mode's start
-            vertices.arguments[1:] = [
-                str(max(whole_number(section.arguments[0], section.line) - 1, 0))
-            ]
+            start = whole_number(section.arguments[0], section.line)
+            vertices.arguments[1:] = [str(max(start - 1, 0))]
     graph = _PajekGraph(vertices, text)
     if not sections:
         raise FileError("no *Edges or *Arcs follow the vertices: the file is cut short")
@@ -156,7 +154,11 @@ def read_pajek(text: str, reading: Reading) -> Listing:
     ends = np.array(graph.ends, int)
     listing = Listing(name_nodes(ids, labels, reading), ends[0::2], ends[1::2])
     listing.attributes = graph.attributes
-    _set_direction(listing, {s.name for s in sections if s.rows}, bool(graph.first_mode), reading)
+    used = {section.name.removesuffix("list") for section in sections if section.rows}
+    if used != {"links"}:  # Infomap leaves the direction to its user.
+        listing.directed = "arcs" in used or ("matrix" in used and not graph.first_mode)
+    if listing.directed and "edges" in used:
+        reading.notes.append(MIXED_DIRECTIONS)
     if graph.weights and reading.weighted:
         listing.weights = np.full(len(listing.sources), np.nan)
         weights = parse_weights(list(graph.weights.values()), graph.weight_lines, OR_NO_WEIGHTS)
@@ -167,20 +169,14 @@ def read_pajek(text: str, reading: Reading) -> Listing:
 
 def _one_relation(sections: list[_Section], reading: Reading) -> list[_Section]:
     """Keep the relation that `weight` names. Headings ('*Arcs :1 "likes"') or rows ('1:') say."""
-    names: dict[str, str] = {}
-    relations: dict[str, list[_Section]] = {}
-    for section in sections:
-        heading = _RELATION.match(" ".join(section.arguments))
-        if heading and heading[2]:
-            names[heading[1]] = heading[2].strip('"')
-        rows = defaultdict(list)
-        for line, row in section.rows:
-            number, colon, _ = row.partition(":")
-            own = number if colon and number.isdecimal() else heading[1] if heading else ""
-            rows[own].append((line, row))
-        for number in filter(None, rows):
-            relations.setdefault(number, []).append(section._replace(rows=rows[number]))
-    choices = {names.get(number, number): parts for number, parts in relations.items()}
+    headings = [_RELATION.match(" ".join(section.arguments)) for section in sections]
+    names = {heading[1]: heading[2].strip('"') for heading in headings if heading and heading[2]}
+    choices = defaultdict(list)
+    for section, heading in zip(sections, headings, strict=True):
+        usual = heading[1] if heading else ""
+        for own, rows in groupby(section.rows, lambda row: _ROW_RELATION.findall(row[1])):
+            if number := own[0] if own else usual:
+                choices[names.get(number, number)].append(section._replace(rows=list(rows)))
     if reading.weight is not None:
         if str(reading.weight) not in choices:
             have = listed(list(choices)) or "none"
@@ -192,15 +188,6 @@ def _one_relation(sections: list[_Section], reading: Reading) -> list[_Section]:
             "to count to add them up"
         )
     return sections
-
-
-def _set_direction(listing: Listing, used: set[str], two_mode: bool, reading: Reading) -> None:
-    has_arcs = not used.isdisjoint(("arcs", "arcslist"))
-    listing.directed = has_arcs or ("matrix" in used and not two_mode)
-    if used == {"links"}:  # Infomap leaves the direction to its user
-        listing.directed = None
-    if listing.directed and not used.isdisjoint(("edges", "edgeslist")):
-        reading.notes.append(MIXED_DIRECTIONS)
 
 
 def _network_sections(text: str, reading: Reading) -> list[_Section]:
@@ -271,8 +258,7 @@ def read_ucinet(text: str, reading: Reading) -> Listing:
     lines = enumerate(data[0].split("\n"), head.count("\n") + 1)
     rows = [Row(number, cells) for number, line in lines if (cells := _tokens(line))]
     if shape[0] in "en":
-        _number_ends(rows, labels, 2 if shape[0] == "e" else None, bool(embedded))
-        return _dl_lists(rows, sizes, labels, shape, reading)
+        return _dl_lists(rows, sizes, labels, shape, bool(embedded), reading)
     return _dl_matrix(rows, sizes, labels, settings, reading)
 
 
@@ -280,35 +266,32 @@ def _tokens(text: str) -> list[str]:
     return [quoted.strip() or bare for quoted, bare in _TOKEN.findall(text)]
 
 
-def _number_ends(rows: list[Row], labels: _Labels, stop: int | None, embedded: bool) -> None:
-    """Put numbers in the place of labels that the header declares."""
-    numbers = [{name.upper(): str(i) for i, name in enumerate(names or (), 1)} for names in labels]
-    for row in rows:
-        for k, end in enumerate(row.cells[:stop]):
-            if embedded or not end.isdecimal():
-                row.cells[k] = numbers[k > 0].get(end.upper(), end)
-
-
 def _dl_lists(
-    rows: list[Row], sizes: list[int], labels: _Labels, shape: str, reading: Reading
+    rows: list[Row], sizes: list[int], labels: _Labels, shape: str, embedded: bool, reading: Reading
 ) -> Listing:
     records, modes = Records(reading), ("row ", "column ") if shape[-1] == "2" else ("", "")
     for mode, size, names in zip(dict.fromkeys(modes), sizes, labels, strict=False):
         for i in range(0 if names is None else size):
-            records.add_node(
-                f"{mode}{i + 1}", {"label": names[i]} if names and i < len(names) else {}
-            )
+            label = names[i] if names and i < len(names) else None
+            records.add_node(f"{mode}{i + 1}", {"label": label})
+    # Labels ignore case.
+    numbers = [{name.upper(): str(i) for i, name in enumerate(names or (), 1)} for names in labels]
+
+    def node(end: str, side: int, line: int) -> str:
+        if labels[side] is None:
+            records.mention(id_ := modes[side] + end.upper(), {"label": end})
+            return id_
+        if embedded or not end.isdecimal():
+            end = numbers[side].get(end.upper(), end)
+        if not 0 < whole_number(end, line) <= sizes[side]:
+            raise FileError(f"node {end} is not among the {sizes[side]:,} declared", line)
+        return modes[side] + end
+
     for line, cells, *_ in rows:
         ends, weight = (cells[:2], cells[2:3]) if shape[0] == "e" else (cells, [])
-        # Labels ignore case.
-        ids = [modes[k > 0] + end.upper() for k, end in enumerate(ends)]
-        for k, end in enumerate(ends):
-            if labels[k > 0] is None:
-                records.mention(ids[k], {"label": end})
-            elif not 0 < whole_number(end, line) <= sizes[k > 0]:
-                raise FileError(f"node {end} is not among the {sizes[k > 0]:,} declared", line)
-        for target in ids[1:]:
-            records.add_edge((ids[0], target), {"weight": "".join(weight)}, None, line)
+        source, *targets = (node(end, k > 0, line) for k, end in enumerate(ends))
+        for target in targets:
+            records.add_edge((source, target), {"weight": "".join(weight)}, None, line)
     listing, declared = records.listing(), sum(sizes) if modes[0] else sizes[0]
     if len(listing.names) > declared:
         raise FileError(

@@ -1,6 +1,5 @@
 """Nodes and edges with ids and attributes, as the graph formats list them."""
 
-import math
 from array import array
 from collections import defaultdict
 from collections.abc import Mapping
@@ -43,7 +42,11 @@ class Records:
             raise FileError("a node has no id", line or None)
         if str(id_) in self._nodes:
             raise FileError(f"two nodes have the id {shown(id_)}", line or None)
-        self._nodes[str(id_)] = _scalars(attributes)
+        self._nodes[str(id_)] = {
+            name: value
+            for name, value in attributes.items()
+            if isinstance(value, Scalar) and value == value  # NaN is no value.
+        }
 
     def mention(self, id_: str, attributes: dict[str, Scalar]) -> None:
         """Add a node of a format that does not declare its nodes."""
@@ -140,14 +143,6 @@ class Records:
 
     def _is_numeric(self, name: str) -> bool:
         return mostly_numbers(list(map(str, self._edge_values[name].values())))
-
-
-def _scalars(attributes: Mapping[str, object]) -> dict[str, Scalar]:
-    return {
-        name: value
-        for name, value in attributes.items()
-        if isinstance(value, Scalar) and not (isinstance(value, float) and math.isnan(value))
-    }
 
 
 def typed(text: str, type_name: str) -> Scalar | None:
