@@ -33,6 +33,7 @@ FAULTS = [
     ("nodedef>name\na\nedgedef>node1,node2\na\n", "line 4: the row does not fit"),
     ("dl n=9000000000 data:\n", "limit"),
     ("dl n=5000000 format=lowerhalf data:\n" + "0 " * 5000, "cut short"),
+    ("dl nr=3 nc=1 format=upperhalf labels embedded data:\nw\na 2\nb\nc\n", "half a matrix"),
     ("dl n=3 data:\n0 1 0\n1 0", "cut short"),
     ("dl n=2 data:\n0 1\n1 0\n1", "line 4: .*more values"),
     ("dl n=2 format=edgelist1 data:\n1 3\n", "line 2: node 3"),

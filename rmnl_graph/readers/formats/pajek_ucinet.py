@@ -306,6 +306,8 @@ def _dl_matrix(
 ) -> Listing:
     """Lay out the values, which may be wrapped over any number of lines, as a table."""
     (height, width), shape, (names, columns) = sizes, settings["format"][0], labels
+    if shape != "f" and height > width:
+        raise FileError("half a matrix cannot have more rows than columns")
     absent = settings.get("diagonal", "").startswith(("a", "n"))  # absent, or no
     tokens = ((cell, row.line) for row in rows for cell in row.cells)
     columns = [cell for cell, _ in islice(tokens, width)] if columns is None else columns
