@@ -179,6 +179,13 @@ def test_a_node_that_is_not_declared_is_added_and_reported():
     assert "does not declare" in graph.graph["notes"]
 
 
+@pytest.mark.parametrize("stated", [False, True])
+def test_only_an_arc_among_other_edges_is_reported_as_a_mix(stated):
+    graph = read(f"edgedef>node1,node2,directed\na,b,\nb,c,{stated}\n")
+    assert graph.is_directed() == stated
+    assert ("among the directed" in graph.graph.get("notes", "")) == stated
+
+
 def test_real_files_have_their_true_sizes(shared_data, tmp_path):
     folder = shared_data / "files"
     entries = re.findall(

@@ -75,10 +75,10 @@ class Records:
         self._add_undeclared_nodes()
         numbers = {id_: i for i, id_ in enumerate(self._nodes)}
         ends = np.fromiter(map(numbers.__getitem__, self._ends), np.int64, len(self._ends))
-        if len(self._directions) > 1:
+        if self._directions:  # One arc makes the network directed.
+            directed = max((way for way in self._directions if way is not None), default=None)
+        if directed and len(self._directions) > 1:
             self._reading.notes.append(MIXED_DIRECTIONS)
-        if self._directions:
-            directed = True if True in self._directions else next(iter(self._directions))
         return Listing(
             names=name_nodes(list(self._nodes), self._labels(), self._reading),
             sources=ends[0::2],
