@@ -1,4 +1,5 @@
 import io
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -50,6 +51,18 @@ def test_a_fault_is_named(content, message):
 
 def test_a_logical_matrix_has_weights_of_one():
     assert edges(read(mat(A=sp.csc_array(PATH > 0)))) == {("1", "2"): 1, ("2", "3"): 1}
+
+
+def test_the_zeros_of_a_dense_matrix_are_not_widened_to_floats():
+    matrix = np.zeros((3000, 3000), np.int8)
+    matrix[0, 1] = 5
+    content = npz(a=matrix)
+    tracemalloc.start()
+    try:
+        assert edges(read(content)) == {("0", "1"): 5}
+        assert tracemalloc.get_traced_memory()[1] < 5 * matrix.nbytes
+    finally:
+        tracemalloc.stop()
 
 
 def test_the_limits_cover_matlab(monkeypatch):

@@ -148,12 +148,13 @@ def _entries(matrix: Any, data: bytes, limit: int) -> sp.coo_array:
         matrix.check_format(full_check=True)
         if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
             raise ValueError("the index pointers fall")
-    if (
-        matrix.dtype.kind not in "biuf"
-        or not np.isfinite((entries := sp.coo_array(matrix.astype(float))).data).all()
-    ):
-        raise FileError("the matrix holds NaN or other values that are no weights: set them to 0")
-    return entries
+    if matrix.dtype.kind in "biuf":
+        if not sp.issparse(matrix):  # As floats, its zeros could take eight times the limit.
+            places = np.nonzero(matrix)
+            matrix = sp.coo_array((matrix[places].astype(float), places), matrix.shape)
+        if np.isfinite((entries := sp.coo_array(matrix.astype(float))).data).all():
+            return entries
+    raise FileError("the matrix holds NaN or other values that are no weights: set them to 0")
 
 
 def _npz_arrays(data: bytes) -> list[tuple[str, Any]]:
