@@ -22,6 +22,8 @@ from rmnl_graph.inputs.options import check_integer
 
 # Packed data may grow to so many bytes, or to so many times its size if that is more.
 FREE_BYTES, LARGEST_RATIO = 2**28, 100
+# What an element of XML counts for at least. None in a real tree is shorter.
+_ELEMENT_BYTES = 20
 # All that zipfile, gzip, json and NumPy raise on bytes that are not what they should be.
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError),
@@ -67,10 +69,11 @@ def check_version(version: Any, newest: int) -> None:
 
 
 def open_gzip(packed: bytes, file_size: int) -> BinaryIO:
-    """Open gzip data from a file of some size, after a pass that only tests how large it gets."""
-    stream = gzip.GzipFile(fileobj=io.BytesIO(packed))
-    while stream.read(2**20):
-        _check_unpacked_size(stream.tell(), file_size)
+    """Open packed XML from a file of some size, after a pass that only tests how large it gets."""
+    stream, elements = gzip.GzipFile(fileobj=io.BytesIO(packed)), 0
+    while piece := stream.read(2**20):
+        elements += piece.count(b"<") - piece.count(b"</")
+        _check_unpacked_size(max(stream.tell(), _ELEMENT_BYTES * elements), file_size)
     stream.seek(0)
     return cast(BinaryIO, stream)
 

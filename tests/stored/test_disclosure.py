@@ -161,3 +161,15 @@ def test_packed_graphml_past_the_limit_is_refused(tmp_path):
     for source in within, tmp_path / "t.graphml.gz":
         with pytest.raises(ValueError, match=r"unpacks to more than \d+ MiB, the limit"):
             rg.read_graphml(source)
+
+
+def test_short_elements_of_packed_graphml_count_for_more_than_their_bytes(tmp_path):
+    path = tmp_path / "t.graphml.gz"
+    path.write_bytes(gzip.compress(b"<graphml>") + gzip.compress(b"<a/>" * 2**18) * 64)
+    with pytest.raises(ValueError, match="unpacks to more than 256 MiB, the limit"):
+        rg.read_graphml(path)
+
+
+def test_a_tree_in_graphml_has_the_limit_on_nesting():
+    with pytest.raises(ValueError, match="nested more than 200 deep"):
+        rg.read_graphml(io.BytesIO(b"<graphml>" + b"<a>" * 200))
