@@ -9,7 +9,7 @@ import numpy as np
 from rmnl_graph.common.arrays import Node, Scalar
 from rmnl_graph.common.delimited import one_line
 from rmnl_graph.common.notices import joined, require
-from rmnl_graph.tree.columns import Column, free_heading, is_long, known, statuses
+from rmnl_graph.tree.columns import Column, free_heading, known, statuses
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.titles import (
     community_names,
@@ -42,7 +42,8 @@ def type_name(column: Sequence[Any]) -> str | None:
     """Name the type of a column as GraphML does, or of lists as CX2 does, unless it is empty."""
     if isinstance(first := _first_value(column), list):
         return "list_of_long" if isinstance(first[0], int) else "list_of_string"
-    return "long" if is_long(column) else _TYPE_NAMES[type(first)]
+    is_long = type(first) is int and max(map(abs, filter(None, column)), default=0) >= 2**31
+    return "long" if is_long else _TYPE_NAMES[type(first)]
 
 
 def node_columns(tree: CommunityTree) -> dict[str, Column]:

@@ -15,7 +15,6 @@ from rmnl_graph.common.notices import counted
 
 ColumnChoice: TypeAlias = str | int
 
-MAX_NESTING = 200
 MAX_LINE_CELLS = 1_000_000
 MAX_UNLISTED_NODES = 5_000_000
 MIXED_DIRECTIONS = "undirected edges among the directed ones are kept one way, as written"
@@ -102,10 +101,10 @@ class Listing:
         rises, falls = self.sources < self.targets, self.sources > self.targets
         self.directed = bool(rises.any() and falls.any())
 
-    def set_two_modes(self, names: list[str], height: int) -> None:
-        """Make the targets a second kind of node, which follows the `height` sources in `names`."""
-        self.names, self.targets = names, self.targets + height
-        self.attributes = [{"bipartite": int(i >= height)} for i in range(len(names))]
+    def set_two_modes(self, rows: list[str], columns: list[str], reading: Reading) -> None:
+        """Let the sources be numbers of `rows`, and the targets of a second kind of node."""
+        self.names, self.targets = two_mode_names(rows, columns, reading), self.targets + len(rows)
+        self.attributes = [{"bipartite": int(i >= len(rows))} for i in range(len(self.names))]
 
 
 def check_node_count(count: int, text: Sized, line: int | None = None) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from rmnl_graph.common.arrays import Scalar
 from rmnl_graph.common.notices import counted
-from rmnl_graph.readers.base import FileError, Listing, Reading, listed, shown, two_mode_names
+from rmnl_graph.readers.base import FileError, Listing, Reading, listed, shown
 
 # In other formats, an undirected edge may be written either way round.
 _ORDERED_ENDS = ("edgelist", "adjlist", "sif")
@@ -186,7 +186,7 @@ def separate_modes(listing: Listing, reading: Reading) -> None:
     left, listing.sources = np.unique(listing.sources, return_inverse=True)
     right, listing.targets = np.unique(listing.targets, return_inverse=True)
     rows, columns = ([listing.names[i] for i in side] for side in (left, right))
-    listing.set_two_modes(two_mode_names(rows, columns, reading), len(left))
+    listing.set_two_modes(rows, columns, reading)
 
 
 def mark_side(listing: Listing, reading: Reading) -> None:

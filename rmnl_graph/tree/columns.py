@@ -161,13 +161,6 @@ def attribute_values(
     )
 
 
-def is_long(column: Sequence[Any]) -> bool:
-    """Say whether a column of one type has whole numbers that need more than 32 bits."""
-    values = (value for value in column if value is not None)
-    first = next(values, None)
-    return type(first) is int and max(abs(first), max(map(abs, values), default=0)) >= 2**31
-
-
 def _scalar(value: Any) -> Scalar | None:
     if isinstance(value, np.floating):
         value = float(value)

@@ -65,14 +65,10 @@ def _node_link(document: Any, records: Records, reading: Reading) -> Listing:
     graph: Any = document if isinstance(document, dict) else {"elements": document}
     if isinstance(inner := graph.get("network"), dict) and "items" in inner:  # VOSviewer
         graph = inner | {"nodes": inner["items"]}
-    directed = graph.get("directed")
-    reading.facts["format"] = "json"
-    elements = graph.get("elements")
-    if isinstance(elements, dict) or any(
-        isinstance(e, dict) and "data" in e
-        for e in (elements if isinstance(elements, list) else ())
-    ):
-        reading.facts["format"] = "cyjs"
+    directed, elements = graph.get("directed"), graph.get("elements")
+    listed = elements if isinstance(elements, list) else ()
+    has_data = any(isinstance(element, dict) and "data" in element for element in listed)
+    reading.facts["format"] = "cyjs" if has_data or isinstance(elements, dict) else "json"
     graph = graph if "nodes" in graph else graph.get("elements", graph.get("graph", graph))
     if isinstance(graph, list):  # one list holds both kinds
         both = _flattened(graph)
@@ -99,8 +95,10 @@ def _as_ids(ends: list[Any], ids: list[Any], nodes: list[_Object]) -> list[Any]:
     """Find whether the links give their ends by id, by name or value, or by position from 0."""
     texts, has_ids = list(map(str, ends)), any("id" in node or "key" in node for node in nodes)
     by_name = {str(n["name"]): id_ for n, id_ in zip(nodes, ids, strict=True) if "name" in n}
-    # `nx.cytoscape_data` writes a tuple as text in a node's id, and elsewhere as a list.
-    by_name |= {str(n["value"]): i for n, i in zip(nodes, ids, strict=True) if _has_list(n)}
+    for node, id_ in zip(nodes, ids, strict=True):
+        # `nx.cytoscape_data` writes a tuple as text in a node's id, and elsewhere as a list.
+        if isinstance(node.get("value"), list):
+            by_name[str(node["value"])] = id_
     by_place = {f"{i}{point}": id_ for i, id_ in enumerate(ids) for point in ("", ".0")}
     # The ids "1" and "0" do not make the number 0 anything but a position.
     as_written = repr if 0 in ends else str
@@ -113,10 +111,6 @@ def _as_ids(ends: list[Any], ids: list[Any], nodes: list[_Object]) -> list[Any]:
     if not has_ids:
         raise FileError("the nodes have no ids, and some links give neither names nor positions")
     return ends
-
-
-def _has_list(node: _Object) -> bool:
-    return isinstance(node.get("value"), list)
 
 
 def _flattened(elements: Any) -> list[_Object]:

@@ -14,16 +14,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.readers.base import (
-    MAX_NESTING,
-    FileError,
-    Listing,
-    Reading,
-    check_node_count,
-    listed,
-    shown,
-    two_mode_names,
-)
+from rmnl_graph.readers.base import FileError, Listing, Reading, check_node_count, listed, shown
 from rmnl_graph.readers.numbers import OR_NO_WEIGHTS
 from rmnl_graph.readers.unpack import ITEM_BYTES, check_size
 
@@ -37,6 +28,7 @@ _VALUE = r"-?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 _NUMBERS = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
 _ARRAY, _PACKED = 14, 15
 _SPARSE, _LAST_NUMERIC, _LOGICAL, _COMPLEX = 5, 15, 0x200, 0x800
+MAX_NESTING = 200
 
 
 def has_size_line(text: str) -> bool:
@@ -92,7 +84,7 @@ def read_matrix_market(text: str, reading: Reading) -> Listing:
     listing = Listing([], entries.row, entries.col, entries.data if weighted else None)
     listing.names, columns = ([str(i + 1) for i in range(count)] for count in size[:2])
     if size[0] != size[1]:
-        listing.set_two_modes(two_mode_names(listing.names, columns, reading), size[0])
+        listing.set_two_modes(listing.names, columns, reading)
     if "symmetric" in kind or listing.attributes:
         listing.directed = False
     elif "general" in kind:
