@@ -15,6 +15,7 @@ from rmnl_graph.readers.formats.records import Records, typed
 _Values = dict[str, Scalar | None]
 _PIECE = 2**20
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
+_VARIES = "of an attribute that varies in time, the last value listed was kept"
 
 
 class _Declared:
@@ -100,7 +101,7 @@ def _is_graphml_arc(edge: Element, around: Around) -> bool | None:
 def read_gexf(text: str, reading: Reading) -> Listing:
     """Read the nodes and edges, nested ones too, whatever their time spans."""
     records, declared = Records(reading), defaultdict[str, _Declared](_Declared)
-    directed, varies_in_time = None, False
+    directed = None
     for element, line, around in _elements(text, "gexf", {"attribute", "node", "edge", "graph"}):
         get = element.get
         if element.tag == "attribute":
@@ -108,30 +109,30 @@ def read_gexf(text: str, reading: Reading) -> Listing:
             name = "weight" if get("id") == "weight" else get("title") or get("id", "")
             domain = _inherited(around, "attributes", "class") or "node"
             declared[domain].add(element, name, get("type", "string"))
-            continue
-        if element.tag == "graph":
-            directed = get("defaultedgetype") == "directed"
-            continue
-        given = [
-            declared[element.tag].named(
-                value.get("for", value.get("id", "")), value.get("value", "")
-            )
-            for value in element.iter("attvalue")
-        ]
-        varies_in_time |= len(dict(given)) < len(given)
-        values = declared[element.tag].defaults | dict(given)
-        if element.tag == "node":
+        elif element.tag == "node":
+            values = _gexf_values(element, declared["node"], reading)
             if label := get("label"):
                 values["label"] = label
             values.setdefault("parent", _inherited(around, "node", "id") or get("pid") or None)
             records.add_node(get("id"), values, line)
-        else:
+        elif element.tag == "edge":
+            values = _gexf_values(element, declared["edge"], reading)
             values["weight"] = get("weight", values.get("weight"))
             kind = get("type", _inherited(around, "graph", "defaultedgetype")) or ""
             records.add_edge(_ends(element), values, kind.lower() == "directed", line)
-    if varies_in_time:
-        reading.notes.append("of an attribute that varies in time, the last value listed was kept")
+        else:
+            directed = get("defaultedgetype") == "directed"
     return records.listing(directed=directed)
+
+
+def _gexf_values(element: Element, declared: _Declared, reading: Reading) -> _Values:
+    values: _Values = {}
+    for given in element.iter("attvalue"):
+        name, value = declared.named(given.get("for", given.get("id", "")), given.get("value", ""))
+        if name in values and _VARIES not in reading.notes:
+            reading.notes.append(_VARIES)
+        values[name] = value
+    return declared.defaults | values
 
 
 def read_xgmml(text: str, reading: Reading) -> Listing:
