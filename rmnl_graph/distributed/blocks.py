@@ -8,7 +8,7 @@ import os
 import pickle
 import tempfile
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -17,10 +17,17 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import scipy.sparse as sp
 from dask.distributed import as_completed, futures_of, get_worker
+
+from rmnl_graph.common.arrays import IntArray
 
 # The most that a block sends or gets in one shuffle, which takes about ten times that in memory.
 TURN_BYTES = 16 * 2**20
+# First the rows that each receiver is to get, and then the arrays, dense or sparse, that have them.
+Outbox = tuple[Any, ...]
+# The same arrays, with the rows from all senders, in the senders' order.
+Inbox = list[Any]
 
 
 class Blocks(tuple[Any, ...]):
@@ -63,20 +70,41 @@ def partitions(table: dd.DataFrame) -> Blocks:
     return Blocks(table.to_delayed())
 
 
-def exchange(outboxes: Blocks, count: int) -> Blocks:
-    """Plan that block j of `count` gets item j of each block's list, in the senders' order.
+def summed(terms: Blocks) -> Any:
+    """Add up the blocks' values on the workers, a few at a time, and fetch the sum."""
+    while len(terms) > 1:
+        terms = Blocks(dask.delayed(sum)(terms[at : at + 4]) for at in range(0, len(terms), 4))
+    return terms[0].compute()
 
-    Dask's shuffle carries them, an item a row. Sending arrays whole is several times as fast as
+
+def by_block(blocks: IntArray, count: int) -> list[IntArray]:
+    """Return, for each block, the rising positions at which `blocks` names it."""
+    order = np.argsort(blocks.astype(np.min_scalar_type(count)), kind="stable")
+    return np.split(order, np.cumsum(np.bincount(blocks, minlength=count))[:-1])
+
+
+def exchange(outboxes: Blocks, count: int, share: slice = slice(None)) -> Blocks:
+    """Plan that each of `count` blocks gets its Inbox, or a share of each sender's rows in it.
+
+    Dask's shuffle carries them, a parcel a row. Sending arrays whole is several times as fast as
     joining a row for each edge.
     """
-    parcels = as_table(lazily(_pack, outboxes, Blocks(range(len(outboxes)))), _pack([], 0))
-    delivered = parcels.set_index("receiver", divisions=list(range(count + 1)))
+    parcels = lazily(_pack, outboxes, Blocks(range(len(outboxes))), share)
+    table = as_table(parcels, _pack(([],), 0, share))
+    delivered = table.set_index("receiver", divisions=list(range(count + 1)))
     return lazily(_unpack, partitions(delivered))
 
 
-def turn_count(volumes: Sequence[Sequence[int]]) -> int:
-    """Return in how many shuffles to send some bytes, given for each sender and receiver."""
-    return 1 + int(max(np.sum(volumes, axis).max() for axis in (0, 1))) // TURN_BYTES
+def exchange_in_turns(outboxes: Blocks) -> Iterator[Blocks]:
+    """Plan as many exchanges among the same blocks as it takes to keep each within TURN_BYTES."""
+    volumes = collected(_volumes, outboxes)
+    turns = 1 + int(max(np.sum(volumes, axis).max() for axis in (0, 1))) // TURN_BYTES
+    return (exchange(outboxes, len(outboxes), slice(turn, None, turns)) for turn in range(turns))
+
+
+def stacked(arrays: Sequence[Any]) -> Any:
+    """Put the rows of some arrays, dense or sparse, one below the other."""
+    return sp.vstack(arrays, format="csr") if sp.issparse(arrays[0]) else np.concatenate(arrays)
 
 
 class _OnDisk:
@@ -144,16 +172,36 @@ def _opened(value: Any) -> Any:
     return value.value if isinstance(value, _Whole) else value
 
 
-def _pack(items: Sequence[Any], sender: int) -> pd.DataFrame:
-    parcels = pa.array([pickle.dumps(item, pickle.HIGHEST_PROTOCOL) for item in items], "binary")
+def _take(array: Any, rows: IntArray) -> Any:
+    return array[rows] if sp.issparse(array) else array.take(rows, axis=0)
+
+
+def _volumes(outbox: Outbox) -> list[int]:
+    """Return the bytes that each receiver gets of the last array, which is the large one."""
+    addresses, *_, array = outbox
+    if sp.issparse(array):
+        row_bytes = np.diff(array.indptr) * (array.indices.itemsize + array.data.itemsize)
+        return [int(row_bytes[rows].sum()) for rows in addresses]
+    return [len(rows) * array[:1].nbytes for rows in addresses]
+
+
+def _pack(outbox: Outbox, sender: int, share: slice) -> pd.DataFrame:
+    addresses, *arrays = outbox
+    parcels = ([_take(array, rows[share]) for array in arrays] for rows in addresses)
+    packed = pa.array(
+        [pickle.dumps(parcel, pickle.HIGHEST_PROTOCOL) for parcel in parcels], "binary"
+    )
     return pd.DataFrame(
         {
-            "receiver": np.arange(len(items)),
+            "receiver": np.arange(len(addresses)),
             "sender": sender,
-            "parcel": pd.arrays.ArrowExtensionArray(parcels),
+            "parcel": pd.arrays.ArrowExtensionArray(packed),
         }
     )
 
 
-def _unpack(rows: pd.DataFrame) -> list[Any]:
-    return [pickle.loads(rows["parcel"].iloc[row]) for row in np.argsort(rows["sender"].to_numpy())]
+def _unpack(rows: pd.DataFrame) -> Inbox:
+    parcels = [
+        pickle.loads(rows["parcel"].iloc[row]) for row in np.argsort(rows["sender"].to_numpy())
+    ]
+    return [stacked(arrays) for arrays in zip(*parcels, strict=True)]

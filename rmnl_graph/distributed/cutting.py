@@ -15,13 +15,13 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, sum_by
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows
 from rmnl_graph.common.graphs import largest_entries, with_entries, with_values
-from rmnl_graph.distributed import numbering
-from rmnl_graph.distributed.blocks import Blocks, collected, kept, lazily
-from rmnl_graph.distributed.graph import RowBlock, at_neighbors, weigh_blocks_by_overlap
-from rmnl_graph.distributed.placing import cells_from_one, reach_far_blocks, walk, weights_between
-from rmnl_graph.inductive.to_sample import strengths
+from rmnl_graph.distributed.blocks import Blocks, collected, kept
+from rmnl_graph.distributed.graph import at_neighbors, weigh_blocks_by_overlap, weights_between
+from rmnl_graph.distributed.placing import reach_far_blocks, walk
+from rmnl_graph.inductive.descent import UNPLACED
+from rmnl_graph.inductive.to_sample import RowBlock, cells_of
 from rmnl_graph.inputs.options import check_options
 from rmnl_graph.pipeline import Watcher, build_tree
 from rmnl_graph.similarity.data import Data, Kind
@@ -48,6 +48,15 @@ SETTLED = 0.001
 MOVING_SHARE = 0.8
 # A component whose members are farther apart than this may be dealt to several parts.
 MOST_HOPS = 32
+
+
+class Cut(NamedTuple):
+    """The part of each row, and a binary tree whose leaves are the parts, from the left."""
+
+    parts: Blocks
+    top: Dendrogram
+    is_community: BoolArray
+    is_union: BoolArray
 
 
 class Plan:
@@ -89,11 +98,8 @@ class Plan:
         self.unions.update(set_of[node] for node in best[is_spanning[best]].tolist())
         return np.array([self.add(set_of[above[leaf]], part) for leaf in representatives])[pack_of]
 
-    def finish(self, parts: IntArray) -> tuple[Dendrogram, IntArray, BoolArray, BoolArray]:
-        """Return the binary tree over the parts that have nodes, which it numbers from the left.
-
-        With it come the leaf of each set, and which merges are communities and which are unions.
-        """
+    def finish(self, rows: Blocks, parts: IntArray) -> Cut:
+        """Make a tree over the parts that have nodes, given the set that each row is in."""
         images = dict(zip(parts.tolist(), range(len(parts)), strict=True))
         merges: list[tuple[int, int]] = []
         for number in range(len(self) - 1, 0, -1):
@@ -112,7 +118,8 @@ class Plan:
             nodes = np.arange(tree.root + 1)
             return np.isin(nodes, [images[s] for s in sets & set(images)]) & (nodes >= len(parts))
 
-        return tree.renamed(leaf_of[parts]), leaf_of, merges_of(set(images)), merges_of(self.unions)
+        leaves, top = kept(np.take, leaf_of, rows), tree.renamed(leaf_of[parts])
+        return Cut(leaves, top, merges_of(set(images)), merges_of(self.unions))
 
 
 class Limit(NamedTuple):
@@ -121,18 +128,10 @@ class Limit(NamedTuple):
     edges: int
     edges_per_node: float
 
-    def loads(self, degrees: Blocks, groups: Blocks, size: int) -> FloatArray:
+    def loads(self, graph: Blocks, groups: Blocks, size: int) -> FloatArray:
         """Return the edges of each group of nodes, and in a second row what its nodes count as."""
-        counts = np.sum(collected(_counts, degrees, groups, size), axis=0)
+        counts = np.sum(collected(_counts, graph, groups, size), axis=0)
         return counts * [[0.5], [self.edges_per_node]]
-
-
-class Cut(NamedTuple):
-    """The set of the plan that each row is in, and the sets that have any nodes."""
-
-    plan: Plan
-    parts: Blocks
-    used: IntArray
 
 
 def cut_into_parts(graph: Blocks, limit: Limit, show: Watcher) -> Cut:
@@ -141,8 +140,7 @@ def cut_into_parts(graph: Blocks, limit: Limit, show: Watcher) -> Cut:
     # For each set as it was in the last round, its load and how it was cut.
     before, ways = np.array([np.inf]), np.array([BY_SAMPLE])
     for attempt in count():
-        degrees = kept(RowBlock.degrees, inner)
-        edges, nodes = limit.loads(degrees, parts, len(plan))
+        edges, nodes = limit.loads(inner, parts, len(plan))
         loads, origins = np.maximum(edges, nodes), np.array(plan.origins)
         is_large = loads > limit.edges
         if not is_large.any():
@@ -150,89 +148,88 @@ def cut_into_parts(graph: Blocks, limit: Limit, show: Watcher) -> Cut:
         ways = np.where(loads > FAILED * before[origins], ways[origins] + 1, BY_SAMPLE)
         wanted = np.minimum(SAMPLE_PER_PART * loads / limit.edges, LARGEST_SAMPLE)
         chances = wanted * limit.edges_per_node / nodes.clip(1) * (is_large & (ways == BY_SAMPLE))
+        # Just the edges inside the parts that are too large.
         large = kept(_rows_of, inner, parts, is_large) if attempt else graph
         # Draws from MOST_ROUNDS on are those that `settle` does not use.
         draw, known = MOST_ROUNDS + 2 * attempt, len(plan)
-        parts = _Cutter(plan, limit, large, degrees, parts, draw).cut(is_large, chances)
+        parts = _cut_by_samples(plan, limit, large, parts, chances, draw)
+        parts = _cut_by_lot(plan, limit, large, parts, is_large, chances > 0, draw + 1)
         show(1 - 0.5 / 4**attempt)
 
         origins = np.array(plan.origins)
         is_open = (np.arange(len(plan)) >= known) & (ways[origins] < BY_LOT)
-        parts, before = settle(large, degrees, parts, origins, is_open), loads
+        parts, before = settle(large, parts, origins, is_open), loads
         inner = kept(_inside_parts, large, parts, at_neighbors(large, parts))
         show(1 - 0.25 / 4**attempt)
-    return Cut(plan, parts, np.flatnonzero(nodes))
+    return plan.finish(parts, np.flatnonzero(nodes))
 
 
-class _Cutter(NamedTuple):
-    """One round of cuts. The graph has just the edges inside the parts that are too large."""
+def _cut_by_samples(
+    plan: Plan, limit: Limit, graph: Blocks, parts: Blocks, chances: FloatArray, draw: int
+) -> Blocks:
+    """Sample each part's nodes with its chance, and move all that the walks reach to new parts."""
+    drawn = np.hstack(collected(_sampled, graph, parts, chances, draw))
+    sources, owners = drawn[:, np.argsort(drawn[0])]
+    if not len(sources):
+        return parts
+    # Not for `settle`, where the overlap would hold a triangle back from the rest of its group.
+    walked = weigh_blocks_by_overlap(graph)
+    lists = reach_far_blocks(walked, walk(walked, sources, 1, WALKS_KEPT, lambda stage: None))
+    cells = kept(cells_of, graph, lists, sources)
+    between = weights_between(graph, cells, len(sources))
+    loads = limit.loads(graph, cells, len(sources))
+    options, room = check_options("auto", "components", None, False), FILL * limit.edges
+    part_of_cell = np.zeros(len(sources), dtype=np.int32)
+    for part in np.unique(owners).tolist():
+        own = np.flatnonzero(owners == part)
+        tree = build_tree(Data.of(Kind.NETWORK, between[own][:, own].sorted_indices()), options)
+        part_of_cell[own] = plan.follow(part, tree, loads[:, own], room)
+    return kept(_by_cell, parts, cells, part_of_cell)
 
-    plan: Plan
-    limit: Limit
-    graph: Blocks
-    degrees: Blocks
-    parts: Blocks
-    draw: int
 
-    def cut(self, is_large: BoolArray, chances: FloatArray) -> Blocks:
-        """Sample each part's nodes with its chance, and return the new part of each row."""
-        size = len(self.plan)
-        cells, part_of_cell = self._by_samples(chances)
-        # What no walk has reached is dealt out by lot, and a component stays in one piece.
-        left_over = lazily(_left_over, self.parts, cells, size)
-        loads = self.limit.loads(self.degrees, left_over, size + 1).max(axis=0)[:size] * is_large
-        counts, firsts = np.ceil(loads / (FILL * self.limit.edges)), np.zeros(size, dtype=np.int64)
-        for part in np.flatnonzero(counts).tolist():
-            firsts[part] = min(self.plan.add(part, part) for _ in range(int(counts[part])))
-            if not chances[part]:
-                self.plan.unions.add(part)
-        is_spread = (counts > 1) & (chances > 0)
-        leaders = kept(_own_numbers, self.graph, left_over, np.append(is_spread, False))
-        if is_spread.any():
-            leaders = component_leaders(self.graph, leaders)
-        choices = (part_of_cell, firsts, counts, self.draw + 1)
-        return kept(_new_parts, self.graph, self.parts, cells, leaders, *choices)
-
-    def _by_samples(self, chances: FloatArray) -> tuple[Blocks, IntArray]:
-        """Return each row's cell, counted from 1, and the new part of each cell."""
-        drawn = np.hstack(collected(_sampled, self.graph, self.parts, chances, self.draw))
-        sources, owners = drawn[:, np.argsort(drawn[0])]
-        part_of_cell = np.zeros(len(sources) + 1, dtype=np.int64)
-        if not len(sources):
-            return kept(_uncut, self.graph), part_of_cell
-        # Not for `settle`, where the overlap would hold a triangle back from the rest of its group.
-        edges = weigh_blocks_by_overlap(self.graph)
-        lists = kept(_likeliest, walk(edges, sources, WALKS_KEPT, lambda stage: None))
-        lists = reach_far_blocks(edges, lists, room=numbering.BLOCK_EDGES)
-        cells = kept(cells_from_one, edges, lists, sources)
-        between = weights_between(self.graph, cells, len(sources))
-        loads = self.limit.loads(self.degrees, cells, len(sources) + 1)[:, 1:]
-        options, room = check_options("auto", "components", None, False), FILL * self.limit.edges
-        for part in np.unique(owners).tolist():
-            own = np.flatnonzero(owners == part)
-            adjacency = between[own][:, own].sorted_indices()
-            tree = build_tree(Data.of(Kind.NETWORK, adjacency), options)
-            part_of_cell[own + 1] = self.plan.follow(part, tree, loads[:, own], room)
-        return cells, part_of_cell
+def _cut_by_lot(
+    plan: Plan,
+    limit: Limit,
+    graph: Blocks,
+    parts: Blocks,
+    is_large: BoolArray,
+    is_sampled: BoolArray,
+    draw: int,
+) -> Blocks:
+    """Deal out what is left in the large parts. In a sampled one, a component stays whole."""
+    size = len(plan)
+    large, loads = np.flatnonzero(is_large), limit.loads(graph, parts, size).max(axis=0)
+    counts, firsts = np.zeros((2, size), dtype=np.int32)
+    counts[large] = np.ceil(loads[large] / (FILL * limit.edges))
+    is_spread = np.zeros(size, dtype=bool)
+    for part in np.flatnonzero(counts).tolist():
+        firsts[part] = min(plan.add(part, part) for _ in range(counts[part]))
+        is_spread[part] = is_sampled[part] and counts[part] > 1
+        if not is_sampled[part]:
+            plan.unions.add(part)
+    leaders = kept(_own_numbers, graph, parts, is_spread)
+    if is_spread.any():
+        leaders = component_leaders(graph, leaders)
+    return kept(_by_lot, graph, parts, leaders, firsts, counts, draw)
 
 
 def _uncut(block: RowBlock) -> IntArray:
     return np.zeros(len(block.nodes), dtype=np.int32)
 
 
-def _counts(degrees: IntArray, groups: IntArray, size: int) -> FloatArray:
+def _counts(block: RowBlock, groups: IntArray, size: int) -> FloatArray:
+    is_in = groups != UNPLACED
+    degrees, groups = block.degrees()[is_in], groups[is_in]
     return np.stack((np.bincount(groups, degrees, size), np.bincount(groups, None, size)))
 
 
 def _inside_parts(block: RowBlock, parts: IntArray, at_columns: IntArray) -> RowBlock:
-    edges = block.edges
-    is_inside = parts[entry_rows(edges.indptr)] == at_columns[edges.indices]
-    return replace(block, edges=with_entries(edges, is_inside))
+    is_inside = np.equal(*block.at_ends(parts, at_columns))
+    return replace(block, edges=with_entries(block.edges, is_inside))
 
 
 def _rows_of(block: RowBlock, parts: IntArray, is_kept: BoolArray) -> RowBlock:
-    edges = block.edges
-    return replace(block, edges=with_entries(edges, is_kept[parts][entry_rows(edges.indptr)]))
+    return replace(block, edges=with_entries(block.edges, is_kept[parts].repeat(block.degrees())))
 
 
 def _sampled(block: RowBlock, parts: IntArray, chances: FloatArray, draw: int) -> IntArray:
@@ -240,31 +237,25 @@ def _sampled(block: RowBlock, parts: IntArray, chances: FloatArray, draw: int) -
     return np.stack((block.nodes[is_drawn], parts[is_drawn]))
 
 
-def _likeliest(lists: IntArray) -> IntArray:
-    return lists[:, :1].copy()
-
-
-def _left_over(parts: IntArray, cells: IntArray, otherwise: int) -> IntArray:
-    return np.where(cells == 0, parts, otherwise)
+def _by_cell(parts: IntArray, cells: IntArray, part_of_cell: IntArray) -> IntArray:
+    return np.where(cells == UNPLACED, parts, part_of_cell[cells])
 
 
 def _own_numbers(block: RowBlock, parts: IntArray, is_wanted: BoolArray) -> IntArray:
     return (block.nodes + 1) * is_wanted[parts]
 
 
-def _new_parts(
+def _by_lot(
     block: RowBlock,
     parts: IntArray,
-    cells: IntArray,
     leaders: IntArray,
-    part_of_cell: IntArray,
     firsts: IntArray,
-    counts: FloatArray,
+    counts: IntArray,
     draw: int,
 ) -> IntArray:
     lot = lots(np.where(leaders > 0, leaders, block.nodes + 1), draw)
-    dealt = np.where(counts[parts] > 0, firsts[parts] + np.floor(lot * counts[parts]), parts)
-    return np.where(cells > 0, part_of_cell[cells], dealt).astype(np.int32)
+    dealt = firsts[parts] + (lot * counts[parts]).astype(np.int32)
+    return np.where(counts[parts] > 0, dealt, parts)
 
 
 def _packed(
@@ -284,10 +275,9 @@ def _packed(
     for place in range(1, len(pieces)):
         filled = filled + totals[pieces[place]]
         is_new = filled.max() > room or owners[place] != owners[place - 1]
-        packs[place], filled = (
-            packs[place - 1] + is_new,
-            totals[pieces[place]] if is_new else filled,
-        )
+        packs[place] = packs[place - 1] + is_new
+        if is_new:
+            filled = totals[pieces[place]]
     pack_of = packs[tree.labels(pieces)]
     by_load = np.argsort(-loads.max(axis=0), kind="stable")
     return pack_of, by_load[np.unique(pack_of[by_load], return_index=True)[1]].tolist()
@@ -298,16 +288,14 @@ def lots(numbers: IntArray, draw: int) -> FloatArray:
     return (pd.util.hash_array(numbers.astype(np.int64) + ((draw + 1) << 48)) >> 11) / 2.0**53
 
 
-def settle(
-    graph: Blocks, degrees: Blocks, parts: Blocks, origins: IntArray, is_open: BoolArray
-) -> Blocks:
+def settle(graph: Blocks, parts: Blocks, origins: IntArray, is_open: BoolArray) -> Blocks:
     """Let each node of an open part move to the part to which its neighbors draw it most.
 
     `origins` has, for each part, the one from which it was cut. The edges stay inside those.
     """
     before = parts
     for turn in range(MOST_ROUNDS):
-        tallies = collected(_tally, degrees, parts, before, is_open)
+        tallies = collected(_tally, graph, parts, before, is_open)
         volumes, free, moved = (np.sum(column, axis=0) for column in zip(*tallies, strict=True))
         if not free or (turn and moved <= SETTLED * free):
             break
@@ -327,14 +315,11 @@ def component_leaders(graph: Blocks, leaders: Blocks) -> Blocks:
 
 
 def _tally(
-    degrees: IntArray, parts: IntArray, before: IntArray, is_open: BoolArray
+    block: RowBlock, parts: IntArray, before: IntArray, is_open: BoolArray
 ) -> tuple[FloatArray, int, int]:
-    free = np.count_nonzero(is_open[parts] & (degrees > 0))
-    return (
-        sum_by(parts, degrees.astype(float), len(is_open)),
-        int(free),
-        int(np.sum(parts != before)),
-    )
+    """Return the volume of each part, and how many nodes are free to move and have just moved."""
+    volumes = np.bincount(parts, block.degrees(), len(is_open))
+    return volumes, np.sum(is_open[parts] & (block.degrees() > 0)), np.sum(parts != before)
 
 
 def _move(
@@ -352,7 +337,7 @@ def _move(
     membership = (np.ones(count), at_columns, np.arange(count + 1, dtype=np.int32))
     ties = edges @ sp.csr_array(membership, shape=(count, len(shares)))
     row_of = entry_rows(ties.indptr)
-    pull = ties.data / strengths(edges)[row_of] - shares[ties.indices]
+    pull = ties.data / block.strengths()[rows][row_of] - shares[ties.indices]
     # Ties are broken by lot, or a group that is split evenly would stay so.
     pull += 2 + 1e-9 * (turns[rows][row_of] * 7919 * (ties.indices + 1) % 1)
     movers, _, entries = largest_entries(with_values(ties, pull), 1)

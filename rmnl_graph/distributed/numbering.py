@@ -1,9 +1,9 @@
 """From the partitions of a table of edges to nodes numbered in the order of their names."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import dask.dataframe as dd
@@ -12,7 +12,6 @@ import pandas as pd
 
 from rmnl_graph.common.arrays import IntArray, Node, offsets
 from rmnl_graph.distributed.blocks import Blocks, as_table, collected, kept, lazily, partitions
-from rmnl_graph.inductive.to_sample import ABSENT
 from rmnl_graph.inputs.edge_tables import TEXT, NamedPartitions, checked_edges
 
 # The number of edges that one task works on. A worker's memory follows this, and not the network.
@@ -42,7 +41,7 @@ class NumberedEdges:
     edge_count: int
     # The largest weight that is not on a loop.
     heaviest: float
-    # Tables with the column `node`. The one in row i of block b has the number `starts[b] + i`.
+    # Tables of each `node` with its `number`. Those of block b begin at `starts[b]`.
     names: Blocks
     starts: IntArray
     # A hash of the rows, which does not depend on their order.
@@ -58,23 +57,14 @@ class NumberedEdges:
         """The dtype of the names."""
         return self.edges.dtypes["tail"]
 
-    def names_at(self, numbers: IntArray) -> list[Node]:
-        """Fetch the names of some nodes, whose numbers rise."""
-        pieces = np.split(numbers, np.searchsorted(numbers, self.starts[1:-1]))
-        rows = Blocks(piece - start for piece, start in zip(pieces, self.starts, strict=False))
-        return [name for names in collected(_names_at, self.names, rows) for name in names]
-
-    def numbers_of(self, wanted: Sequence[Node]) -> IntArray:
-        """Look up some names, and give ABSENT for those that are not there."""
-        number_of: dict[Node, int] = {}
-        for found in collected(_find, self.names, Blocks(self.starts[:-1]), set(wanted)):
-            number_of |= found
-        return np.array([number_of.get(name, ABSENT) for name in wanted])
+    def find(self, column: str, wanted: Iterable[Hashable]) -> dict[Node, int]:
+        """Fetch the sorted names, with their numbers, that have some `node` or `number`."""
+        return dict(chain(*collected(_find, self.names, column, set(wanted))))
 
     def by_number(self) -> Blocks:
         """Plan tables of the edges with numbers for names, by a join for each end."""
-        meta = _with_numbers(pd.DataFrame({"node": pd.Series(dtype=self.name_type)}), 0)
-        nodes = as_table(lazily(_with_numbers, self.names, Blocks(self.starts[:-1])), meta)
+        meta = _numbered(pd.DataFrame({"node": pd.Series(dtype=self.name_type)}), 0)
+        nodes = as_table(self.names, meta)
         edges = self.edges
         for end in ("tail", "head"):
             ends = nodes.rename(columns={"node": end, "number": f"{end}_number"})
@@ -100,6 +90,7 @@ def number_edges(partitioned: NamedPartitions, allow_negative: bool) -> Numbered
     starts = offsets(np.array(collected(len, names)))
     if starts[-1] > MOST_NODES:
         raise ValueError(f"the network has {starts[-1]:,} nodes, and the limit is {MOST_NODES:,}")
+    names = lazily(_numbered, names, Blocks(starts[:-1].tolist()))
     heaviest, fingerprint = max(t.heaviest for t in tallies), sum(t.hashed for t in tallies)
     return NumberedEdges(edges, edge_count, heaviest, names, starts, fingerprint % 2**64)
 
@@ -171,14 +162,12 @@ def _renumbered(names: pd.DataFrame) -> pd.DataFrame:
     return names.reset_index(drop=True)
 
 
-def _with_numbers(names: pd.DataFrame, start: int) -> pd.DataFrame:
-    return names.assign(number=np.arange(start, start + len(names), dtype=np.int32))
+def _numbered(names: pd.DataFrame, start: int) -> pd.DataFrame:
+    stop = start + len(names)
+    return names.set_axis(range(start, stop)).assign(number=np.arange(start, stop, dtype=np.int32))
 
 
-def _names_at(names: pd.DataFrame, rows: IntArray) -> list[Node]:
-    return names["node"].iloc[rows].tolist()
-
-
-def _find(names: pd.DataFrame, start: int, wanted: set[Node]) -> dict[Node, int]:
-    numbered = enumerate(names["node"].tolist(), start)
-    return {name: number for number, name in numbered if name in wanted}
+def _find(names: pd.DataFrame, column: str, wanted: set[Hashable]) -> list[tuple[Node, int]]:
+    # Not by `isin`, which may refuse or convert a name of another type.
+    found = names.iloc[[row for row, key in enumerate(names[column].tolist()) if key in wanted]]
+    return list(zip(found["node"].tolist(), found["number"].tolist(), strict=True))

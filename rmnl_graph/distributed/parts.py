@@ -2,26 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rmnl_graph.common.arrays import (
-    BoolArray,
-    FloatArray,
-    IntArray,
-    entry_rows,
-    offsets,
-    runs,
-    sum_by,
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets, runs, sum_by
+from rmnl_graph.distributed.blocks import (
+    Blocks,
+    Inbox,
+    Outbox,
+    by_block,
+    collected,
+    exchange,
+    kept,
+    lazily,
 )
-from rmnl_graph.distributed.blocks import Blocks, collected, exchange, kept, lazily
 from rmnl_graph.distributed.cutting import Cut
-from rmnl_graph.distributed.graph import RowBlock, at_neighbors, by_block
+from rmnl_graph.distributed.graph import at_neighbors, weights_between
 from rmnl_graph.distributed.numbering import NumberedEdges
-from rmnl_graph.distributed.placing import PlacedNodes, weights_between
-from rmnl_graph.inductive.to_sample import strengths
+from rmnl_graph.distributed.placing import beside_names
+from rmnl_graph.inductive.to_sample import RowBlock
 from rmnl_graph.inputs.graphs import Network
 from rmnl_graph.inputs.options import check_options
 from rmnl_graph.pipeline import Watcher, build_tree
@@ -63,11 +64,10 @@ def build_parts(
     network: NumberedEdges, graph: Blocks, parts: Blocks, count: int, show: Watcher
 ) -> Blocks:
     """Bring each part's edges and names together, and return a Draft for each."""
-    outboxes = lazily(_deal_edges, graph, parts, at_neighbors(graph, parts), count)
-    edges = kept(_joined, exchange(outboxes, count))
-    named = PlacedNodes.named(network, graph, parts).blocks
-    names = kept(pd.concat, exchange(lazily(_deal_names, named, count), count))
-    return kept(_build, edges, names, watch=show)
+    values = beside_names(network, graph, parts, lazily(RowBlock.strengths, graph))
+    nodes = kept(list, exchange(lazily(_deal_nodes, network.names, values, count), count))
+    edges = exchange(lazily(_deal_edges, graph, parts, at_neighbors(graph, parts), count), count)
+    return kept(_build, kept(_joined, nodes, edges), watch=show)
 
 
 def outline(draft: Draft) -> Outline:
@@ -107,34 +107,32 @@ def conductances(inside: FloatArray, volume: FloatArray, total: float) -> FloatA
     return EdgeShares(np.append(inside, total), np.append(volume, total), inside).conductance()[:-1]
 
 
-def _deal_edges(block: RowBlock, parts: IntArray, at_columns: IntArray, count: int) -> list[Any]:
-    """Address to each part its nodes with their whole strengths, and each of its edges once."""
-    edges, rows = block.edges, entry_rows(block.edges.indptr)
-    tails, heads, weights = block.nodes[rows], block.heads(), strengths(edges)
-    inside = np.flatnonzero((parts[rows] == at_columns[edges.indices]) & (tails < heads))
-    entries = (inside[some] for some in by_block(parts[rows[inside]], count))
-    return [
-        (block.nodes[own], weights[own], tails[some], heads[some], edges.data[some])
-        for own, some in zip(by_block(parts, count), entries, strict=True)
-    ]
+def _deal_nodes(names: pd.DataFrame, values: Inbox, count: int) -> Outbox:
+    parts, strengths = values
+    return by_block(parts, count), names["number"].to_numpy(), names["node"].to_numpy(), strengths
 
 
-def _joined(parcels: list[Any]) -> tuple[Network, FloatArray]:
-    nodes, totals, tails, heads, weights = map(np.concatenate, zip(*parcels, strict=True))
-    by_number, by_tail = np.argsort(nodes), np.argsort(tails, kind="stable")
-    nodes = nodes[by_number]
-    tails, heads = (np.searchsorted(nodes, end[by_tail]).astype(np.int32) for end in (tails, heads))
-    network = Network(range(len(nodes)), np.arange(len(nodes)), tails, heads, weights[by_tail])
-    return network, totals[by_number]
+def _deal_edges(block: RowBlock, parts: IntArray, at_columns: IntArray, count: int) -> Outbox:
+    """Address to each part each of its edges, once."""
+    tails, heads = block.at_ends(block.nodes, block.neighbors)
+    own, other = block.at_ends(parts, at_columns)
+    inside = np.flatnonzero((own == other) & (tails < heads))
+    return by_block(own[inside], count), tails[inside], heads[inside], block.edges.data[inside]
 
 
-def _deal_names(named: pd.DataFrame, count: int) -> list[Any]:
-    return [named["node"].iloc[rows] for rows in by_block(named["leaf"].to_numpy(), count)]
+def _joined(nodes: Inbox, edges: Inbox) -> tuple[Network, FloatArray]:
+    """Return a part's network, and its nodes' strengths in the whole."""
+    (numbers, names, strengths), (tails, heads, weights) = nodes, edges
+    by_tail = np.argsort(tails, kind="stable")
+    tails, heads = (
+        np.searchsorted(numbers, end[by_tail]).astype(np.int32) for end in (tails, heads)
+    )
+    return Network(names.tolist(), np.arange(len(names)), tails, heads, weights[by_tail]), strengths
 
 
-def _build(edges: tuple[Network, FloatArray], names: Any) -> Draft:
+def _build(part: tuple[Network, FloatArray]) -> Draft:
     # One thread, as Dask runs a task on each core.
-    (network, totals), options = edges, check_options("auto", "components", 1, False)
+    (network, totals), options = part, check_options("auto", "components", 1, False)
     tree = build_tree(network_data(network, options), options)
     full, best = tree.full, tree.levels[tree.best_level]
     meetings = full.common_ancestors(network.tails, network.heads)
@@ -143,7 +141,7 @@ def _build(edges: tuple[Network, FloatArray], names: Any) -> Draft:
     assert tree.evidence is not None
     tree.evidence[-1] = np.nan  # The edges that leave the part have not been weighed.
     # Made anew, so that what was worked out along the way is not stored.
-    tree = replace(tree, nodes=names.tolist(), full=replace(full), resolutions=None, edges=None)
+    tree = replace(tree, full=replace(full), resolutions=None, edges=None)
     return Draft(tree, inside, full.sum_up(totals), bool(is_structureless))
 
 
@@ -168,15 +166,14 @@ def join_parts(
     network: NumberedEdges, graph: Blocks, cut: Cut, part_edges: int, show: Watcher
 ) -> Pieces:
     """Build the tree of each part, and the top above them."""
-    shape, leaf_of, is_community, is_union = cut.plan.finish(cut.used)
+    rows, shape, is_community, is_union = cut
     count = shape.leaf_count
-    drafts = build_parts(network, graph, kept(np.take, leaf_of, cut.parts), count, show)
+    drafts = build_parts(network, graph, rows, count, show)
     outlines: list[Outline] = collected(outline, drafts)
     sizes = np.array([part.node_count for part in outlines])
     full = Dendrogram(shape.children, max(p.height for p in outlines) + np.arange(1.0, count))
 
-    between = weights_between(graph, kept(np.take, leaf_of + 1, cut.parts), count)
-    edges = place_edges(full, between)
+    edges = place_edges(full, weights_between(graph, rows, count))
     inside = 2.0 * np.bincount(edges.ancestors, edges.weights, full.root + 1)
     inside[:count] = [part.inside for part in outlines]
     volume = full.sum_up(np.array([part.volume for part in outlines]))

@@ -13,10 +13,11 @@ from rmnl_graph.common.files import PathLike
 from rmnl_graph.common.notices import progress_bar
 from rmnl_graph.distributed.blocks import Blocks, collected, kept
 from rmnl_graph.distributed.cutting import Limit, cut_into_parts
-from rmnl_graph.distributed.graph import RowBlock, cut_into_blocks
+from rmnl_graph.distributed.graph import cut_into_blocks
 from rmnl_graph.distributed.numbering import block_count, number_edges
 from rmnl_graph.distributed.parts import Pieces, join_parts
 from rmnl_graph.distributed.result import DaskHierarchy
+from rmnl_graph.inductive.to_sample import RowBlock
 from rmnl_graph.inputs.edge_tables import EdgeColumns, NamedPartitions
 from rmnl_graph.inputs.graphs import rounded
 from rmnl_graph.inputs.kinds import is_dask, is_frame

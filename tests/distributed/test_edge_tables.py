@@ -99,10 +99,10 @@ def test_labels_are_the_same_when_workers_die(client, monkeypatch):
 
     def killing(*arguments):
         kill_one()
-        return between_cells(*arguments)
+        return between_leaves(*arguments)
 
-    between_cells, before = Neighborhoods.between_cells, set(client.run(os.getpid).values())
-    monkeypatch.setattr(Neighborhoods, "between_cells", killing)
+    between_leaves, before = Neighborhoods.between_leaves, set(client.run(os.getpid).values())
+    monkeypatch.setattr(Neighborhoods, "between_leaves", killing)
     edges = spread(TEXT_EDGES, 2)
     model = fit(edges)
     client.wait_for_workers(2)
@@ -144,7 +144,7 @@ class TestAnyPartitioning:
         monkeypatch.setattr(numbering, "BLOCK_EDGES", 600)
         monkeypatch.setattr(numbering, "PARCEL_EDGES", 1)
         monkeypatch.setattr(blocks, "TURN_BYTES", 5000)
-        monkeypatch.setattr("rmnl_graph.distributed.graph.MOST_TURNS_SHARED", 0)
+        monkeypatch.setattr("rmnl_graph.distributed.graph.MOST_SHARED_BYTES", 0)
         dense = pd.DataFrame([(500, 501, 1.0)] + [(501, n, 1.0) for n in range(280)])
         edges = pd.concat([EDGES, dense.set_axis(list("uvw"), axis=1)])
         assert_same(fit(spread(edges, 1)), spread(edges, 1), edges)

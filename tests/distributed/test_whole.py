@@ -195,7 +195,7 @@ class TestAwkwardNetworks:
 def test_values_are_shuffled_to_the_same_effect_when_too_many_to_share(monkeypatch):
     graph = nx.ring_of_cliques(12, 6)
     expected = tables(build(graph, 100))
-    monkeypatch.setattr("rmnl_graph.distributed.graph.MOST_TURNS_SHARED", 0)
+    monkeypatch.setattr("rmnl_graph.distributed.graph.MOST_SHARED_BYTES", 0)
     assert_same(tables(build(graph, 100, partitions=2)), expected)
 
 

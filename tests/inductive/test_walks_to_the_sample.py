@@ -9,8 +9,18 @@ import rmnl_graph as rg
 from examples.benchmarks.cases import planted
 from rmnl_graph.evaluation import classification_error
 from rmnl_graph.inductive import graphs
-from rmnl_graph.inductive.graphs import cell_graph, cell_tallies
-from rmnl_graph.inductive.to_sample import STEPS, reach_far_nodes, sampled_by_walk
+from rmnl_graph.inductive.to_sample import (
+    STEPS,
+    RowBlock,
+    cell_graph,
+    cell_tallies,
+    reach_far_nodes,
+    sampled_by_walk,
+)
+
+
+def whole(edges):
+    return RowBlock(np.arange(edges.shape[0]), np.arange(edges.shape[0]), edges)
 
 
 def random_weights(size, seed, sigma=1):
@@ -30,12 +40,13 @@ def test_the_pruned_walk_equals_its_dense_form(width):
         exact *= exact >= np.sort(exact)[:, [-width]]
         fraction, exponent = np.frexp(exact)
         chances = np.ldexp(np.floor(fraction * 256 + 0.5) / 256, exponent)  # Eight bits are kept.
-    assert np.array_equal(sampled_by_walk(edges, sources, width, 1), np.argsort(-exact)[:, :width])
+    lists = sampled_by_walk(whole(edges), sources, width)
+    assert np.array_equal(lists, np.argsort(-exact)[:, :width])
 
 
 def test_leaves_beyond_16_bits_keep_their_numbers():
     size = 2**16 + 5
-    lists = sampled_by_walk(sp.csr_array((size, size)), np.arange(size), 2, 1)
+    lists = sampled_by_walk(whole(sp.csr_array((size, size))), np.arange(size), 2)
     assert np.array_equal(lists[:, 0], np.arange(size))
 
 
@@ -52,7 +63,7 @@ def test_a_far_node_follows_its_heaviest_edge_towards_the_sample():
 def test_sums_between_cells_are_right_over_many_orders_of_magnitude():
     edges, cells = random_weights(200, 1, sigma=25), np.arange(200) % 7 - 1
     edges.data = np.maximum(edges.data / edges.data.max(), 1e-100)
-    between = cell_graph(*cell_tallies(edges, cells, cells, 6), 6).toarray()
+    between = cell_graph(cell_tallies(whole(edges), cells, cells, 6)).toarray()
     for a, b in np.ndindex(6, 6):
         expected = math.fsum(edges[cells == a][:, cells == b].data) * (a != b)
         assert between[a, b] == pytest.approx(expected, rel=1e-6, abs=0)
