@@ -7,7 +7,7 @@ import numpy as np
 
 from rmnl_graph.common.arrays import IntArray, Node
 from rmnl_graph.common.files import PathLike
-from rmnl_graph.common.notices import stage_counter
+from rmnl_graph.common.notices import counted, stage_counter
 from rmnl_graph.inductive.descent import UNPLACED, Descent, expand
 from rmnl_graph.inductive.graphs import GraphSpace, is_adjacency, named_similarity, sample_graph
 from rmnl_graph.inductive.objects import Scorer, sample_objects
@@ -90,17 +90,17 @@ class InductiveModel:
         >>> rg.inductive_hierarchy(X, sample_size=60).predict([[150.5], [2000]], k=2).tolist()
         [0, 1]
         """
-        labels = self._labels(k)
-        nodes = [nodes] if isinstance(nodes, str | bytes) else nodes
-        if self._is_edge_table(data):
-            table = self._label(data, labels, check_threads(n_jobs))
-            return table if nodes is None else _rows_of(table, list(nodes))
-        if nodes is None:
-            return self._label(data, labels, check_threads(n_jobs))
-        if not isinstance(self._space, GraphSpace):
+        if nodes is not None and not isinstance(self._space, GraphSpace):
             raise TypeError("nodes is only for a model of a graph")
-        everything = self._label(data, labels, check_threads(n_jobs))
-        return everything[_positions(nodes, self._space.nodes(data))]
+        found = self._label(data, self._labels(k), check_threads(n_jobs))
+        if nodes is None:
+            return found
+        wanted = [nodes] if isinstance(nodes, str | bytes) else list(nodes)
+        if is_dask(found):  # A lazy table cannot tell yet which are missing.
+            return found[found["node"].isin(wanted)]
+        if is_frame(found):
+            return found.iloc[sorted(set(_positions(wanted, found["node"].tolist())))]
+        return found[_positions(wanted, self._space.nodes(data))]
 
     def assign(
         self,
@@ -145,9 +145,11 @@ class InductiveModel:
         if absent := [name for name in used if name not in rows.columns]:
             raise ValueError(f"the rows lack the model's column {absent[0]!r}")
         if is_dask(rows):
-            from rmnl_graph.distributed.points import assign_partitions
+            from rmnl_graph.distributed.points import PartitionLabeller
 
-            return assign_partitions(rows, space, self._descent, self._labels(k), column, used)
+            return PartitionLabeller(space, self._descent, self._labels(k)).assign(
+                rows, column, used
+            )
         return rows.assign(**{column: self.predict(rows[used], k, n_jobs=n_jobs)})
 
     def to_hierarchy(self, data: Any, *, n_jobs: int | None = None) -> Hierarchy:
@@ -174,7 +176,7 @@ class InductiveModel:
         """
         itself = np.append(np.arange(len(self._tree.nodes)), UNPLACED).astype(np.int32)
         placed = self._label(data, itself, check_threads(n_jobs))
-        if self._is_edge_table(data):
+        if is_frame(placed):
             table = placed.compute() if is_dask(placed) else placed
             return Hierarchy(expand(self._tree, table["label"].to_numpy(), table["node"].tolist()))
         leaves = np.asarray(placed)
@@ -208,14 +210,11 @@ class InductiveModel:
             labels = full.labels(full.cut(check_integer(k, "k", 1, full.leaf_count)))
         return np.append(labels, UNPLACED).astype(np.int32)
 
-    def _is_edge_table(self, data: Any) -> bool:
-        is_table = is_frame(data) or isinstance(data, NamedPartitions)
-        return is_table and isinstance(self._space, GraphSpace) and self._space.columns is not None
-
     def _label(self, data: Any, labels: IntArray, threads: int) -> Any:
         """Look up each item's leaf in `labels`, whose last entry is for unplaced items."""
         space, descent = self._space, self._descent
-        if isinstance(space, GraphSpace) and self._is_edge_table(data):
+        is_table = is_frame(data) or isinstance(data, NamedPartitions)
+        if isinstance(space, GraphSpace) and space.columns and is_table:
             if not _is_on_dask(data):
                 return space.label_table(data, descent, labels, threads)
             from rmnl_graph.distributed.placing import place_nodes
@@ -228,27 +227,17 @@ class InductiveModel:
                 "Dask data can only be placed by a model of points, or if they are a DataFrame, "
                 "by one that was made with source and target"
             )
-        from rmnl_graph.distributed.points import label_partitions
+        from rmnl_graph.distributed.points import PartitionLabeller
 
-        return label_partitions(data, space, descent, labels)
+        return PartitionLabeller(space, descent, labels).predict(data)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # What lies on Dask's workers cannot go to another process.
         return InductiveModel, (self._space, self._tree, self.n_neighbors)
 
     def __repr__(self) -> str:
-        count = self.n_neighbors
-        return (
-            f"<InductiveModel on a sample of {len(self._tree.nodes):,}, "
-            f"placing by {count:,} neighbor{'s' * (count != 1)}>"
-        )
-
-
-def _rows_of(table: Any, nodes: list[Node]) -> Any:
-    """Select some nodes' rows. A lazy table cannot tell yet which are missing."""
-    if is_dask(table):
-        return table[table["node"].isin(nodes)]
-    return table.iloc[sorted(set(_positions(nodes, table["node"].tolist())))]
+        size, neighbors = len(self._tree.nodes), counted(self.n_neighbors, "neighbor")
+        return f"<InductiveModel on a sample of {size:,}, placing by {neighbors}>"
 
 
 def _positions(wanted: Iterable[Node], nodes: Sequence[Node]) -> list[int]:
@@ -327,28 +316,22 @@ def inductive_hierarchy(
     [40, 40, 40]
     """
     sampler = checked_sampler(sample_size, noise, seed, merge, n_jobs, progress)
-    options = sampler.options
-    placed = None
     if source is None and target is None:
         space, drawn = _draw(data, sampler, metric, metric_params, similarity, weight)
-        tree = build_tree(drawn, options)
     elif source is None or target is None:
         raise TypeError("source and target go together: give both columns")
     elif metric is not None or metric_params is not None or callable(similarity):
         raise TypeError("a table of edges takes neither a metric nor a similarity function")
-    elif _is_on_dask(data):
-        from rmnl_graph.distributed.placing import fit_edges
-
-        columns = EdgeColumns(source, target, weight)
-        with stage_counter(options.progress) as report:
-            space, tree, placed = fit_edges(
-                data, columns, named_similarity(similarity), sampler, report
-            )
     else:
-        columns = EdgeColumns(source, target, weight)
-        space, drawn = sample_graph(data, named_similarity(similarity), weight, sampler, columns)
-        tree = build_tree(drawn, options)
-    return InductiveModel(space, tree, sampler.neighbor_count(len(tree.nodes)), placed)
+        columns, similarity = EdgeColumns(source, target, weight), named_similarity(similarity)
+        if _is_on_dask(data):
+            from rmnl_graph.distributed.placing import fit_edges
+
+            with stage_counter(progress) as report:
+                return InductiveModel(*fit_edges(data, columns, similarity, sampler, report))
+        space, drawn = sample_graph(data, similarity, weight, sampler, columns)
+    tree = build_tree(drawn, sampler.options)
+    return InductiveModel(space, tree, sampler.neighbor_count(len(tree.nodes)))
 
 
 def load_model(

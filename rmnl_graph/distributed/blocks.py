@@ -4,12 +4,11 @@ A result that is needed again is kept on its worker's disk, so memory holds only
 work. Dask remembers how each came about, and makes it again if its worker dies.
 """
 
-import os
 import pickle
 import tempfile
 import weakref
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import dask
@@ -72,9 +71,10 @@ def partitions(table: dd.DataFrame) -> Blocks:
 
 def summed(terms: Blocks) -> Any:
     """Add up the blocks' values on the workers, a few at a time, and fetch the sum."""
-    while len(terms) > 1:
-        terms = Blocks(dask.delayed(sum)(terms[at : at + 4]) for at in range(0, len(terms), 4))
-    return terms[0].compute()
+    sums = list(terms)
+    while len(sums) > 1:
+        sums = [sum(sums[at : at + 4]) for at in range(0, len(sums), 4)]
+    return sums[0].compute()
 
 
 def by_block(blocks: IntArray, count: int) -> list[IntArray]:
@@ -115,29 +115,22 @@ class _OnDisk:
             folder = get_worker().local_directory
         except ValueError:  # No cluster is running.
             folder = None
-        handle, self._path = tempfile.mkstemp(prefix="rmnl-", dir=folder)
-        weakref.finalize(self, _remove, self._path)
+        handle, name = tempfile.mkstemp(prefix="rmnl-", dir=folder)
+        self.path = Path(name)
+        # It may be gone by then, since a worker that closes removes its whole folder.
+        weakref.finalize(self, self.path.unlink, missing_ok=True)
         with open(handle, "wb") as stream:
             self._size = stream.write(content)
-
-    def content(self) -> bytes:
-        with open(self._path, "rb") as stream:
-            return stream.read()
 
     def __sizeof__(self) -> int:
         # Told the true size, Dask takes tasks to their data, and moves few of these at once.
         return self._size
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _OnDisk, (self.content(),)
+        return _OnDisk, (self.path.read_bytes(),)
 
     def __dask_tokenize__(self) -> str:
-        return self._path
-
-
-def _remove(path: str) -> None:
-    with suppress(FileNotFoundError):  # A worker that closes removes its whole folder.
-        os.remove(path)
+        return str(self.path)
 
 
 class _Whole:
@@ -168,7 +161,7 @@ def _call_and_store(*row: Any) -> _OnDisk:
 
 def _opened(value: Any) -> Any:
     if isinstance(value, _OnDisk):
-        return pickle.loads(value.content())
+        return pickle.loads(value.path.read_bytes())
     return value.value if isinstance(value, _Whole) else value
 
 

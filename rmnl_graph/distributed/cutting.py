@@ -9,7 +9,7 @@ the borders: a group's members have most of their neighbors in it, and following
 
 from dataclasses import replace
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -316,7 +316,7 @@ def component_leaders(graph: Blocks, leaders: Blocks) -> Blocks:
 
 def _tally(
     block: RowBlock, parts: IntArray, before: IntArray, is_open: BoolArray
-) -> tuple[FloatArray, int, int]:
+) -> tuple[Any, ...]:
     """Return the volume of each part, and how many nodes are free to move and have just moved."""
     volumes = np.bincount(parts, block.degrees(), len(is_open))
     return volumes, np.sum(is_open[parts] & (block.degrees() > 0)), np.sum(parts != before)

@@ -64,7 +64,7 @@ class NumberedEdges:
     def by_number(self) -> Blocks:
         """Plan tables of the edges with numbers for names, by a join for each end."""
         meta = _numbered(pd.DataFrame({"node": pd.Series(dtype=self.name_type)}), 0)
-        nodes = as_table(self.names, meta)
+        nodes = as_table(lazily(_renumbered, self.names), meta)
         edges = self.edges
         for end in ("tail", "head"):
             ends = nodes.rename(columns={"node": end, "number": f"{end}_number"})
@@ -90,7 +90,7 @@ def number_edges(partitioned: NamedPartitions, allow_negative: bool) -> Numbered
     starts = offsets(np.array(collected(len, names)))
     if starts[-1] > MOST_NODES:
         raise ValueError(f"the network has {starts[-1]:,} nodes, and the limit is {MOST_NODES:,}")
-    names = lazily(_numbered, names, Blocks(starts[:-1].tolist()))
+    names = kept(_numbered, names, Blocks(starts[:-1].tolist()))
     heaviest, fingerprint = max(t.heaviest for t in tallies), sum(t.hashed for t in tallies)
     return NumberedEdges(edges, edge_count, heaviest, names, starts, fingerprint % 2**64)
 

@@ -121,7 +121,7 @@ class Neighborhoods(NamedTuple):
 
 def fit_edges(
     table: Any, columns: EdgeColumns, similarity: str, sampler: Sampler, report: Report
-) -> tuple[GraphSpace, CommunityTree, PlacedNodes]:
+) -> tuple[GraphSpace, CommunityTree, int, PlacedNodes]:
     """Draw a sample and build its tree. The nodes are placed while their walks are at hand."""
     report("Checking the edges and numbering the nodes")
     network = number_edges(NamedPartitions.of(table, columns), similarity == "weight")
@@ -133,7 +133,7 @@ def fit_edges(
     report("Building the sample's tree")
     tree = build_tree(space.sample_data(found.between_leaves(), sampler.options), sampler.options)
     report("Placing the nodes")
-    return space, tree, found.placed(Descent.of(tree.full, count))
+    return space, tree, count, found.placed(Descent.of(tree.full, count))
 
 
 def place_nodes(
@@ -177,9 +177,8 @@ def _client_id() -> str | None:
 
 
 def _sampled_edges(block: RowBlock, sources: IntArray) -> tuple[IntArray, IntArray, FloatArray]:
-    rows, columns = block.at_ends(
-        leaves_of(block.nodes, sources), leaves_of(block.neighbors, sources)
-    )
+    own, other = leaves_of(block.nodes, sources), leaves_of(block.neighbors, sources)
+    rows, columns = block.at_ends(own, other)
     inside = (rows != UNPLACED) & (columns != UNPLACED)
     return rows[inside], columns[inside], block.edges.data[inside]
 
@@ -257,12 +256,8 @@ def _finish(rest: Inbox, count: int) -> Outbox:
     lists: IntArray = np.full((len(nodes), offers.shape[1]), NO_NEIGHBOR, dtype=np.int32)
     lists[columns] = offers
     edges = sp.csr_array((weights, (rows, columns)), shape=(len(nodes),) * 2).sorted_indices()
-    far = np.unique(rows)
-    return (
-        by_block(nodes[far] % count, count),
-        nodes[far] // count,
-        to_sample.reach_far_nodes(edges, lists)[far],
-    )
+    lists, far = to_sample.reach_far_nodes(edges, lists), np.unique(rows)
+    return by_block(nodes[far] % count, count), nodes[far] // count, lists[far]
 
 
 def _fill(lists: IntArray, answers: Inbox) -> IntArray:

@@ -1,9 +1,8 @@
 """`DaskHierarchy`, which users hold."""
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import replace
-from typing import Any
 
 import dask.dataframe as dd
 import numpy as np
@@ -11,10 +10,10 @@ import pandas as pd
 
 from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.common.files import PathLike
+from rmnl_graph.common.notices import counted
 from rmnl_graph.distributed.blocks import Blocks, as_table, collected, lazily
 from rmnl_graph.distributed.grafting import every_nth_leaf, grafted
 from rmnl_graph.distributed.parts import Pieces
-from rmnl_graph.exports.tables import name_columns
 from rmnl_graph.inputs.edge_tables import TEXT
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.result import Hierarchy
@@ -26,6 +25,7 @@ from rmnl_graph.tree.titles import (
     community_names,
     find_community,
     is_name,
+    names_of_leaves,
     titles_of,
 )
 
@@ -33,13 +33,8 @@ TOP_SIZE = 2000
 
 # The `part` of a community that spans several, and the levels of one that is in none.
 NONE = -1
-_COMMUNITY_TYPES = {
-    **{"name": TEXT, "parent": TEXT, "n_members": "int64", "title": TEXT},
-    **{"conductance": "float64", "finest_level": "int64", "coarsest_level": "int64"},
-    **{"part": "int64", "evidence": "float64"},
-}
 
-Names = list[str | None]
+Names = Sequence[str | None]
 
 
 class DaskHierarchy:
@@ -91,7 +86,17 @@ class DaskHierarchy:
         """
         if rows not in ("nodes", "communities"):
             raise ValueError(f'rows must be "nodes" or "communities", not {rows!r:.80}')
-        return (node_table if rows == "nodes" else community_table)(self._pieces)
+        top, parts, sizes, _, has_text_names, is_unsigned = self._pieces
+        around_parts, around_top = _surroundings(top), (NONE, [None] * len(top.levels), None)
+        if rows == "nodes":
+            kind = TEXT if has_text_names else "uint64" if is_unsigned else "int64"
+            tables = lazily(_nodes, parts, *around_parts, kind)
+            return as_table(tables, _nodes(top, *around_top, kind).iloc[:0])
+        above = _communities(top, *around_top, sizes)
+        tables = lazily(_communities, parts, *around_parts)
+        return as_table(
+            Blocks([*lazily(pd.DataFrame.copy, Blocks([above])), *tables]), above.iloc[:0]
+        )
 
     def subtree(self, name: str) -> Hierarchy:
         """Fetch one community, which must fit in this process, with all that lies inside it.
@@ -192,10 +197,9 @@ class DaskHierarchy:
         return grafted(top, collected(every_nth_leaf, parts, steps))
 
     def __repr__(self) -> str:
-        sizes, levels = self._pieces.sizes, len(self._pieces.top.levels)
-        counts = {"node": sizes.sum(), "part": len(sizes), "level": levels}
-        words = [f"{count:,} {noun}{'s' * int(count != 1)}" for noun, count in counts.items()]
-        return "<DaskHierarchy of {} in {}, with {}>".format(*words)
+        sizes, levels = self._pieces.sizes, counted(len(self._pieces.top.levels), "level")
+        nodes, parts = counted(sizes.sum(), "node"), counted(len(sizes), "part")
+        return f"<DaskHierarchy of {nodes} in {parts}, with {levels}>"
 
 
 def _has(tree: CommunityTree, name: str) -> bool:
@@ -209,52 +213,25 @@ def _subtree_of_part(tree: CommunityTree, name: str) -> CommunityTree | None:
     return subtree(own, find_community(own, name))
 
 
-def node_table(pieces: Pieces) -> dd.DataFrame:
-    """Tabulate each node's communities by name."""
-    top, parts = pieces.top, Blocks(range(len(pieces.parts)))
-    kind = TEXT if pieces.has_text_names else "uint64" if pieces.is_unsigned else "int64"
-    levels = [f"level_{number}_name" for number in range(len(top.levels))]
-    names = ["community_name", *levels, "smallest_community"]
-    types = {
-        "node": kind,
-        **dict.fromkeys(names, TEXT),
-        "outlier_score": "float64",
-        "part": "int64",
-    }
-    tables = lazily(_nodes, pieces.parts, parts, _unions(top), _homes(top), types)
-    return as_table(tables, _table(types, [[]] * len(types)))
-
-
-def community_table(pieces: Pieces) -> dd.DataFrame:
-    """Tabulate the communities. Those above the parts come first."""
-    top, parts = pieces.top, Blocks(range(len(pieces.parts)))
-    above = _communities(top, NONE, [None] * len(top.levels), None, pieces.sizes)
-    below = lazily(_communities, pieces.parts, parts, _unions(top), _homes(top))
-    return as_table(Blocks([*lazily(pd.DataFrame.copy, Blocks([above])), *below]), above.iloc[:0])
-
-
-def _unions(top: CommunityTree) -> Blocks:
-    """For each part and level, name the community above it that takes its place, if any."""
-    levels = [community_names(top, level[top.full.labels(level)]) for level in top.levels]
-    return Blocks(map(list, zip(*levels, strict=True)))
-
-
-def _homes(top: CommunityTree) -> Blocks:
-    return Blocks(community_names(top, top.homes[: top.full.leaf_count]))
+def _surroundings(top: CommunityTree) -> tuple[Blocks, Blocks, Blocks]:
+    """Give each part its number, the union that takes its place in each level, and its parent."""
+    count = top.full.leaf_count
+    unions = zip(*(names_of_leaves(top, level) for level in range(len(top.levels))), strict=True)
+    return Blocks(range(count)), Blocks(unions), Blocks(community_names(top, top.homes[:count]))
 
 
 def _nodes(
-    tree: CommunityTree, part: int, unions: Names, home: str | None, types: dict[str, str]
+    tree: CommunityTree, part: int, unions: Names, home: str | None, kind: str
 ) -> pd.DataFrame:
-    size, columns = len(tree.nodes), name_columns(tree)
-    for number, union in enumerate(unions):
-        if union:
-            columns[f"level_{number}_name"] = [union] * size
-    columns["community_name"] = columns[f"level_{tree.best_level}_name"]
-    if size == 1:
-        columns["smallest_community"] = [home]
-    own = {"node": tree.nodes, "outlier_score": tree.outlier, "part": [part] * size, **columns}
-    return _table(types, [own[name] for name in types])
+    size = len(tree.nodes)
+    levels = [union or names_of_leaves(tree, level) for level, union in enumerate(unions)]
+    names = {
+        "community_name": levels[tree.best_level],
+        **{f"level_{number}_name": level for number, level in enumerate(levels)},
+        "smallest_community": home if size == 1 else community_names(tree, tree.homes[:size]),
+    }
+    table = pd.DataFrame({"node": pd.Series(tree.nodes, dtype=kind), **names})
+    return table.astype(dict.fromkeys(names, TEXT)).assign(outlier_score=tree.outlier, part=part)
 
 
 def _communities(
@@ -267,12 +244,15 @@ def _communities(
         if not union:
             finest[level[finest[level] == NONE]], coarsest[level] = number, number
     counts = full.sizes if sizes is None else full.sum_up(sizes.astype(float))
-    described = [community_names(tree, nodes), parents, counts[nodes], titles_of(tree, nodes)]
-    scores = [tree.conductance[nodes], finest[nodes], coarsest[nodes], [part] * len(nodes)]
-    evidence = [np.nan] * len(nodes) if tree.evidence is None else tree.evidence[nodes]
-    return _table(_COMMUNITY_TYPES, [*described, *scores, evidence])
-
-
-def _table(types: dict[str, str], columns: list[Any]) -> pd.DataFrame:
-    pairs = zip(types.items(), columns, strict=True)
-    return pd.DataFrame({name: pd.Series(values, dtype=kind) for (name, kind), values in pairs})
+    columns = {
+        "name": pd.array(community_names(tree, nodes), TEXT),
+        "parent": pd.array(parents, TEXT),
+        "n_members": counts[nodes].astype(np.int64),
+        "title": pd.array(titles_of(tree, nodes), TEXT),
+        "conductance": tree.conductance[nodes],
+        "finest_level": finest[nodes],
+        "coarsest_level": coarsest[nodes],
+        "part": part,
+        "evidence": np.nan if tree.evidence is None else tree.evidence[nodes],
+    }
+    return pd.DataFrame(columns)

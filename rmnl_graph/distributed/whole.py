@@ -89,9 +89,12 @@ def hierarchy_on_dask(
         expect_nodes(network.node_count)
         show(0.05)
         count = block_count(network.edge_count, network.edges.npartitions)
-        graph = _with_rounded_weights(cut_into_blocks(network, count, for_walk=True))
+        graph = cut_into_blocks(network, count, for_walk=True)
+        entries, lightest, heaviest = zip(*collected(_extent, graph), strict=True)
+        if min(lightest) < max(heaviest):
+            graph = kept(_rounded, graph, (min(lightest), max(heaviest)))
         show(0.15)
-        density = max(sum(collected(_entry_count, graph)) / network.node_count, 1) / 2
+        density = max(sum(entries) / network.node_count, 1) / 2
         part_edges = part_edges or int(memory / (EDGE_BYTES + NODE_BYTES / density))
         cut = cut_into_parts(graph, Limit(part_edges, density), lambda s: show(0.15 + 0.4 * s))
         pieces = join_parts(network, graph, cut, part_edges, lambda s: show(0.55 + 0.4 * s))
@@ -131,25 +134,15 @@ def load_dask_hierarchy(path: PathLike) -> DaskHierarchy:
     return DaskHierarchy(Pieces(top, parts, sizes, *details))
 
 
-def _with_rounded_weights(graph: Blocks) -> Blocks:
+def _extent(block: RowBlock) -> tuple[int, float, float]:
+    return block.edges.nnz, block.edges.data.min(initial=np.inf), block.edges.data.max(initial=0)
+
+
+def _rounded(block: RowBlock, extremes: tuple[float, float]) -> RowBlock:
     """Round as `hierarchy` does, so that noise in the weights moves no border between parts."""
-    lightest, heaviest = zip(*collected(_weight_range, graph), strict=True)
-    extremes = min(lightest), max(heaviest)
-    return kept(_round, graph, extremes) if extremes[0] < extremes[1] else graph
-
-
-def _weight_range(block: RowBlock) -> tuple[float, float]:
-    return block.edges.data.min(initial=np.inf), block.edges.data.max(initial=0)
-
-
-def _round(block: RowBlock, extremes: tuple[float, float]) -> RowBlock:
     # Beside the extremes of the whole network, a block's weights get the scale of the whole.
     weights = sp.csr_array([np.append(block.edges.data, extremes)])
     return block.weighted(rounded(weights).data[:-2])
-
-
-def _entry_count(block: RowBlock) -> int:
-    return int(block.edges.nnz)
 
 
 def _memory_for_a_part() -> float:

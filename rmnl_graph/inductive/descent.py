@@ -1,12 +1,12 @@
 """The walk down the sample's tree, each time to the child with most of an item's neighbors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmnl_graph.common.arrays import IntArray, Node
+from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.rmnl.knn import NO_NEIGHBOR
 from rmnl_graph.tree.community_tree import CommunityTree
@@ -45,38 +45,38 @@ class Descent(NamedTuple):
         Each row of `neighbors` lists an item's nearest leaves, nearest first. `own_leaves` is
         UNPLACED for an item that is not in the sample.
         """
-        size = len(self.leaf_at)
-        places = np.where(neighbors == NO_NEIGHBOR, size, self.place_of[neighbors])
-        ranks = np.argsort(places, axis=1)
-        places = np.take_along_axis(places, ranks, axis=1)
-        ends = _walk_down(places, ranks, self)
-        reached = np.append(self.leaf_at, UNPLACED)[ends]
+        reached = _follow_lists(neighbors.astype(np.int32), self)
         return np.where(own_leaves == UNPLACED, reached, own_leaves).astype(np.int32)
 
 
 @kernel
-def first_parting(places: IntArray, tree: Descent) -> int:
-    """Count those of some rising places that are left of their lowest common ancestor's gap."""
-    first, last = tree.leaf_at[places[0]], tree.leaf_at[places[-1]]
-    merge = common_ancestor(tree.paths, first, last) - len(tree.leaf_at)
-    return int(np.searchsorted(places, tree.right_start[merge]))
+def _follow_lists(neighbors: IntArray, tree: Descent) -> IntArray:
+    """Give each neighbor one vote. On a tie the side with the nearest neighbor wins."""
+    leaves = np.full(len(neighbors), UNPLACED)
+    votes, ranks = np.ones(neighbors.shape[1]), np.arange(neighbors.shape[1])
+    for item, row in enumerate(neighbors):
+        if row[0] != NO_NEIGHBOR:
+            leaves[item] = walk_down(tree.place_of[row[row != NO_NEIGHBOR]], votes, ranks, tree)
+    return leaves
 
 
 @kernel
-def _walk_down(places: IntArray, ranks: IntArray, tree: Descent) -> IntArray:
-    """Narrow each sorted row of places down to one. The place after the last is padding."""
-    size, ends = len(tree.leaf_at), np.empty(len(places), dtype=np.int64)
-    for item in range(len(places)):
-        row = places[item]
-        low, high = 0, int(np.searchsorted(row, size))
-        while high - low > 1:
-            middle = low + first_parting(row[low:high], tree)
-            lead = (middle - low) - (high - middle)
-            if lead == 0:  # The side with the nearest neighbor wins.
-                lead = ranks[item, middle:high].min() - ranks[item, low:middle].min()
-            low, high = (low, middle) if lead > 0 else (middle, high)
-        ends[item] = row[low]
-    return ends
+def walk_down(places: IntArray, votes: FloatArray, ranks: IntArray, tree: Descent) -> int:
+    """Go to the side whose places have more votes, or else the lowest rank, down to a leaf."""
+    order = np.argsort(places)
+    places, below = places[order], np.zeros(len(order) + 1)
+    for voter in range(len(order)):
+        below[voter + 1] = below[voter] + votes[order[voter]]
+    low, high = 0, len(order)
+    while places[low] != places[high - 1]:
+        first, last = tree.leaf_at[places[low]], tree.leaf_at[places[high - 1]]
+        merge = common_ancestor(tree.paths, first, last) - len(tree.leaf_at)
+        middle = low + int(np.searchsorted(places[low:high], tree.right_start[merge]))
+        lead = (below[middle] - below[low]) - (below[high] - below[middle])
+        if lead == 0:
+            lead = ranks[order[middle:high]].min() - ranks[order[low:middle]].min()
+        low, high = (low, middle) if lead > 0 else (middle, high)
+    return tree.leaf_at[places[low]]
 
 
 def expand(sample: CommunityTree, leaves: IntArray, nodes: Sequence[Node]) -> CommunityTree:
@@ -119,8 +119,8 @@ def _sampled_items(
 ) -> dict[int, int]:
     """Find, for each leaf of the sample, the item of its name, if that was placed there."""
     leaf_of = {node: leaf for leaf, node in enumerate(sample)}
-    if isinstance(nodes, range):
+    named: Iterable[tuple[int, Node]] = enumerate(nodes)
+    if isinstance(nodes, range):  # Then there is no need to go through them all.
         named = [(node, node) for node in sample if isinstance(node, int) and node in nodes]
-        return {leaf_of[node]: item for item, node in named if leaves[item] == leaf_of[node]}
-    found = ((leaf_of[node], item) for item, node in enumerate(nodes) if node in leaf_of)
+    found = ((leaf_of[node], item) for item, node in named if node in leaf_of)
     return {leaf: item for leaf, item in found if leaves[item] == leaf}

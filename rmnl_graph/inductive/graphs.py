@@ -49,23 +49,28 @@ class GraphSpace:
 
     def place(self, data: Any, descent: Descent, threads: int) -> IntArray:
         """Return the leaf of each node, in the graph's order."""
-        network, count = read_graph(data, self.weight), descent.neighbor_count
+        network = read_graph(data, self.weight)
         sources, block = self._locate(network), _as_block(network, self.similarity, threads)
-        if self.similarity == "weight":
-            lists = to_sample.sampled_by_weight(block, sources, count)
-        else:
-            block = replace(block, edges=weigh_by_overlap(block.edges, threads))
-            if self.has_full_walks:
-                lists = _sampled_by_full_walk(block.edges, sources, count)
-            else:
-                lists = to_sample.sampled_by_walk(block, sources, walks_kept(count))
-        reach = _copy_from_closest if self.has_full_walks else to_sample.reach_far_nodes
-        leaves = to_sample.descend(block, reach(block.edges, lists), sources, descent)
+        block, lists = self.nearest(block, sources, descent.neighbor_count)
+        leaves = to_sample.descend(block, lists, sources, descent)
         if self.similarity == "walk" and not self.has_full_walks:
             ballots = to_sample.ballots(block, block.strengths())
             for _ in range(VOTING_ROUNDS):
                 leaves = to_sample.vote(ballots, leaves, leaves, sources, descent)
         return leaves[np.argsort(network.order)]
+
+    def nearest(self, block: RowBlock, sources: IntArray, count: int) -> tuple[RowBlock, IntArray]:
+        """Return the graph as walks go over it, and each node's nearest `count` leaves or more."""
+        if self.similarity == "weight":
+            lists = to_sample.sampled_by_weight(block, sources, count)
+        else:
+            block = replace(block, edges=weigh_by_overlap(block.edges, block.threads))
+            if self.has_full_walks:
+                lists = _sampled_by_full_walk(block.edges, sources, count)
+            else:
+                lists = to_sample.sampled_by_walk(block, sources, walks_kept(count))
+        reach = _copy_from_closest if self.has_full_walks else to_sample.reach_far_nodes
+        return block, reach(block.edges, lists)
 
     def label_table(self, table: Any, descent: Descent, labels: IntArray, threads: int) -> Any:
         """Tabulate each node of a pandas table of edges with the entry of `labels` at its leaf."""
@@ -120,11 +125,8 @@ def sample_graph(
 
     # Few sampled nodes are adjacent. So each stands for its cell, the nodes that are nearest to
     # it, and is joined to the others by the edges of those.
-    walked = replace(block, edges=weigh_by_overlap(block.edges, options.threads))
-    lists = to_sample.sampled_by_walk(
-        walked, sources, walks_kept(sampler.neighbor_count(len(sample)))
-    )
-    cells = to_sample.cells_of(block, to_sample.reach_far_nodes(walked.edges, lists), sources)
+    _, lists = space.nearest(block, sources, sampler.neighbor_count(len(sample)))
+    cells = to_sample.cells_of(block, lists, sources)
     between = to_sample.cell_graph(to_sample.cell_tallies(block, cells, cells, len(sample)))
     return space, space.sample_data(between, options)
 

@@ -11,9 +11,8 @@ import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.inductive.descent import Descent
-from rmnl_graph.inductive.sampling import Sampler, index_leaves, own_leaves
+from rmnl_graph.inductive.sampling import Sampler, index_leaves, place_by_scores
 from rmnl_graph.similarity.data import Data, matrix_data
-from rmnl_graph.similarity.selection import best_columns
 
 Scorer = Callable[[Any, Any], Any]
 
@@ -42,9 +41,8 @@ class ObjectSpace:
         leaves: list[IntArray] = [np.empty(0, dtype=np.int32)]
         while chunk := list(islice(numbered, max(1, CHUNK_SCORES // len(self.sample)))):
             scores = np.array([self.scores(item, position) for position, item in chunk])
-            neighbors, _ = best_columns(scores, descent.neighbor_count)
-            own = own_leaves(self._leaf_of, (_key(item) for _, item in chunk))
-            leaves.append(descent.leaves(neighbors, own))
+            keys = (_key(item) for _, item in chunk)
+            leaves.append(place_by_scores(scores, keys, self._leaf_of, descent))
         return np.concatenate(leaves)
 
     def scores(self, item: Any, position: int) -> FloatArray:

@@ -9,13 +9,11 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import IntArray, Node
 from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.inductive.descent import Descent
-from rmnl_graph.inductive.sampling import Sampler, index_leaves, own_leaves
-from rmnl_graph.inputs.options import Options
+from rmnl_graph.inductive.sampling import Sampler, index_leaves, place_by_scores
 from rmnl_graph.inputs.points import Points, PointTable, row_keys
 from rmnl_graph.similarity.data import Data, Kind
 from rmnl_graph.similarity.metrics import Metric, as_dense
 from rmnl_graph.similarity.points import PointSimilarity
-from rmnl_graph.similarity.selection import best_columns
 
 CHECKED_ENTRIES = 1 << 19
 # In a thin sample, a central point is among the nearest of several groups.
@@ -28,12 +26,6 @@ class PointSpace:
     def __init__(self, sample: Points, columns: list[Node] | None, metric: Metric) -> None:
         self.sample, self.columns, self.metric = sample, columns, metric
         self._leaf_of = index_leaves(row_keys(sample))
-
-    def sample_data(self, nodes: Sequence[Node], total: int, options: Options) -> Data:
-        """Set up the similarity within the sample, which was drawn from `total` points."""
-        # All of the data get the tree of `hierarchy_from_points`.
-        discount = HUB_DISCOUNT if len(nodes) < total else 0.0
-        return Data.of(Kind.POINTS, PointSimilarity(self.sample, self.metric, discount), nodes)
 
     def table(self, data: Any, what: str = "the data") -> PointTable:
         """Check that some data have the sample's columns."""
@@ -51,8 +43,7 @@ class PointSpace:
             points = self.metric.read(table, slice(start, stop))
             points = sp.csr_array(points) if is_sparse else as_dense(points)
             scores = -self.metric.between(points, self.sample)
-            neighbors, _ = best_columns(scores, descent.neighbor_count)
-            return descent.leaves(neighbors, own_leaves(self._leaf_of, row_keys(points)))
+            return place_by_scores(scores, row_keys(points), self._leaf_of, descent)
 
         cost = self.sample.shape[0] + (0 if is_sparse and sp.issparse(data) else table.width)
         return np.concatenate(map_ranges(place_range, len(table), threads=threads, cost=cost))
@@ -67,8 +58,17 @@ def sample_points(data: Any, metric: Metric, sampler: Sampler) -> tuple[PointSpa
     table = PointTable(data, "the data")
     rows = sampler.draw(len(table))
     sample = check_and_take(table, metric, rows)
-    space = PointSpace(sample, table.columns, metric.fitted(sample))
-    return space, space.sample_data(table.nodes_at(rows), len(table), sampler.options)
+    return fitted_on(sample, table.columns, metric, table.nodes_at(rows), len(table))
+
+
+def fitted_on(
+    sample: Points, columns: list[Node] | None, metric: Metric, nodes: Sequence[Node], total: int
+) -> tuple[PointSpace, Data]:
+    """Fix a metric on a sample of `total` points, and set up the similarity within it."""
+    space = PointSpace(sample, columns, metric.fitted(sample))
+    # All of the data get the tree of `hierarchy_from_points`.
+    discount = HUB_DISCOUNT if len(nodes) < total else 0.0
+    return space, Data.of(Kind.POINTS, PointSimilarity(sample, space.metric, discount), nodes)
 
 
 def check_and_take(table: PointTable, metric: Metric, rows: IntArray) -> Points:

@@ -9,10 +9,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from rmnl_graph.common.arrays import IntArray, Node
+from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.common.compiled import expect_nodes
 from rmnl_graph.inductive.descent import UNPLACED, Descent
 from rmnl_graph.inputs.options import Options, check_integer, check_noise, check_options
+from rmnl_graph.similarity.selection import best_columns
 
 # A cluster needs over half of an item's neighbors to win it, and the smallest blob has 4 members.
 AUTO_NEIGHBORS = 7
@@ -70,9 +71,12 @@ def index_leaves(keys: Iterable[Hashable]) -> dict[Hashable, int]:
     return leaf_of
 
 
-def own_leaves(leaf_of: Mapping[Hashable, int], keys: Iterable[Hashable]) -> IntArray:
-    """Look up the items that are in the sample."""
-    return np.array([leaf_of.get(key, UNPLACED) for key in keys], dtype=np.int64)
+def place_by_scores(
+    scores: FloatArray, keys: Iterable[Hashable], leaf_of: Mapping[Hashable, int], descent: Descent
+) -> IntArray:
+    """Return the leaves of some items, given each one's scores against the sample and its key."""
+    neighbors, _ = best_columns(scores, descent.neighbor_count)
+    return descent.leaves(neighbors, np.array([leaf_of.get(key, UNPLACED) for key in keys]))
 
 
 def inductive_sample_size(alpha: float, nu: float, delta: float, *, constant: float = 12) -> int:

@@ -17,7 +17,7 @@ from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.graphs import csr_arrays, largest_entries, with_entries, with_values
 from rmnl_graph.common.intrinsics import from_upper_half, to_upper_half, to_upper_halves
 from rmnl_graph.common.threads import map_ranges
-from rmnl_graph.inductive.descent import UNPLACED, Descent, first_parting
+from rmnl_graph.inductive.descent import UNPLACED, Descent, walk_down
 from rmnl_graph.inputs.matrices import symmetrize
 from rmnl_graph.rmnl.knn import NO_NEIGHBOR
 
@@ -284,14 +284,5 @@ def _vote_range(
             votes[voter] = weights[first + voter]
             votes[degree] += votes[voter] / degree
         places[degree] = present = tree.place_of[leaves[x]]
-        order = np.argsort(places)
-        places, below = places[order], np.zeros(degree + 2)
-        for voter in range(degree + 1):
-            below[voter + 1] = below[voter] + votes[order[voter]]
-        low, high = 0, degree + 1
-        while places[low] != places[high - 1]:
-            middle = low + first_parting(places[low:high], tree)
-            lead = (below[middle] - below[low]) - (below[high] - below[middle])
-            is_left = lead > 0 or (lead == 0 and present < places[middle])
-            low, high = (low, middle) if is_left else (middle, high)
-        leaves[x] = tree.leaf_at[places[low]]
+        # On a tie it stays as near as it can to where it is.
+        leaves[x] = walk_down(places, votes, np.abs(places - present), tree)
