@@ -58,11 +58,18 @@ def _assemble(entries: Inbox, number: int, count: int, size: int, combine: Any) 
     neighbors, columns = np.unique(heads, return_inverse=True)
     shape = (len(nodes), len(neighbors))
     edges = combine_entries(shape, tails // count, columns.astype(np.int32), weights, combine)
-    return RowBlock(nodes, neighbors, edges)
+    return RowBlock(nodes, neighbors, edges, audiences=_audiences(edges, neighbors, count))
+
+
+def _audiences(edges: sp.csr_array, neighbors: IntArray, count: int) -> list[IntArray]:
+    """Return, for each block, the rows from which an entry leads there."""
+    places = (neighbors % count)[edges.indices], entry_rows(edges.indptr)
+    leads = sp.csr_array((np.ones(edges.nnz, dtype=bool), places), shape=(count, edges.shape[0]))
+    return np.split(leads.indices, leads.indptr[1:-1])
 
 
 def at_neighbors(graph: Blocks, values: Blocks) -> Blocks:
-    """Turn an array over each block's rows into one over the columns in which it has entries.
+    """Turn an array over each block's rows into one over its columns.
 
     While all values together are small, each worker gets them all. Otherwise they are shuffled,
     and rows of zeros are not sent, which makes the first steps of a walk cheap.
@@ -70,8 +77,8 @@ def at_neighbors(graph: Blocks, values: Blocks) -> Blocks:
     if sum(collected(_byte_count, values)) < MOST_SHARED_BYTES:
         (everything,) = kept(_interleaved, Blocks([len(values)]), *values)
         return lazily(_at_columns, graph, everything)
-    turns = exchange_in_turns(kept(_send_values, graph, values, len(graph)))
-    return lazily(_lay_out, graph, *(kept(list, inboxes) for inboxes in turns))
+    *earlier, last = exchange_in_turns(lazily(_send_values, graph, values))
+    return lazily(_lay_out, graph, *(kept(list, inboxes) for inboxes in earlier), last)
 
 
 def _byte_count(values: NDArray[Any]) -> int:
@@ -89,17 +96,9 @@ def _at_columns(block: RowBlock, everything: NDArray[Any]) -> NDArray[Any]:
     return everything.take(block.neighbors, axis=0)
 
 
-def _send_values(block: RowBlock, values: NDArray[Any], count: int) -> Outbox:
-    is_sent = values.view(np.uint8).reshape(len(values), values[:1].nbytes).any(axis=1)
-    return _audiences(block, np.repeat(is_sent, block.degrees()), count), block.nodes, values
-
-
-def _audiences(block: RowBlock, among: BoolArray, count: int) -> list[IntArray]:
-    """Return, for each block, the rows from which one of some entries leads there."""
-    edges = with_entries(block.edges, among)
-    places = (block.neighbors % count)[edges.indices], entry_rows(edges.indptr)
-    leads = sp.csr_array((np.ones(edges.nnz, dtype=bool), places), shape=(count, len(block.nodes)))
-    return np.split(leads.indices, leads.indptr[1:-1])
+def _send_values(block: RowBlock, values: NDArray[Any]) -> Outbox:
+    is_sent: Any = values.view(np.uint8).reshape(len(values), values[:1].nbytes).any(axis=1)
+    return [rows[is_sent[rows]] for rows in block.audiences], block.nodes, values
 
 
 def _lay_out(block: RowBlock, *inboxes: Inbox) -> NDArray[Any]:
@@ -142,7 +141,8 @@ def _send_lists(block: RowBlock, column_degrees: IntArray, count: int) -> Outbox
     is_listed = (np.arange(len(rows)) - indptr[rows]) % sampling_stride(block.degrees())[rows] == 0
     entries = (is_listed, block.neighbors[block.edges.indices], indptr)
     lists = with_entries(sp.csr_array(entries, shape=(len(block.nodes), MOST_NODES)), is_listed)
-    return _audiences(block, _leads_up(block, column_degrees), count), block.nodes, lists
+    upward = with_entries(block.edges, _leads_up(block, column_degrees))
+    return _audiences(upward, block.neighbors, count), block.nodes, lists
 
 
 def _add_common(block: RowBlock, column_degrees: IntArray, inbox: Inbox, before: Any) -> FloatArray:

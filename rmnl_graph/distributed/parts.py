@@ -123,11 +123,9 @@ def _deal_edges(block: RowBlock, parts: IntArray, at_columns: IntArray, count: i
 def _joined(nodes: Inbox, edges: Inbox) -> tuple[Network, FloatArray]:
     """Return a part's network, and its nodes' strengths in the whole."""
     (numbers, names, strengths), (tails, heads, weights) = nodes, edges
-    by_tail = np.argsort(tails, kind="stable")
-    tails, heads = (
-        np.searchsorted(numbers, end[by_tail]).astype(np.int32) for end in (tails, heads)
-    )
-    return Network(names.tolist(), np.arange(len(names)), tails, heads, weights[by_tail]), strengths
+    order = np.argsort(tails, kind="stable")
+    tails, heads = (np.searchsorted(numbers, end[order]).astype(np.int32) for end in (tails, heads))
+    return Network(names.tolist(), np.arange(len(names)), tails, heads, weights[order]), strengths
 
 
 def _build(part: tuple[Network, FloatArray]) -> Draft:

@@ -4,6 +4,7 @@ A row gets the same bits in whatever block it lies. That is why a graph on Dask 
 the same graph in one process.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -43,6 +44,8 @@ class RowBlock:
     edges: sp.csr_array
     # Dask runs a task on each core, so there a block has one thread.
     threads: int = 1
+    # On Dask, for each block the rows that have a neighbor there.
+    audiences: Sequence[IntArray] = ()
 
     def weighted(self, weights: FloatArray) -> "RowBlock":
         """Return the block with other weights."""
