@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -16,12 +16,11 @@ from rmnl_graph.inputs.cells import cell_names, neighbor_matrix
 from rmnl_graph.inputs.frames import TWO_MODE_ADVICE, frame_edges, is_adjacency_frame
 from rmnl_graph.inputs.kinds import is_anndata, is_dask, is_frame, is_igraph, is_matrix, is_settled
 from rmnl_graph.inputs.matrices import (
-    as_float,
-    check_sparse,
+    as_floats,
     combine_entries,
     is_number_type,
     read_adjacency,
-    refuse_totals,
+    require_finite,
     symmetrize,
 )
 from rmnl_graph.inputs.nodes import canonical_order, named_rows, refuse_names, require_distinct
@@ -150,8 +149,7 @@ def read_graph(graph: Any, weight: Hashable | None, names: Any = None) -> Networ
             f"matrix or an AnnData, not {type(graph).__name__}; for a file, see read_network, "
             "and for similarities, hierarchy_from_similarity"
         )
-    if not nodes:
-        raise ValueError("the graph has no nodes")
+    network = in_canonical_order(nodes, ends, check_weights(nodes, ends, values))
     if weight is not None and all(value is None for value in values):
         if weight != DEFAULT_WEIGHT:
             raise ValueError(f"weight={weight!r}, but no edge has an attribute of that name")
@@ -160,8 +158,6 @@ def read_graph(graph: Any, weight: Hashable | None, names: Any = None) -> Networ
                 "no edge attribute is called weight, so every edge has weight 1: pass "
                 f"weight={unused[0]!r} to use that edge attribute, or weight=None to use none"
             )
-    weights = check_weights(values, lambda edge: tuple(nodes[end] for end in ends[edge]))
-    network = in_canonical_order(nodes, ends, weights)
     if not is_frame(graph):
         return replace(network, is_directed=graph.is_directed())
     if ((arcs := network.arcs()) != arcs.T).nnz:
@@ -171,11 +167,17 @@ def read_graph(graph: Any, weight: Hashable | None, names: Any = None) -> Networ
     return replace(half, is_directed=False)
 
 
-def in_canonical_order(nodes: Sequence[Node], ends: IntArray, weights: FloatArray) -> Network:
-    """Number the nodes of some checked edges, whose `ends` are places in `nodes`."""
-    order = canonical_order(nodes)
+def in_canonical_order(
+    nodes: Sequence[Node], ends: IntArray, weights: FloatArray, side_size: int = 0
+) -> Network:
+    """Number the nodes of some checked edges, whose `ends` are places in `nodes`.
+
+    The first `side_size` nodes stay before the others.
+    """
+    side, others = canonical_order(nodes[:side_size]), canonical_order(nodes[side_size:])
+    order = np.append(side, side_size + others)
     numbered = np.argsort(order).astype(np.int32)[ends]
-    return Network(nodes, order, numbered[:, 0], numbered[:, 1], weights)
+    return Network(nodes, order, numbered[:, 0], numbered[:, 1], weights, side_size=side_size)
 
 
 def igraph_name_attribute(graph: ig.Graph) -> str | None:
@@ -247,43 +249,29 @@ def _from_matrix(matrix: Any, weight: Any, names: Any) -> Network:
             f"the adjacency matrix must be square, but its shape is {matrix.shape}. Put a list of "
             f"edges in a DataFrame, and see hierarchy_from_points for points; {TWO_MODE_ADVICE}"
         )
-    if not sp.issparse(matrix):
-        nodes, entries = read_adjacency(matrix)
-        if is_frame(matrix):  # With its diagonal, which holds the grand total.
-            refuse_totals(sp.csr_array(np.nan_to_num(matrix.to_numpy(float, na_value=0))))
-    elif names is None:
-        return _from_sparse(matrix, weight)
-    else:
-        nodes, entries = range(matrix.shape[0]), check_sparse(matrix, "the adjacency matrix")
+    refuse_weight_name(weight)
+    nodes, entries = read_adjacency(matrix)
     nodes = named_rows(names, nodes)
     order = canonical_order(nodes)
-    return replace(_from_sparse(entries[order][:, order], weight), nodes=nodes, order=order)
-
-
-def _from_sparse(matrix: Any, weight: Any) -> Network:
-    refuse_weight_name(weight)
-    entries = check_sparse(matrix, "the adjacency matrix")
-    entries.eliminate_zeros()
+    if not isinstance(nodes, range):
+        entries = entries[order][:, order].sorted_indices()
     if weight is None:
         entries.data[:] = 1.0
     # A symmetric matrix lists each edge of an undirected graph twice.
     is_directed = bool((entries != entries.T).nnz)
     edges = (entries if is_directed else sp.triu(entries)).tocoo()
-    size = entries.shape[0]
-    return Network(range(size), np.arange(size), edges.row, edges.col, edges.data, is_directed)
+    return Network(nodes, order, edges.row, edges.col, edges.data, is_directed)
 
 
-def check_weights(values: list[Any], ends_of: Callable[[int], tuple[Node, ...]]) -> FloatArray:
-    """Return the weights as floats, with 1 for an edge that has none."""
-    refused = {kind for kind in set(map(type, values)) - {type(None)} if not is_number_type(kind)}
-    if refused:
-        edge = next(edge for edge, value in enumerate(values) if type(value) in refused)
-        raise TypeError(f"edge {ends_of(edge)!r} has the weight {values[edge]!r}, not a number")
-    floats = (1.0 if value is None else as_float(value) for value in values)
-    weights = np.fromiter(floats, dtype=np.float64, count=len(values))
-    if not np.isfinite(weights).all():
-        edge = int(np.argmin(np.isfinite(weights)))
-        raise ValueError(
-            f"edge {ends_of(edge)!r} has the weight {weights[edge]}, which is not finite"
-        )
+def check_weights(nodes: Sequence[Node], ends: IntArray, values: list[Any]) -> FloatArray:
+    """Return the weights of a graph's edges as floats, with 1 for an edge that has none."""
+
+    def where(edge: int) -> str:
+        return f"edge {tuple(nodes[end] for end in ends[edge])!r} has the weight"
+
+    if not nodes:
+        raise ValueError("the graph has no nodes")
+    given = np.fromiter((1.0 if value is None else value for value in values), object, len(values))
+    weights = as_floats(given, where)
+    require_finite(weights, where)
     return weights

@@ -1,14 +1,15 @@
-"""Similarity and adjacency matrices: dense, sparse and DataFrames."""
+"""Checks of numbers, and of similarity and adjacency matrices: dense, sparse and DataFrames."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, Node, entry_rows, offsets
+from rmnl_graph.common.arrays import FloatArray, IntArray, Node, entry_rows
 from rmnl_graph.common.notices import warn
 from rmnl_graph.inputs.kinds import is_frame, is_graph
 from rmnl_graph.inputs.nodes import require_distinct
@@ -27,29 +28,20 @@ def read_similarity(
         return range(size), symmetrize(size, entries.row, entries.col, entries.data, np.maximum)
     if is_graph(matrix):
         raise TypeError(f"{what} must be a matrix, not a graph; for a graph, see hierarchy")
-    nodes: Sequence[Node] | None = None
-    if is_frame(matrix):
-        nodes, matrix = _aligned(matrix, what)
-    dense = _as_numbers(matrix, what)
-    nodes = range(len(dense)) if nodes is None else nodes
-    np.fill_diagonal(dense, 0.0)
-    dense = _without_gaps(dense, nodes)
-    if not np.isfinite(dense).all():
-        row, column = np.argwhere(~np.isfinite(dense))[0]
-        raise _not_finite(what, nodes[row], nodes[column], dense[row, column])
+    nodes, dense = _read_dense(matrix, what)
     return nodes, _without_rounding_asymmetry(dense, nodes, what)
 
 
 def read_adjacency(matrix: Any) -> tuple[Sequence[Node], sp.csr_array]:
-    """Check a dense adjacency matrix, which need not be symmetric; return its nodes and edges."""
+    """Check an adjacency matrix, which need not be symmetric; return its nodes and edges."""
     what = "the adjacency matrix"
-    nodes, values = _aligned(matrix, what) if is_frame(matrix) else (range(len(matrix)), matrix)
-    dense = _as_numbers(values, what)
-    np.fill_diagonal(dense, 0.0)
-    dense = _without_gaps(dense, nodes)
-    if not np.isfinite(dense).all():
-        row, column = np.argwhere(~np.isfinite(dense))[0]
-        raise _not_finite(what, nodes[row], nodes[column], dense[row, column])
+    if sp.issparse(matrix):
+        entries = check_sparse(matrix, what)
+        entries.eliminate_zeros()
+        return range(matrix.shape[0]), entries
+    nodes, dense = _read_dense(matrix, what)
+    if is_frame(matrix):  # With its diagonal, which holds the grand total.
+        refuse_totals(sp.csr_array(np.nan_to_num(matrix.to_numpy(float, na_value=0))))
     # Rounding must not make a graph directed, which would double its weights.
     if np.allclose(dense, dense.T, rtol=ASYMMETRY_TOLERANCE, atol=0):
         dense = _without_rounding_asymmetry(dense, nodes, what)
@@ -59,22 +51,36 @@ def read_adjacency(matrix: Any) -> tuple[Sequence[Node], sp.csr_array]:
 def check_sparse(matrix: Any, what: str, *, ignore_diagonal: bool = False) -> sp.csr_array:
     """Return a float copy of a square sparse matrix, with repeated entries added up."""
     _require_square(matrix.shape, what)
-    if matrix.dtype.kind not in "biuf":
-        raise TypeError(f"{what} must hold real numbers, not {matrix.dtype}")
-    given = matrix.tocoo(copy=True)
-    entries = sp.csr_array(
-        (given.data.astype(np.float64), (given.row.astype(np.int32), given.col.astype(np.int32))),
-        shape=given.shape,
-    )
-    entries.sum_duplicates()
-    rows = entry_rows(entries.indptr)
-    is_bad = ~np.isfinite(entries.data)
+    given = as_array(matrix, what).tocoo(copy=True)
+    rows, columns = given.row.astype(np.int32), given.col.astype(np.int32)
+    values = given.data.astype(np.float64)
     if ignore_diagonal:
-        is_bad &= rows != entries.indices
-    if is_bad.any():
-        entry = np.argmax(is_bad)
-        raise _not_finite(what, int(rows[entry]), int(entries.indices[entry]), entries.data[entry])
+        values[rows == columns] = 0
+    entries = sp.csr_array((values, (rows, columns)), shape=given.shape)
+    require_finite(entries, lambda row, column: f"entry ({row}, {column}) of {what} is")
     return entries
+
+
+def _read_dense(matrix: Any, what: str) -> tuple[Sequence[Node], FloatArray]:
+    """Return the nodes of a square array or DataFrame, and a float copy with no diagonal."""
+    labels, given = _aligned(matrix, what) if is_frame(matrix) else (None, as_array(matrix, what))
+    _require_square(given.shape, what)
+    nodes = labels or range(len(given))
+
+    def entry(row: int, column: int) -> str:
+        return f"entry ({nodes[row]!r}, {nodes[column]!r}) of {what} is"
+
+    if np.ma.is_masked(given):  # The values under the mask would be taken for real.
+        for place in np.argwhere(given.mask & ~np.eye(len(given), dtype=bool))[:1]:
+            raise ValueError(f"{entry(*place)} masked; to leave pairs out, use a sparse matrix")
+    if given.dtype.kind in "biuf":
+        values = np.array(given, np.float64, order="C")
+    else:
+        values = np.fromiter(given.flat, object).reshape(given.shape)
+    np.fill_diagonal(values, 0)
+    dense = _without_gaps(as_floats(values, entry), nodes)
+    require_finite(dense, entry)
+    return nodes, dense
 
 
 def symmetrize(
@@ -92,7 +98,6 @@ def combine_entries(
 ) -> sp.csr_array:
     """Combine the values that share a place, to the same bits in whatever order they come."""
     matrix = sp.csr_array((values, (rows, columns)), shape=shape)
-    matrix.sum_duplicates()  # SciPy 1.13.0 leaves that to us.
     if matrix.nnz == len(values):  # No pair is repeated.
         return matrix
     keys = rows.astype(np.int64) * shape[1] + columns
@@ -101,15 +106,51 @@ def combine_entries(
     if np.diff(firsts, append=len(keys)).max(initial=0) > 2:
         order = np.lexsort((values, keys))  # A sum of three floats depends on their order.
     rows, columns = np.divmod(keys[order[firsts]], shape[1])
-    indptr = offsets(np.bincount(rows, minlength=shape[0]))
-    return sp.csr_array(
-        (
-            combine.reduceat(values[order], firsts),
-            columns.astype(np.int32),
-            indptr.astype(np.int32),
-        ),
-        shape=shape,
-    )
+    values = combine.reduceat(values[order], firsts)
+    return sp.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
+
+
+def as_array(source: Any, what: str) -> Any:
+    """Return an array or a sparse matrix as it is, and nested lists as an array."""
+    if sp.issparse(source):
+        if source.dtype.kind not in "biuf":
+            raise TypeError(f"{what} must hold real numbers, not {source.dtype}")
+        return source
+    try:
+        array = np.asanyarray(source)
+    except ValueError:
+        raise ValueError(f"the rows of {what} differ in length") from None
+    if array.ndim == 0 or is_graph(source):
+        raise TypeError(
+            f"{what} must be an array, a DataFrame or a sparse matrix, not {type(source).__name__}"
+        )
+    # NumPy turns the numbers of a list into text if one entry is text, which would hide that one.
+    is_mixed = array.dtype.kind in "US" and array is not source
+    return np.array(source, dtype=object) if is_mixed else array
+
+
+def as_floats(values: NDArray[Any], where: Callable[..., str]) -> FloatArray:
+    """Convert real numbers. `where` takes the indices of any other value, and starts the error."""
+    if values.dtype.kind in "biuf":
+        return values.astype(np.float64, copy=False)
+    if not all(map(is_number_type, set(map(type, values.flat)))):
+        for place, value in np.ndenumerate(values):
+            if not is_number_type(type(value)):
+                raise TypeError(f"{where(*place)} {value!r:.80}, not a real number")
+    return np.fromiter(map(as_float, values.flat), np.float64, values.size).reshape(values.shape)
+
+
+def require_finite(floats: Any, where: Callable[..., str]) -> None:
+    """Refuse a dense or sparse array with an entry that is not finite, as `as_floats` would."""
+    is_sparse = sp.issparse(floats)
+    values = floats.data if is_sparse else floats.ravel()
+    for first in np.flatnonzero(~np.isfinite(values))[:1]:
+        if is_sparse:
+            place = entry_rows(floats.indptr)[first], floats.indices[first]
+        else:
+            place = np.unravel_index(first, floats.shape)
+        value = "NaN" if np.isnan(values[first]) else values[first]
+        raise ValueError(f"{where(*place)} {value}, which is not finite")
 
 
 def is_number_type(kind: type) -> bool:
@@ -145,39 +186,6 @@ def _aligned(frame: Any, what: str) -> tuple[list[Node], Any]:
     return columns if is_unlabelled else nodes, frame.to_numpy()
 
 
-def _as_numbers(matrix: Any, what: str) -> FloatArray:
-    try:
-        array = np.asarray(matrix)
-    except ValueError:
-        raise ValueError(f"{what} must be square, but its rows differ in length") from None
-    if array.ndim == 0:
-        raise TypeError(f"{what} must be an array or a DataFrame, not {type(matrix).__name__}")
-    _require_square(array.shape, what)
-    if np.ma.is_masked(matrix):
-        _refuse_masked(matrix.mask, what)
-    if array.dtype.kind in "biuf":
-        return np.array(array, dtype=np.float64, order="C")
-    refused = {kind for kind in set(map(type, array.flat)) if not is_number_type(kind)}
-    dense = np.zeros(array.shape)
-    for (row, column), value in np.ndenumerate(array):
-        if row == column:
-            continue
-        if type(value) in refused:
-            raise TypeError(f"entry ({row}, {column}) of {what} is {value!r}, not a real number")
-        dense[row, column] = as_float(value)
-    return dense
-
-
-def _refuse_masked(mask: BoolArray, what: str) -> None:
-    """Refuse a mask off the diagonal, since the values under it would be taken for real."""
-    masked = np.argwhere(mask & ~np.eye(len(mask), dtype=bool))
-    if len(masked):
-        raise ValueError(
-            f"entry {tuple(masked[0].tolist())} of {what} is masked; to leave pairs out, use a "
-            "sparse matrix"
-        )
-
-
 def _without_rounding_asymmetry(dense: FloatArray, nodes: Sequence[Node], what: str) -> FloatArray:
     if np.array_equal(dense, dense.T):
         return dense
@@ -197,10 +205,6 @@ def _require_square(shape: tuple[int, ...], what: str) -> None:
         raise ValueError(f"{what} must be square, but its shape is {shape}")
     if shape[0] == 0:
         raise ValueError(f"{what} has no nodes")
-
-
-def _not_finite(what: str, row: Node, column: Node, value: float) -> ValueError:
-    return ValueError(f"entry ({row!r}, {column!r}) of {what} is {value}, which is not finite")
 
 
 def _without_gaps(dense: FloatArray, nodes: Sequence[Node]) -> FloatArray:

@@ -12,6 +12,8 @@ from rmnl_graph.common.arrays import IntArray, Node
 
 def canonical_order(nodes: Sequence[Node]) -> IntArray:
     """Sort numbers, then text, then tuples; other objects come last, as they were given."""
+    if isinstance(nodes, range) and nodes.step > 0:
+        return np.arange(len(nodes))
     kinds = set(map(type, nodes))
     keys: Sequence[Any] = nodes if kinds in ({int}, {str}) else [_sort_key(node) for node in nodes]
     return np.array(sorted(range(len(nodes)), key=keys.__getitem__), dtype=np.int64)

@@ -1,6 +1,7 @@
 """Checks of the options that the entry functions share."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -56,11 +57,9 @@ def check_noise(noise: Any, *, denominator: int = 6) -> float | None:
     if isinstance(noise, str) and noise == "auto":
         return None
     problem = f'noise must be "auto" or a number in [0, 1/{denominator}), not {noise!r}'
-    if isinstance(noise, bool) or not isinstance(noise, Real | str):
-        raise TypeError(problem)
-    if isinstance(noise, str) or not 0 <= as_float(noise) < 1 / denominator:
+    if isinstance(noise, str):
         raise ValueError(problem)
-    return float(noise)
+    return _check_real(noise, lambda number: 0 <= number < 1 / denominator, problem)
 
 
 def check_negative(negative: Any) -> str | None:
@@ -73,19 +72,19 @@ def check_negative(negative: Any) -> str | None:
 def check_resolution(resolution: Any) -> float:
     """Return a resolution of modularity, which is finite and not negative."""
     problem = f"resolution must be a finite number from 0 up, not {resolution!r}"
-    if isinstance(resolution, bool) or not isinstance(resolution, Real):
-        raise TypeError(problem)
-    if not 0 <= as_float(resolution) < math.inf:
-        raise ValueError(problem)
-    return float(resolution)
+    return _check_real(resolution, lambda number: 0 <= number < math.inf, problem)
 
 
 def check_share(value: Any, name: str) -> float:
     """Return an argument that must be a number from 0 to 1."""
     problem = f"{name} must be a number from 0 to 1, not {value!r:.80}"
+    return _check_real(value, lambda number: 0 <= number <= 1, problem)
+
+
+def _check_real(value: Any, is_allowed: Callable[[float], bool], problem: str) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(problem)
-    if not 0 <= as_float(value) <= 1:
+    if not is_allowed(as_float(value)):
         raise ValueError(problem)
     return float(value)
 

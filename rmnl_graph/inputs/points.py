@@ -1,17 +1,15 @@
 """Tables with one point a row: arrays, DataFrames and sparse matrices."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from itertools import pairwise
-from numbers import Real
 from typing import Any, TypeAlias
 
-import networkx as nx
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, Node, entry_rows
+from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.inputs.kinds import is_frame
+from rmnl_graph.inputs.matrices import as_array, as_floats, require_finite
 from rmnl_graph.inputs.nodes import require_distinct
 
 # Checked points: finite float64, C-ordered or in canonical CSR form.
@@ -27,11 +25,13 @@ class PointTable:
     def __init__(self, source: Any, what: str = "X") -> None:
         self.what = what
         self._is_frame = is_frame(source)
-        self._source = source if self._is_frame else _as_array(source, what)
+        self._source = source if self._is_frame else as_array(source, what)
         shape = self._source.shape
         if len(shape) != 2:
             hint = "; for one number a point, use reshape(-1, 1)" * (len(shape) == 1)
             raise ValueError(f"{what} must have one point a row, but its shape is {shape}{hint}")
+        if sp.issparse(source):
+            self._source = source.tocsr()
         self.width: int = shape[1]
         if not self.width:
             raise ValueError(f"{what} has no columns")
@@ -76,6 +76,10 @@ class PointTable:
 
     def read(self, rows: slice | IntArray = slice(None)) -> Points:
         """Return a checked copy of some rows."""
+
+        def where(row: int, column: int) -> str:
+            return f"{self.describe(rows, row, column)} is"
+
         part = self._source.iloc[rows] if self._is_frame else self._source[rows]
         if sp.issparse(part):
             points = sp.csr_array(part, dtype=np.float64, copy=True)
@@ -83,8 +87,8 @@ class PointTable:
             points.eliminate_zeros()
         else:
             # Adding 0 copies, and turns -0.0 into 0.0 so that equal rows have equal bytes.
-            points = np.add(self._numbers(part, rows), 0.0, dtype=np.float64, order="C")
-        self._require_finite(points, rows)
+            points = np.add(as_floats(_plain_array(part), where), 0.0, order="C")
+        require_finite(points, where)
         return points
 
     def describe(self, rows: slice | IntArray, row: int, column: int | None = None) -> str:
@@ -95,31 +99,6 @@ class PointTable:
             return f"row {name!r} of {self.what}"
         heading = int(column) if self.columns is None else self.columns[column]
         return f"row {name!r}, column {heading!r} of {self.what}"
-
-    def _numbers(self, part: Any, rows: slice | IntArray) -> FloatArray:
-        if self._is_frame and all(dtype.kind in "biuf" for dtype in part.dtypes):
-            return part.to_numpy(dtype=np.float64, na_value=np.nan)
-        if np.ma.is_masked(part) and part.dtype.kind in "biuf":
-            return part.astype(np.float64).filled(np.nan)
-        values = part.to_numpy(dtype=object) if self._is_frame else np.asarray(part)
-        if values.dtype.kind not in "biuf":
-            for (row, column), value in np.ndenumerate(values):
-                if not isinstance(value, Real | Decimal | np.bool_):
-                    where = self.describe(rows, row, column)
-                    raise TypeError(f"{where} is {value!r:.80}, not a real number")
-        return values.astype(np.float64, copy=False)
-
-    def _require_finite(self, points: Any, rows: slice | IntArray) -> None:
-        values = points.data if sp.issparse(points) else points.ravel()
-        if np.isfinite(values).all():
-            return
-        entry = int(np.argmin(np.isfinite(values)))
-        if sp.issparse(points):
-            row, column = entry_rows(points.indptr)[entry], points.indices[entry]
-        else:
-            row, column = divmod(entry, self.width)
-        value = "NaN" if np.isnan(values[entry]) else values[entry]
-        raise ValueError(f"{self.describe(rows, row, column)} is {value}, which is not finite")
 
 
 def row_keys(points: Any) -> list[bytes]:
@@ -133,19 +112,11 @@ def row_keys(points: Any) -> list[bytes]:
     ]
 
 
-def _as_array(source: Any, what: str) -> Any:
-    if sp.issparse(source):
-        if source.dtype.kind not in "biuf":
-            raise TypeError(f"{what} must hold real numbers, not {source.dtype}")
-        return source.tocsr() if source.ndim == 2 else source
-    try:
-        array = source if isinstance(source, np.ndarray) else np.asarray(source)
-    except ValueError:
-        raise ValueError(f"the rows of {what} differ in length") from None
-    if array.ndim == 0 or isinstance(source, nx.Graph):
-        raise TypeError(
-            f"{what} must be an array, a DataFrame or a sparse matrix, not {type(source).__name__}"
-        )
-    # NumPy turns the numbers of a list into text if one entry is text, which would hide that one.
-    is_mixed = array.dtype.kind in "US" and array is not source
-    return np.array(source, dtype=object) if is_mixed else array
+def _plain_array(part: Any) -> Any:
+    """Return the values of a DataFrame or any kind of array, with NaN for missing numbers."""
+    if is_frame(part):
+        is_numeric = all(dtype.kind in "biuf" for dtype in part.dtypes)
+        return part.to_numpy(np.float64, na_value=np.nan) if is_numeric else part.to_numpy(object)
+    if part.dtype.kind in "biufm":  # Durations are coordinates too.
+        part = np.ma.filled(part.astype(np.float64, copy=False), np.nan)
+    return np.asarray(part)

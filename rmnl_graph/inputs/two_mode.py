@@ -1,25 +1,26 @@
 """Two-mode data, such as people and the events that they attend, with one side to be grouped."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, Node
+from rmnl_graph.common.arrays import Node, in_order_met, per_group
 from rmnl_graph.inputs.frames import frame_edges
 from rmnl_graph.inputs.graphs import (
     DEFAULT_WEIGHT,
     Network,
     check_weights,
+    in_canonical_order,
     read_graph,
     refuse_dask,
     refuse_weight_name,
 )
 from rmnl_graph.inputs.kinds import is_frame, is_matrix
 from rmnl_graph.inputs.matrices import refuse_totals
-from rmnl_graph.inputs.nodes import canonical_order, named_rows, refuse_names, require_distinct
+from rmnl_graph.inputs.nodes import named_rows, refuse_names, require_distinct
 from rmnl_graph.inputs.points import PointTable
 
 MATRIX_SIDES = ("rows", "columns")
@@ -76,28 +77,21 @@ def split_sides(network: Network, side: Iterable[Node]) -> Network:
             "joins the two sides"
         )
     ends = np.where(is_chosen[ends[:, :1]], ends, ends[:, ::-1])
-    chosen, others = (
-        [network.nodes[place] for place in np.flatnonzero(marks).tolist()]
-        for marks in (is_chosen, ~is_chosen)
-    )
-    tails, heads = is_chosen.cumsum()[ends[:, 0]] - 1, (~is_chosen).cumsum()[ends[:, 1]] - 1
-    return _two_sided(chosen, others, tails, heads, network.weights)
+    by_side = np.argsort(~is_chosen, kind="stable")
+    nodes = [network.nodes[place] for place in by_side.tolist()]
+    ends = np.argsort(by_side)[ends]
+    return in_canonical_order(nodes, ends, network.weights, int(is_chosen.sum()))
 
 
 def _from_edges(frame: Any, weight: Hashable | None, side: Hashable) -> Network:
     names, ends, values = frame_edges(frame, weight, frame.columns.tolist().index(side))
-    if not names:
-        raise ValueError("the graph has no nodes")
-    weights = check_weights(values, lambda edge: tuple(names[end] for end in ends[edge]))
-    (chosen, tails), (others, heads) = (_by_first_row(names, end) for end in ends.T)
-    return _two_sided(chosen, others, tails, heads, weights)
-
-
-def _by_first_row(names: Sequence[Node], column: IntArray) -> tuple[list[Node], IntArray]:
-    """Number the nodes of one column on their own, so that user 1 is not item 1."""
-    used, firsts, places = np.unique(column, return_index=True, return_inverse=True)
-    order = np.argsort(firsts)
-    return [names[name] for name in used[order]], np.argsort(order)[places]
+    weights = check_weights(names, ends, values)
+    # Each column has nodes of its own, so that user 1 is not item 1.
+    keys = ends + np.array([0, len(names)])
+    used = in_order_met(keys.T.ravel())
+    nodes = [names[name] for name in (used % len(names)).tolist()]
+    place_of = per_group(used, np.arange(len(used)))
+    return in_canonical_order(nodes, place_of[keys], weights, int((used < len(names)).sum()))
 
 
 def _from_table(matrix: Any, weight: Hashable | None, by_columns: bool, nodes: Any) -> Network:
@@ -112,17 +106,5 @@ def _from_table(matrix: Any, weight: Hashable | None, by_columns: bool, nodes: A
     if by_columns:
         chosen, others, entries = others, chosen, entries.T
     weights = np.ones(entries.nnz) if weight is None else entries.data
-    return _two_sided(named_rows(nodes, chosen), others, entries.row, entries.col, weights)
-
-
-def _two_sided(
-    chosen: Sequence[Node],
-    others: Sequence[Node],
-    tails: IntArray,
-    heads: IntArray,
-    weights: FloatArray,
-) -> Network:
-    order = np.append(canonical_order(chosen), len(chosen) + canonical_order(others))
-    number = np.argsort(order).astype(np.int32)
-    ends = number[tails], number[len(chosen) + heads]
-    return Network([*chosen, *others], order, *ends, weights, side_size=len(chosen))
+    ends = np.column_stack((entries.row, len(chosen) + entries.col))
+    return in_canonical_order([*named_rows(nodes, chosen), *others], ends, weights, len(chosen))
