@@ -138,6 +138,7 @@ def test_a_dataframe_names_the_nodes_and_is_not_changed():
         (pd.DataFrame({"a": [1], "b": ["7"]}, ["x"]), {}, TypeError, "row 'x', column 'b'"),
         (pd.DataFrame({"a": [1, 2]}, ["x", "x"]), {}, ValueError, "'x' occurs more than once"),
         ([[0, 1], [2, "a"]], {}, TypeError, "row 1, column 1 of X is 'a'"),
+        ([[0], [10**400]], {}, ValueError, "row 1, column 0 of X is inf"),
         ([[1j]], {}, TypeError, "not a real number"),
         ([[0, 1], [2]], {}, ValueError, "differ in length"),
         ([1, 2], {}, ValueError, "reshape"),
