@@ -90,11 +90,9 @@ def _compile_from_the_end() -> None:
         hierarchy(_network(8), n_jobs=1)
     # Start with the ordering's kernel. It is the slowest to compile, and both processes would
     # otherwise reach it at about the same time.
-    backwards = reversed(calls.values())
-    for kernel, arguments in sorted(
-        backwards, key=lambda call: "ordering" not in call[0].__module__
-    ):
-        kernel.compile_for(arguments)
+    backwards = reversed(calls)
+    for kernel, kind in sorted(backwards, key=lambda call: "ordering" not in call[0].__module__):
+        kernel.compile_for(calls[kernel, kind])
 
 
 if __name__ == "__main__":

@@ -14,27 +14,25 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cached_property, partial, update_wrapper
+from functools import cached_property, update_wrapper
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from rmnl_graph.common.kernel_cache import cached, forget
+from rmnl_graph.common.kernel_cache import cached, jit, with_signature
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The first call of each kernel with each kind of arguments.
-Calls = dict[Any, tuple["Kernel", tuple[Any, ...]]]
+Calls = dict[tuple["Kernel", Any], tuple[Any, ...]]
 
 # Work is tiny up to so many nodes, so many entries of one array, and so many seconds in all.
 TINY_NODE_COUNT, TINY_ARRAY_SIZE, TINY_SECONDS = 256, 2**17, 10.0
 # The user is told once compiling has taken this long.
 NOTICE_SECONDS = 0.5
 NOTICE = "rmnl_graph is compiling its inner loops. That takes seconds, and later runs reuse them."
-
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _Process:
@@ -58,22 +56,22 @@ class Kernel:
         # Its form for the interpreter, and what compiled callers get in place of its own code.
         self.uncompiled: Callable[..., Any] | None = None
         self.native: Callable[[], Any] | None = None
-        self._entry: Any = None
         self._ready: set[Any] = set()
 
     def __call__(self, *arguments: Any) -> Any:
         """Run the kernel in the way that suits the work so far."""
+        kind = _kind_of(arguments)
+        if _Process.calls is not None:
+            _Process.calls.setdefault((self, kind), arguments)
         if not _Process.is_compiled and not _stays_uncompiled(arguments):
             _Process.is_compiled = True
-        if _Process.calls is not None:
-            _Process.calls.setdefault((self, _kind_of(arguments)), (self, arguments))
         if not _Process.is_compiled:
             started = time.perf_counter()
             with np.errstate(all="ignore"):  # Compiled code wraps around and divides silently.
                 result = self.interpreted(*arguments)
             _Process.uncompiled_seconds += time.perf_counter() - started
             return result
-        if _kind_of(arguments) not in self._ready:
+        if kind not in self._ready:
             self.compile_for(arguments)
         if self.function.__annotations__.get("return", tuple) in (None, int, float, bool):
             return self._entry(*arguments)  # With no array to hand over, Ctrl-C does no harm.
@@ -88,11 +86,8 @@ class Kernel:
         with _Process.lock, interrupt_deferred():
             import numba
 
-            started, signature = time.perf_counter(), tuple(map(numba.typeof, arguments))
-            if self._entry is None:
-                self._entry = self._cached_dispatcher()
-            misses = self._entry.stats.cache_misses.total()
-            self._load_or_compile(signature)
+            started, misses = time.perf_counter(), self._entry.stats.cache_misses.total()
+            self._entry = with_signature(self._entry, tuple(map(numba.typeof, arguments)))
             self._ready.add(_kind_of(arguments))
             if self._entry.stats.cache_misses.total() != misses:
                 _note_cache_miss(time.perf_counter() - started)
@@ -105,29 +100,13 @@ class Kernel:
     @cached_property
     def inner(self) -> Any:
         """The kernel as compiled code calls it. It needs no way in from Python, and no cache."""
-        return self.native() if self.native else self._dispatcher(no_cpython_wrapper=True)
+        if self.native:
+            return self.native()
+        return jit(self._calling(lambda callee: callee.inner), no_cpython_wrapper=True)
 
-    def _load_or_compile(self, signature: tuple[Any, ...]) -> None:
-        """Get past a cache that is damaged or full: first by emptying it, and then without it."""
-        for _ in range(2):
-            with suppress(Exception):  # Unpickling can raise anything. A true error comes again.
-                self._entry.compile(signature)
-            if signature in self._entry.signatures:
-                return
-            forget(self._entry)
-        self._entry = self._dispatcher()
-        self._entry.compile(signature)
-
-    def _dispatcher(self, **options: Any) -> Any:
-        import numba
-
-        return numba.njit(self._calling(lambda callee: callee.inner), **_OPTIONS, **options)
-
-    def _cached_dispatcher(self) -> Any:
-        import numba
-
-        function = self._calling(lambda callee: callee.inner)
-        return cached(function, partial(numba.njit, function, **_OPTIONS))
+    @cached_property
+    def _entry(self) -> Any:
+        return cached(self._calling(lambda callee: callee.inner))
 
     def _calling(self, form_of: Callable[["Kernel"], Any]) -> FunctionType:
         """Return a copy of the function that calls other kernels in one of their forms."""
@@ -161,16 +140,6 @@ def expect_nodes(count: int) -> None:
 
 
 @contextmanager
-def on_cache_miss(call: Callable[[], None]) -> Iterator[None]:
-    """Have a function called whenever a kernel had to be compiled."""
-    _Process.on_cache_miss = call
-    try:
-        yield
-    finally:
-        _Process.on_cache_miss = None
-
-
-@contextmanager
 def recorded_calls() -> Iterator[Calls]:
     """Note which kernels are called, in order."""
     _Process.calls = {}
@@ -201,12 +170,9 @@ def _kind_of(value: Any) -> Any:
 
 
 def _note_cache_miss(seconds: float) -> None:
-    before, _Process.compiling_seconds = (
-        _Process.compiling_seconds,
-        _Process.compiling_seconds + seconds,
-    )
-    if before < NOTICE_SECONDS <= _Process.compiling_seconds:
+    if 0 < NOTICE_SECONDS - _Process.compiling_seconds <= seconds:
         logging.getLogger("rmnl_graph").warning(NOTICE)
+    _Process.compiling_seconds += seconds
     if _Process.on_cache_miss:
         _Process.on_cache_miss()
 
@@ -244,10 +210,11 @@ def compiling_ahead(threads: int) -> Iterator[None]:
             with suppress(OSError):
                 helpers.append(_start_helper())
 
+    _Process.on_cache_miss = start
     try:
-        with on_cache_miss(start):
-            yield
+        yield
     finally:
+        _Process.on_cache_miss = None
         for helper in helpers:
             helper.kill()
             helper.wait()

@@ -9,7 +9,6 @@ import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -31,40 +30,53 @@ def source_digest() -> str:
     return digest.hexdigest()[:12]
 
 
-def cached(function: FunctionType, compile_with: Callable[..., Any]) -> Any:
+def jit(function: FunctionType, **options: Any) -> Any:
+    """Return Numba's dispatcher for a function."""
+    import numba
+
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return numba.njit(function, **options)
+
+
+def cached(function: FunctionType) -> Any:
     """Return a dispatcher whose cache is up to date, and holds what was compiled at build time."""
     import numba
 
     config: Any = numba.config
     function.__qualname__ = f"{function.__name__}_{source_digest()}"
     source, given = Path(function.__code__.co_filename), config.CACHE_DIR
-    pattern = _files_of(function)
-    built = (
-        Path(given).glob(f"*/{pattern}") if given else source.parent.glob(f"__pycache__/{pattern}")
-    )
     try:
-        dispatcher = compile_with(cache=True)
+        dispatcher = jit(function, cache=True)
     except RuntimeError:  # Numba takes only a folder that it can write, and has found none.
         try:
             config.CACHE_DIR = _folder_of_this_process()
-            dispatcher = compile_with(cache=True)
+            dispatcher = jit(function, cache=True)
         except (RuntimeError, OSError):
-            return compile_with()
+            return jit(function)
         finally:
             config.CACHE_DIR = given
     if dispatcher.stats.cache_path is not None:
         folder = Path(dispatcher.stats.cache_path)
         _remove_outdated(folder)
-        if not any(folder.glob(pattern)):
-            _copy(list(built), folder)
+        if not any(folder.glob(pattern := _files_of(function))):
+            top, inner = (Path(given), "*") if given else (source.parent, "__pycache__")
+            _copy(list(top.glob(f"{inner}/{pattern}")), folder)
     return dispatcher
 
 
-def forget(dispatcher: Any) -> None:
-    """Remove a kernel's files, which may be damaged."""
-    with suppress(OSError, TypeError):
-        for path in Path(dispatcher.stats.cache_path).glob(_files_of(dispatcher.py_func)):
-            path.unlink()
+def with_signature(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
+    """Load or compile, and get past a damaged or full cache: by emptying it, or else without it."""
+    for _ in range(2):
+        with suppress(Exception):  # Unpickling can raise anything. A true error comes again.
+            dispatcher.compile(signature)
+        if signature in dispatcher.signatures:
+            return dispatcher
+        with suppress(OSError, TypeError):
+            for path in Path(dispatcher.stats.cache_path).glob(_files_of(dispatcher.py_func)):
+                path.unlink()
+    uncached = jit(dispatcher.py_func)
+    uncached.compile(signature)
+    return uncached
 
 
 def round_source_times() -> None:

@@ -6,7 +6,8 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import TypeVar, cast
+from functools import cache
+from typing import TypeVar
 
 Result = TypeVar("Result")
 
@@ -22,14 +23,8 @@ def available_cores() -> int:
 
 def per_thread(make: Callable[[], Result]) -> Callable[[], Result]:
     """Return a function that gives each thread its own result of `make`, such as scratch space."""
-    held = threading.local()
-
-    def own() -> Result:
-        if not hasattr(held, "value"):
-            held.value = make()
-        return cast(Result, held.value)
-
-    return own
+    result_of = cache(lambda thread: make())
+    return lambda: result_of(threading.get_ident())
 
 
 def map_ranges(

@@ -15,7 +15,7 @@ INNER = (
     "from rmnl_graph.common.compiled import kernel\n\n@kernel\ndef inner(x):\n    return x + {}\n"
 )
 OUTER = """
-from rmnl_graph.common.compiled import expect_nodes, kernel, on_cache_miss
+from rmnl_graph.common.compiled import _Process, expect_nodes, kernel
 from rmnl_graph.inner import inner
 
 @kernel
@@ -23,8 +23,8 @@ def outer(x):
     return inner(x)
 
 expect_nodes(10**6)
-with on_cache_miss(lambda: print("compiled")):
-    print(outer(1))
+_Process.on_cache_miss = lambda: print("compiled")
+print(outer(1))
 """
 # Root may write anywhere, so it becomes another user once it has loaded its own Python's modules.
 AS_ANOTHER_USER = (
