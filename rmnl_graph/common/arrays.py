@@ -1,7 +1,7 @@
 """Names for the arrays that the package passes around, and helpers for label arrays."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,6 +63,27 @@ def batches(costs: IntArray, budget: int) -> list[IntArray]:
     """Cut the places of some items into consecutive runs that each cost about the budget."""
     batch_of = np.cumsum(costs) // budget
     return np.split(np.arange(len(costs)), np.flatnonzero(np.diff(batch_of)) + 1)
+
+
+def per_group(labels: IntArray, values: NDArray[Any]) -> NDArray[Any]:
+    """Give each group the value of one of its items. The label -1 stands for no group."""
+    of_groups = np.empty(labels.max(initial=-1) + 2, dtype=values.dtype)
+    of_groups[labels] = values
+    return of_groups[:-1]  # The spare last entry took the label -1.
+
+
+class Groups(NamedTuple):
+    """A partition that is readable both ways: group g is `members[starts[g]:starts[g + 1]]`."""
+
+    group_of: IntArray
+    starts: IntArray
+    members: IntArray
+
+
+def grouped(labels: IntArray) -> Groups:
+    """Sort items by group, as `group_members` does. The label -1 stands for no group."""
+    starts, members = group_members(labels + 1)
+    return Groups(labels.astype(np.int32, copy=False), starts[1:], members)
 
 
 def group_members(labels: IntArray) -> tuple[IntArray, IntArray]:

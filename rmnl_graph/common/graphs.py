@@ -1,20 +1,36 @@
 """Operations on a network that is held as a symmetric sparse matrix."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import (
     BoolArray,
     FloatArray,
+    Groups,
     IntArray,
     entry_rows,
-    group_members,
-    offsets,
+    grouped,
     renumber,
     sum_by,
 )
 from rmnl_graph.common.compiled import kernel, uncompiled_form_of
 from rmnl_graph.common.threads import map_ranges, per_thread
+
+
+class Csr(NamedTuple):
+    """A sparse matrix as a kernel takes it."""
+
+    indptr: IntArray
+    indices: IntArray
+    data: FloatArray
+
+    @classmethod
+    def of(cls, matrix: sp.csr_array) -> "Csr":
+        """Take the arrays of a matrix. Unsigned indices spare Numba its check for negative ones."""
+        indptr, indices = csr_arrays(matrix)
+        return cls(indptr, indices.view(np.uint32), matrix.data)
 
 
 def with_values(matrix: sp.csr_array, values: FloatArray) -> sp.csr_array:
@@ -29,25 +45,51 @@ def with_entries(matrix: sp.csr_array, is_kept: BoolArray) -> sp.csr_array:
     return sp.csr_array((matrix.data[kept], matrix.indices[kept], indptr), shape=matrix.shape)
 
 
+def pattern(matrix: sp.csr_array, is_kept: BoolArray) -> sp.csr_array:
+    """Do as `with_entries`, but faster and with True for each value."""
+    marked = sp.csr_array((is_kept, matrix.indices, matrix.indptr), matrix.shape, copy=True)
+    marked.eliminate_zeros()
+    return marked
+
+
 def edges_within(network: sp.csr_array, labels: IntArray) -> sp.csr_array:
     """Return the edges whose ends have the same label."""
-    is_within = np.empty(network.nnz, dtype=bool)
-    indptr = np.zeros_like(network.indptr, dtype=np.int64)
-    _mark_within(*csr_arrays(network), labels.astype(np.int64, copy=False), is_within, indptr)
-    entries = (
-        network.data[is_within],
-        network.indices[is_within],
-        indptr.astype(network.indptr.dtype),
-    )
-    return sp.csr_array(entries, shape=network.shape)
+    return with_entries(network, is_within(network, labels))
+
+
+def is_within(network: sp.csr_array, labels: IntArray) -> BoolArray:
+    """Mark the entries whose ends have the same label."""
+    return _mark_within(*csr_arrays(network), labels.astype(np.int32, copy=False))
+
+
+@kernel
+def _mark_within(indptr: IntArray, indices: IntArray, labels: IntArray) -> BoolArray:
+    marks = np.empty(len(indices), np.bool_)
+    for x in range(len(labels)):
+        for entry in range(np.uint64(indptr[x]), np.uint64(indptr[x + 1])):
+            marks[entry] = labels[np.uint32(indices[entry])] == labels[x]
+    return marks
+
+
+@kernel
+def count_labelled(labels: IntArray, label: int, nodes: IntArray) -> int:
+    """Count those of some nodes that have a label."""
+    count = 0
+    for place in range(len(nodes)):
+        count += labels[np.uint32(nodes[place])] == label
+    return count
+
+
+@uncompiled_form_of(count_labelled)
+def _count_labelled_in_numpy(labels: IntArray, label: int, nodes: IntArray) -> int:
+    return int(np.count_nonzero(labels[nodes] == label))
 
 
 def membership(cell_of: IntArray, weights: FloatArray) -> sp.csr_array:
     """Return the cells-by-items matrix that holds each item's weight in its cell's row."""
-    starts, members = group_members(cell_of + 1)
-    items = members[starts[1] :]
-    shape = (len(starts) - 2, len(cell_of))
-    return sp.csr_array((weights[items], items, starts[1:] - starts[1]), shape=shape)
+    items = np.flatnonzero(cell_of >= 0)
+    shape = (cell_of.max(initial=-1) + 1, len(cell_of))
+    return sp.csr_array((weights[items], (cell_of[items], items)), shape=shape)
 
 
 def csr_arrays(matrix: sp.csr_array) -> tuple[IntArray, IntArray]:
@@ -58,7 +100,7 @@ def csr_arrays(matrix: sp.csr_array) -> tuple[IntArray, IntArray]:
 def connected_parts(network: sp.csr_array, labels: IntArray | None = None) -> IntArray:
     """Label the connected components or, given `labels`, the connected parts of each group."""
     labels = np.zeros(network.shape[0], np.int32) if labels is None else labels
-    return connected_labels(*csr_arrays(network), labels)
+    return renumber(_lowest_reached(*csr_arrays(network), labels.astype(np.int32), True))
 
 
 def in_two_core(ends: IntArray) -> BoolArray:
@@ -71,23 +113,18 @@ def in_two_core(ends: IntArray) -> BoolArray:
 
 def contracted(network: sp.csr_array, cell_of: IntArray, threads: int) -> sp.csr_array:
     """Add up the edges between cells. Loops, and the nodes in cell -1, are dropped."""
-    starts, members = group_members(cell_of + 1)
-    size, arrays = len(starts) - 2, (*csr_arrays(network), network.data, cell_of.astype(np.int32))
+    edges, cells = Csr.of(network), grouped(cell_of)
+    size = len(cells.starts) - 1
     place_of = per_thread(lambda: np.zeros(size, dtype=np.int32))
 
-    def rows(start: int, stop: int) -> tuple[IntArray, IntArray, FloatArray]:
-        degrees, targets, sums = _contract_range(
-            *arrays, starts[1:], members, place_of(), start, stop
-        )
-        part = sp.csr_array(
-            (sums, targets, offsets(degrees).astype(np.int32)), (len(degrees), size)
-        )
+    def rows(start: int, stop: int) -> sp.csr_array:
+        sums, targets, indptr = _contract_range(edges, cells, place_of(), start, stop)
+        part = sp.csr_array((sums, targets, indptr), shape=(stop - start, size))
         part.sort_indices()
-        return degrees, part.indices, part.data
+        return part
 
     parts = map_ranges(rows, size, threads=threads, cost=4 * network.nnz // max(size, 1) + 16)
-    degrees, indices, weights = map(np.concatenate, zip(*parts, strict=True))
-    return sp.csr_array((weights, indices, offsets(degrees).astype(np.int32)), shape=(size, size))
+    return sp.vstack(parts, format="csr")
 
 
 def reordered(network: sp.csr_array, order: IntArray, threads: int) -> sp.csr_array:
@@ -99,21 +136,14 @@ def reordered(network: sp.csr_array, order: IntArray, threads: int) -> sp.csr_ar
 
 @kernel
 def _contract_range(
-    indptr: IntArray,
-    indices: IntArray,
-    weights: FloatArray,
-    cell_of: IntArray,
-    starts: IntArray,
-    members: IntArray,
-    place_of: IntArray,
-    start: int,
-    stop: int,
-) -> tuple[IntArray, IntArray, FloatArray]:
-    """Return the degrees, neighbors and weights of a range of cells. `place_of` is scratch."""
+    network: Csr, cells: Groups, place_of: IntArray, start: int, stop: int
+) -> tuple[FloatArray, IntArray, IntArray]:
+    """Return the rows of a range of cells, in CSR form. `place_of` is scratch."""
+    (indptr, indices, weights), (cell_of, starts, members) = network, cells
     capacity = 1
     for x in members[starts[start] : starts[stop]]:
         capacity += indptr[x + 1] - indptr[x]
-    degrees = np.empty(stop - start, np.int64)
+    bounds = np.zeros(stop - start + 1, np.int32)
     targets, sums, count = np.empty(capacity, np.int32), np.zeros(capacity), 0
     for cell in range(start, stop):
         first = count
@@ -126,29 +156,8 @@ def _contract_range(
                     place_of[other], targets[count] = count, other
                     count += 1
                 sums[place_of[other]] += weights[entry]
-        degrees[cell - start] = count - first
-    return degrees, targets[:count], sums[:count]
-
-
-@kernel
-def _mark_within(
-    indptr: IntArray, indices: IntArray, labels: IntArray, is_within: BoolArray, starts: IntArray
-) -> None:
-    """Mark the entries whose ends have the same label, and say where each row starts among them."""
-    count = 0
-    for x in range(len(labels)):
-        for entry in range(indptr[x], indptr[x + 1]):
-            is_within[entry] = labels[indices[entry]] == labels[x]
-            count += is_within[entry]
-        starts[x + 1] = count
-
-
-@uncompiled_form_of(_mark_within)
-def _mark_within_in_numpy(
-    indptr: IntArray, indices: IntArray, labels: IntArray, is_within: BoolArray, starts: IntArray
-) -> None:
-    is_within[:] = np.repeat(labels, np.diff(indptr)) == labels[indices]
-    starts[:] = np.append(0, is_within.cumsum())[indptr]
+        bounds[cell - start + 1] = count
+    return sums[:count], targets[:count], bounds
 
 
 @kernel
@@ -164,32 +173,36 @@ def _peel(degrees: IntArray, neighbor_sums: IntArray) -> None:
             leaf = neighbor
 
 
+def falling_entries(matrix: sp.csr_array, threads: int = 1) -> IntArray:
+    """Return the places in `data` that put each row's largest entry first. Ties stay in order."""
+
+    def sort(start: int, stop: int) -> IntArray:
+        bounds = matrix.indptr[start : stop + 1]
+        # Complex numbers sort by one part and then the other, and faster than lexsort does here.
+        keys = entry_rows(bounds) - 1j * matrix.data[bounds[0] : bounds[-1]]
+        return bounds[0] + np.argsort(keys, kind="stable")
+
+    size = matrix.shape[0]
+    return np.concatenate(
+        map_ranges(sort, size, threads=threads, cost=16 * matrix.nnz // (size or 1))
+    )
+
+
 def largest_entries(matrix: sp.csr_array, count: int) -> tuple[IntArray, IntArray, IntArray]:
     """Return the row, rank and place in `data` of each row's `count` largest entries.
 
     The matrix has sorted indices, so ties go to the lower one.
     """
     rows = entry_rows(matrix.indptr)
-    # Complex numbers sort by one part and then the other, and faster than lexsort does here.
-    order = np.argsort(rows - 1j * matrix.data, kind="stable")
-    ranks = np.arange(len(order)) - matrix.indptr[rows]
+    ranks = np.arange(len(rows)) - matrix.indptr[rows]
     kept = ranks < count
-    return rows[kept], ranks[kept], order[kept]
-
-
-def connected_labels(
-    indptr: IntArray, indices: IntArray, groups: IntArray, *, is_symmetric: bool = True
-) -> IntArray:
-    """Label the connected parts of each group of a graph in CSR form, by their first nodes."""
-    parents = np.arange(len(groups))
-    _join_neighbors(indptr, indices, groups.astype(np.int32, copy=False), is_symmetric, parents)
-    return renumber(parents)
+    return rows[kept], ranks[kept], falling_entries(matrix)[kept]
 
 
 def joined_with(partners: IntArray) -> IntArray:
     """Label the groups that form when each item joins one partner, which may be itself."""
     indptr, one_group = np.arange(len(partners) + 1), np.zeros(len(partners), np.int32)
-    return connected_labels(indptr, partners.astype(np.int32), one_group, is_symmetric=False)
+    return renumber(_lowest_reached(indptr, partners.astype(np.int32), one_group, False))
 
 
 @kernel
@@ -202,10 +215,11 @@ def root_of(parents: IntArray, item: int) -> int:
 
 
 @kernel
-def _join_neighbors(
-    indptr: IntArray, indices: IntArray, groups: IntArray, is_symmetric: bool, parents: IntArray
-) -> None:
-    """Make each node's parent the lowest node that it can reach within its group."""
+def _lowest_reached(
+    indptr: IntArray, indices: IntArray, groups: IntArray, is_symmetric: bool
+) -> IntArray:
+    """Return, for each node, the lowest node that it can reach within its group."""
+    parents = np.arange(len(groups))
     for x in range(len(groups)):
         root = root_of(parents, x)
         for entry in range(indptr[x], indptr[x + 1]):
@@ -217,3 +231,4 @@ def _join_neighbors(
                 parents[other] = root
     for x in range(len(groups)):
         parents[x] = parents[parents[x]]
+    return parents

@@ -9,32 +9,23 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.common.compiled import Kernel, kernel
 
 CACHE_LINE = 64
 
 
-@kernel
-def to_upper_half(value: np.float32) -> np.uint16:
-    """Round a float32 to its upper 16 bits."""
-    return np.uint16((np.float32(value).view(np.uint32) + np.uint32(0x8000)) >> np.uint32(16))
+def to_upper_halves(values: Any) -> Any:
+    """Round a float32, or each in an array, to its upper 16 bits."""
+    return np.uint16((np.float32(values).view(np.uint32) + np.uint32(0x8000)) >> np.uint32(16))
 
 
-@kernel
-def from_upper_half(bits: np.uint16) -> np.float32:
-    """Undo `to_upper_half`."""
+def from_upper_halves(bits: Any) -> Any:
+    """Undo `to_upper_halves`."""
     return np.uint32(np.uint32(bits) << np.uint32(16)).view(np.float32)
 
 
-def to_upper_halves(values: FloatArray) -> IntArray:
-    """Do as `to_upper_half`, for an array."""
-    return ((values.view(np.uint32) + 0x8000) >> 16).astype(np.uint16)
-
-
-def from_upper_halves(bits: IntArray) -> FloatArray:
-    """Do as `from_upper_half`, for an array."""
-    return np.left_shift(bits, 16, dtype=np.uint32).view(np.float32)
+# For one number, inside a kernel.
+to_upper_half, from_upper_half = kernel(to_upper_halves), kernel(from_upper_halves)
 
 
 @kernel

@@ -20,9 +20,8 @@ from rmnl_graph.inputs.graphs import Network, igraph_nodes, read_graph
 from rmnl_graph.inputs.kinds import is_graph, is_igraph
 from rmnl_graph.inputs.nodes import plain_nodes
 from rmnl_graph.inputs.options import Options
-from rmnl_graph.rmnl.knn import NO_NEIGHBOR
+from rmnl_graph.rmnl.knn import NO_NEIGHBOR, best_columns
 from rmnl_graph.similarity.data import Data, Kind, matrix_data
-from rmnl_graph.similarity.selection import best_columns
 from rmnl_graph.similarity.weights import weigh_by_overlap
 
 SIMILARITIES = ("walk", "weight")

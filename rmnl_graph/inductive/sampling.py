@@ -13,7 +13,7 @@ from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.common.compiled import expect_nodes
 from rmnl_graph.inductive.descent import UNPLACED, Descent
 from rmnl_graph.inputs.options import Options, check_integer, check_noise, check_options
-from rmnl_graph.similarity.selection import best_columns
+from rmnl_graph.rmnl.knn import best_columns
 
 # A cluster needs over half of an item's neighbors to win it, and the smallest blob has 4 members.
 AUTO_NEIGHBORS = 7

@@ -1,19 +1,18 @@
 """The default schedule: the paper's step with a noise that follows t, and some added stages."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, IntArray, renumber
-from rmnl_graph.common.graphs import connected_parts, edges_within
+from rmnl_graph.common.arrays import BoolArray, IntArray, per_group, renumber
+from rmnl_graph.common.graphs import connected_parts, is_within, pattern
 from rmnl_graph.rmnl.closed_blobs import open_edges
 from rmnl_graph.rmnl.common_neighbors import AllPairs, CommonNeighborGraph
-from rmnl_graph.rmnl.forest import Forest, cells_within_blobs, labels_of_cells
+from rmnl_graph.rmnl.forest import Forest, cells_within_blobs
 from rmnl_graph.rmnl.knn import KnnDigraph, Similarity, rank_dense
-from rmnl_graph.rmnl.listed_pairs import ListedPairs
+from rmnl_graph.rmnl.listed_pairs import listed_pairs
 from rmnl_graph.rmnl.step import (
     COMPLETION,
     MEDIAN_TEST,
@@ -55,7 +54,6 @@ class Round(NamedTuple):
     is_last: bool
     # The pairs (t, e).
     schedule: list[tuple[int, float]]
-    component_of: IntArray
 
 
 def run_adaptive(
@@ -71,7 +69,8 @@ def run_adaptive(
     """
     node_count, threshold = len(current.knn), 0
     while True:
-        component_count = current.component_of.max() + 1
+        component_of = current.similarity.component_of
+        component_count = component_of.max() + 1
         for place, (t, e) in enumerate(current.schedule, start=1):
             if len(forest) == component_count:
                 return
@@ -79,7 +78,7 @@ def run_adaptive(
             graphs = paper_step(
                 current.knn, current.common_neighbors, forest, t=t, e=e, smallest_blob=SMALLEST_BLOB
             )
-            edges = _hold_borders(_hold_closed_blobs(current, forest), borders, forest)
+            edges = _hold_borders(_hold_closed_blobs(current.similarity, forest), borders, forest)
             by_test = _require_edges(graphs, edges)
             by_vote = _attach_strays(by_test, current, graphs, edges)
             forest.merge_points(by_vote, current.knn, threshold, edges)
@@ -90,7 +89,7 @@ def run_adaptive(
             del graphs, edges  # Or they would be held while the next ones are made.
 
         # A component that has become one blob is finished, and takes no part in the next round.
-        is_active = _is_unfinished(current.component_of, forest)
+        is_active = _is_unfinished(component_of, forest)
         if not is_active.any():
             return
         cell_of = cells_within_blobs(current.knn, forest.blob_of, is_active)
@@ -98,20 +97,20 @@ def run_adaptive(
         del current  # Its lists are the largest arrays of the run.
         similarity = similarity.contract(cell_of, forest.masses, forest.threads)
         forest.contract(cell_of)
-        borders = [labels_of_cells(set_of, cell_of) for set_of in borders]
+        borders = [per_group(cell_of, set_of) for set_of in borders]
         current = prepare_round(similarity, FIRST_T_ON_CELLS, forest.threads)
 
 
-def _hold_closed_blobs(current: Round, forest: Forest) -> sp.csr_array | None:
+def _hold_closed_blobs(similarity: Similarity, forest: Forest) -> sp.csr_array | None:
     """Return the edges along which blobs may merge now, or None if there is no network.
 
     A small, well-separated group is complete long before a large one. So that it is not absorbed,
     its edges are left out while unusually few of them lead outside.
     """
-    edges, volumes = current.similarity.edges(), current.similarity.volumes()
-    if edges is None or volumes is None:
+    edges, strengths = similarity.network, similarity.strengths
+    if edges is None or strengths is None:
         return edges
-    return open_edges(edges, volumes, forest.blob_of, current.component_of, forest.threads)
+    return open_edges(edges, strengths, forest.blob_of, similarity.component_of)
 
 
 def _hold_borders(
@@ -127,7 +126,7 @@ def _hold_borders(
     filling = np.full(len(forest.blob_of), -1, dtype=np.int32)
     for place, set_of in reversed(list(enumerate(borders))):
         filling = np.where(_is_unfinished(set_of, forest), len(borders) * set_of + place, filling)
-    return edges_within(edges, filling)
+    return pattern(edges, is_within(edges, filling))
 
 
 def _require_edges(graphs: StepGraphs, edges: sp.csr_array | None) -> IntArray:
@@ -147,7 +146,9 @@ def _attach_strays(
     An outlier shares its neighbors with no one. It would stay alone to the top of the tree, and
     keep a large network from being thinned, for which each point needs a partner.
     """
-    labels = attach_last_strays(labels, graphs.knn, graphs.e, edges, current.component_of)
+    labels = attach_last_strays(
+        labels, graphs.knn, graphs.e, edges, current.similarity.component_of
+    )
     if not current.is_last and graphs.knn.t == LAST_LISTED_T:
         labels = attach_all_strays(renumber(labels), graphs.knn, edges)
     return labels
@@ -162,21 +163,21 @@ def _complete(
     component, closed blobs join last.
     """
 
-    def join(group_of: IntArray, find_edges: Callable[[], sp.csr_array | None]) -> bool:
+    def join(group_of: IntArray, *, with_closed: bool) -> bool:
         sizes, before = np.bincount(group_of), len(forest)
         if sizes.min() <= t:
-            home = np.empty(before, dtype=np.int64)
-            home[forest.blob_of] = group_of
+            home = per_group(forest.blob_of, group_of)
             is_due = ((sizes <= t)[home]) & (np.bincount(forest.blob_of) < sizes[home])
             if is_due.any():
                 labels = np.where(is_due, before + home, np.arange(before))
-                forest.merge(labels, current.knn, threshold, find_edges())
+                edges = points.network if with_closed else _hold_closed_blobs(points, forest)
+                forest.merge(labels, current.knn, threshold, edges)
         return len(forest) < before
 
-    all_edges, open_now = current.similarity.edges, partial(_hold_closed_blobs, current, forest)
+    points, component_of = current.similarity, current.similarity.component_of
     for set_of in borders:
-        join(set_of, all_edges)
-    while join(current.component_of, open_now) or join(current.component_of, all_edges):
+        join(set_of, with_closed=True)
+    while join(component_of, with_closed=False) or join(component_of, with_closed=True):
         pass
 
 
@@ -206,15 +207,16 @@ def rough_tree(first_round: Round, threads: int, show: Callable[[float], None]) 
     blob_of = np.append(forest.blob_of, np.int32(-1))[forest.point_of]
     blobs = similarity.contract(blob_of, np.ones(size, dtype=np.int64), threads)
     forest.contract(forest.blob_of)
-    forest.merge_points(blobs.components(), blobs.nearest(threads), threshold + 1, blobs.edges())
+    forest.merge_points(blobs.component_of, blobs.nearest(threads), threshold + 1, blobs.network)
     return forest.finish(None)
 
 
 def prepare_round(similarity: Similarity, first_t: int, threads: int) -> Round:
     """Rank the neighbors. The rounds of the walk are the same for a component of any network."""
-    size, component_of = len(similarity), similarity.components()
+    size, component_of = len(similarity), similarity.component_of
     growth = SMOOTHED_GROWTH if similarity.is_smoothed else RAW_GROWTH
     is_last = not similarity.is_smoothed and size <= ALL_PAIRS_LIMIT
+    common: Callable[[int, float], CommonNeighborGraph]
     if is_last:
         schedule = _schedule(first_t, int(np.bincount(component_of).max()), growth)
         knn = rank_dense(similarity.to_dense(threads), size, threads)
@@ -222,8 +224,8 @@ def prepare_round(similarity: Similarity, first_t: int, threads: int) -> Round:
         common = AllPairs(knn, threads).mutual_graph
     else:
         schedule, knn = _schedule(first_t, LAST_LISTED_T, growth), similarity.nearest(threads)
-        common = ListedPairs(knn, schedule, threads).graph
-    return Round(similarity, knn, common, is_last, schedule, component_of)
+        common = listed_pairs(knn, schedule, threads)
+    return Round(similarity, knn, common, is_last, schedule)
 
 
 def _schedule(first_t: int, last_t: int, growth: float) -> list[tuple[int, float]]:

@@ -1,12 +1,14 @@
 """H_t, the graph of blobs that pass the median test."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows, group_members, renumber, runs
+from rmnl_graph.common.arrays import FloatArray, IntArray, group_members, renumber, runs
 from rmnl_graph.common.compiled import TINY_NODE_COUNT, kernel, uncompiled_form_of
+from rmnl_graph.common.graphs import count_labelled
 from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.rmnl.common_neighbors import CommonNeighborGraph
 from rmnl_graph.rmnl.knn import ExplicitGraph
@@ -48,6 +50,8 @@ class _Blobs(NamedTuple):
     members: IntArray
     # Each point's place among the members of its blob.
     place: IntArray
+    # Each point's number of neighbors in F_t that lie in its blob.
+    inner: IntArray
 
 
 def build_blob_graph(
@@ -57,41 +61,35 @@ def build_blob_graph(
     starts, members = group_members(blob_of)
     place = np.empty_like(members)
     place[members] = np.arange(len(members)) - starts[blob_of[members]]
-    blobs = _Blobs(blob_of, starts, members, place)
-    sizes = np.diff(starts)
-    indptr, indices = common.indptr, common.indices
-    inner, outer = _split_degrees(indptr, indices, blob_of)
-    singleton_of = np.where(sizes[blob_of] == 1, blob_of, -1)
-    singletons = np.flatnonzero(singleton_of >= 0)
-    by_product = _is_dense(common, singletons)
-
-    def test(start: int, stop: int) -> FloatArray:
-        found = _link_by_median(indptr, indices, inner, outer, blobs, start, stop)
-        if by_product or not len(singletons):
-            return found
-        pairs = _link_singletons(indptr, indices, singleton_of, blobs, float(e), start, stop)
-        return np.concatenate((pairs, found))
-
-    parts = map_ranges(test, len(sizes), threads=threads, cost=len(indices) // len(sizes) + 16)
-    if by_product:
-        parts.append(_link_singletons_by_product(common, singletons, blob_of, e))
+    indptr, indices, sizes = common.indptr, common.indices, np.diff(starts)
+    blobs = _Blobs(blob_of, starts, members, place, _inner_degrees(indptr, indices, blob_of))
+    by_median = partial(_link_by_median, indptr, indices, blobs)
+    parts = map_ranges(by_median, len(sizes), threads=threads, cost=len(indices) // len(sizes) + 16)
+    parts += _link_singletons(common, np.where(sizes[blob_of] == 1, blob_of, -1), e, threads)
     found = np.concatenate(parts).reshape(-1, 3)
     return BlobGraph(sizes, found[:, :2].astype(np.int32), found[:, 2].copy())
 
 
-def _is_dense(common: CommonNeighborGraph, points: IntArray) -> bool:
-    """Say whether a matrix product would count the points' common neighbors faster than paths."""
-    paths = (np.diff(common.indptr)[points].astype(float) ** 2).sum()
-    return bool(
-        paths * PRODUCT_SPEEDUP
-        > len(points) ** 2 * len(common) + 1e8 * (len(common) > TINY_NODE_COUNT)
-    )
+def _link_singletons(
+    common: CommonNeighborGraph, singleton_of: IntArray, e: float, threads: int
+) -> list[FloatArray]:
+    """Return (u, v, count), flattened and in parts, for singletons with over e common neighbors."""
+    size, degrees = len(common), np.diff(common.indptr)
+    points = np.flatnonzero((singleton_of >= 0) & (degrees > e))
+    paths = int((degrees[points] ** 2).sum())
+    if paths * PRODUCT_SPEEDUP > len(points) ** 2 * size + 1e8 * (size > TINY_NODE_COUNT):
+        return _link_by_product(common, points, singleton_of, e)
+
+    def link(start: int, stop: int) -> FloatArray:
+        return _link_by_paths(common.indptr, common.indices, points[start:stop], singleton_of, e)
+
+    return map_ranges(link, len(points), threads=threads, cost=len(common.indices) // size + 16)
 
 
-def _link_singletons_by_product(
+def _link_by_product(
     common: CommonNeighborGraph, singletons: IntArray, blob_of: IntArray, e: float
-) -> FloatArray:
-    """Do as `_link_singletons`, for when F_t is nearly a clique, as on the leaves of a star."""
+) -> list[FloatArray]:
+    """Count by a matrix product, for when F_t is nearly a clique, as on the leaves of a star."""
     rows = np.zeros((len(singletons), len(common)), dtype=np.float32)
     for row, x in zip(rows, singletons.tolist(), strict=True):
         row[common.indices[common.indptr[x] : common.indptr[x + 1]]] = 1
@@ -102,7 +100,7 @@ def _link_singletons_by_product(
         ends = blob_of[singletons[start:]]
         return np.column_stack((ends[u], ends[v], counts[u, v])).ravel()
 
-    return np.concatenate(map_ranges(link, len(rows), threads=1, cost=len(rows)))
+    return map_ranges(link, len(rows), threads=1, cost=len(rows))
 
 
 def connected_components(size: int, edges: IntArray) -> IntArray:
@@ -132,47 +130,22 @@ def _igraph_components(size: int, edges: IntArray) -> IntArray:
 
 
 @kernel
-def _split_degrees(
-    indptr: IntArray, indices: IntArray, blob_of: IntArray
-) -> tuple[IntArray, IntArray]:
-    """Count each point's neighbors inside and outside its blob."""
-    inner, outer = np.empty(len(blob_of), np.int64), np.empty(len(blob_of), np.int64)
+def _inner_degrees(indptr: IntArray, indices: IntArray, blob_of: IntArray) -> IntArray:
+    inner = np.empty(len(blob_of), np.int64)
     for x in range(len(blob_of)):
-        count, neighbors = 0, indices[indptr[x] : indptr[x + 1]]
-        for entry in range(len(neighbors)):
-            count += blob_of[np.uint32(neighbors[entry])] == blob_of[x]
-        inner[x], outer[x] = count, len(neighbors) - count
-    return inner, outer
-
-
-@uncompiled_form_of(_split_degrees)
-def _split_degrees_in_numpy(
-    indptr: IntArray, indices: IntArray, blob_of: IntArray
-) -> tuple[IntArray, IntArray]:
-    rows = entry_rows(indptr)
-    inner = np.bincount(rows[blob_of[rows] == blob_of[indices]], minlength=len(blob_of))
-    return inner, np.diff(indptr) - inner
+        inner[x] = count_labelled(blob_of, blob_of[x], indices[indptr[x] : indptr[x + 1]])
+    return inner
 
 
 @kernel
-def _link_singletons(
-    indptr: IntArray,
-    indices: IntArray,
-    singleton_of: IntArray,
-    blobs: _Blobs,
-    e: float,
-    start: int,
-    stop: int,
+def _link_by_paths(
+    indptr: IntArray, indices: IntArray, points: IntArray, singleton_of: IntArray, e: float
 ) -> FloatArray:
-    """Return (u, v, count), flattened, for singletons with more than e common neighbors."""
+    """Count the paths of two edges that lead from some singletons to the later ones."""
     found = [0.0 for _ in range(0)]
-    common = np.zeros(len(blobs.starts), dtype=np.int32)
-    met = np.empty(len(blobs.starts), dtype=np.int32)
-    for u in range(start, stop):
-        x = blobs.members[blobs.starts[u]]
-        if singleton_of[x] < 0 or indptr[x + 1] - indptr[x] <= e:
-            continue
-        met_count = 0
+    common, met = np.zeros(len(indptr), np.int32), np.empty(len(indptr), np.int32)
+    for x in points:
+        u, met_count = singleton_of[x], 0
         for z in indices[indptr[x] : indptr[x + 1]]:
             for y in indices[indptr[z] : indptr[z + 1]]:
                 v = singleton_of[y]
@@ -191,13 +164,7 @@ def _link_singletons(
 
 @kernel
 def _link_by_median(
-    indptr: IntArray,
-    indices: IntArray,
-    inner: IntArray,
-    outer: IntArray,
-    blobs: _Blobs,
-    start: int,
-    stop: int,
+    indptr: IntArray, indices: IntArray, blobs: _Blobs, start: int, stop: int
 ) -> FloatArray:
     """Return (u, v, median), flattened, for the other pairs of blobs that pass the test.
 
@@ -211,14 +178,14 @@ def _link_by_median(
     for u in range(start, stop):
         met_count = 0
         for x in blobs.members[blobs.starts[u] : blobs.starts[u + 1]]:
-            if outer[x] == 0:
+            if blobs.inner[x] == indptr[x + 1] - indptr[x]:
                 continue
             for y in indices[indptr[x] : indptr[x + 1]]:
                 v = blobs.blob_of[np.uint32(y)]
                 if v > u:
                     met[met_count] = v
                     met_count += total[v] == 0
-                    total[v] += inner[x] + inner[y]
+                    total[v] += blobs.inner[x] + blobs.inner[y]
         size_u = blobs.starts[u + 1] - blobs.starts[u]
         for v in met[:met_count]:
             size_v = blobs.starts[v + 1] - blobs.starts[v]

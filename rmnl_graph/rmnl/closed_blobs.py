@@ -4,15 +4,12 @@ Thresholds count neighbors, so a group of 30 has run out of its own long before 
 whole. It would then be joined to some piece of the large group, and no cut could part the two.
 """
 
-from functools import partial
-
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, offsets, sum_by
+from rmnl_graph.common.arrays import FloatArray, IntArray, per_group, sum_by
 from rmnl_graph.common.compiled import kernel
-from rmnl_graph.common.graphs import csr_arrays
-from rmnl_graph.common.threads import map_ranges
+from rmnl_graph.common.graphs import Csr, is_within, pattern
 
 # A blob is closed if it lets less than this many times the median share of its weight leave,
 # among the points of its component.
@@ -20,43 +17,28 @@ CLOSED = 0.4
 
 
 def open_edges(
-    edges: sp.csr_array,
-    volumes: FloatArray,
-    blob_of: IntArray,
-    component_of: IntArray,
-    threads: int,
+    edges: sp.csr_array, volumes: FloatArray, blob_of: IntArray, component_of: IntArray
 ) -> sp.csr_array:
     """Return the edges along which blobs may merge now. `volumes` include the edges inside cells.
 
     A closed blob keeps its edges to another only if they are most of those that leave one of the
     two, and denser than those between two average blobs of the component.
     """
-    indptr, indices = csr_arrays(edges)
-    volume = sum_by(blob_of, volumes)
-    over_rows = partial(
-        map_ranges, total=len(blob_of), threads=threads, cost=16 + edges.nnz // len(blob_of)
-    )
-    leaving = over_rows(partial(_leaving, indptr, indices, edges.data, blob_of))
-    cut = sum_by(blob_of, np.concatenate(leaving))
-    home = np.empty(len(volume), dtype=np.int64)
-    home[blob_of] = component_of
-    leak = cut / np.where(cut > 0, volume, 1)
+    volume, cut = sum_by(blob_of, volumes), sum_by(blob_of, _leaving(Csr.of(edges), blob_of))
+    leak, home = cut / np.where(cut > 0, volume, 1), per_group(blob_of, component_of)
     is_closed = leak < CLOSED * _medians(leak, np.bincount(blob_of), home)[home]
     if not is_closed.any():
         return edges
-    crossing = over_rows(partial(_crossing, indptr, indices, blob_of, is_closed[blob_of]))
-    entries, tails = map(np.concatenate, zip(*crossing, strict=True))
-    first, second = blob_of[tails].astype(np.int64), blob_of[indices[entries]]
-    _, pair_of = np.unique(first * len(volume) + second, return_inverse=True)
-    between = np.bincount(pair_of, weights=edges.data[entries])[pair_of]
-    mean_density = _mean_density(cut, volume, home)[component_of[tails]]
+
+    is_open = is_within(edges, np.where(is_closed[blob_of], blob_of, -1))
+    held = np.flatnonzero(~is_open)
+    first, second = blob_of.repeat(np.diff(edges.indptr))[held], blob_of[edges.indices[held]]
+    _, pair_of = np.unique(first.astype(np.int64) * len(volume) + second, return_inverse=True)
+    between = np.bincount(pair_of, weights=edges.data[held])[pair_of]
     is_most = 2 * between > np.minimum(cut[first], cut[second])
-    is_held = ~(is_most & (between >= mean_density * volume[first] * volume[second]))
-    degrees = np.diff(indptr) - np.bincount(tails[is_held], minlength=len(blob_of))
-    kept = np.delete(indices, entries[is_held])
-    return sp.csr_array(
-        (np.ones(len(kept), bool), kept, offsets(degrees).astype(np.int32)), edges.shape
-    )
+    expected = _mean_density(cut, volume, home)[home[first]] * volume[first] * volume[second]
+    is_open[held] = is_most & (between >= expected)
+    return pattern(edges, is_open)
 
 
 def _medians(leak: FloatArray, counts: IntArray, home: IntArray) -> FloatArray:
@@ -73,38 +55,10 @@ def _mean_density(cut: FloatArray, volume: FloatArray, home: IntArray) -> FloatA
 
 
 @kernel
-def _leaving(
-    indptr: IntArray,
-    indices: IntArray,
-    weights: FloatArray,
-    blob_of: IntArray,
-    start: int,
-    stop: int,
-) -> FloatArray:
-    """Add up the weight that leads from each point of a range out of its blob."""
-    leaving = np.zeros(stop - start)
-    for x in range(start, stop):
+def _leaving(edges: Csr, blob_of: IntArray) -> FloatArray:
+    """Add up the weight that leads from each point out of its blob."""
+    (indptr, indices, weights), leaving = edges, np.zeros(len(blob_of))
+    for x in range(len(blob_of)):
         for entry in range(indptr[x], indptr[x + 1]):
-            leaving[x - start] += weights[entry] * (blob_of[indices[entry]] != blob_of[x])
+            leaving[x] += weights[entry] * (blob_of[indices[entry]] != blob_of[x])
     return leaving
-
-
-@kernel
-def _crossing(
-    indptr: IntArray,
-    indices: IntArray,
-    blob_of: IntArray,
-    is_closed: BoolArray,
-    start: int,
-    stop: int,
-) -> tuple[IntArray, IntArray]:
-    """List the entries of some rows that lead out of or into a closed blob, and their rows."""
-    most, count = indptr[stop] - indptr[start], 0
-    entries, rows = np.empty(most, np.int64), np.empty(most, np.int32)
-    for x in range(start, stop):
-        for entry in range(indptr[x], indptr[x + 1]):
-            y = indices[entry]
-            if (is_closed[x] or is_closed[y]) and blob_of[x] != blob_of[y]:
-                entries[count], rows[count] = entry, x
-                count += 1
-    return entries[:count].copy(), rows[:count].copy()

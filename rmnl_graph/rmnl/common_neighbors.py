@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rmnl_graph.common.arrays import IntArray, entry_rows, offsets
-from rmnl_graph.common.compiled import TINY_NODE_COUNT, kernel, uncompiled_form_of
+from rmnl_graph.common.compiled import TINY_NODE_COUNT, kernel
 from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.rmnl.knn import NO_NEIGHBOR, ExplicitGraph, KnnDigraph
 
@@ -69,8 +69,8 @@ class AllPairs:
     def union_bound(self, t: int, last_t: int, e: float) -> CommonNeighborGraph:
         """Return a graph that holds F_t ∪ ... ∪ F_last_t and few other edges; stay at t."""
         self._advance(t)
-        peaks = np.empty_like(self._one_sided)
-        self._each_range(_fill_peaks, self._lists, self._ranks, self._one_sided, t, last_t, peaks)
+        peaks, new = self._one_sided.copy(), self._lists[:, t:last_t].copy()
+        self._each_range(_raise_peaks, new, self._ranks, t, peaks)
         return self._above(peaks, least_shared(t, e))
 
     @cached_property
@@ -101,9 +101,8 @@ class AllPairs:
             indices = is_adjacent.nonzero()[1].astype(np.int32)
             return CommonNeighborGraph(offsets(is_adjacent.sum(axis=1)), indices)
         degrees, lower = zip(*self._each_range(_lower_rows, one_sided, 2 * least), strict=True)
-        return CommonNeighborGraph(
-            *_mirrored(offsets(np.concatenate(degrees)), np.concatenate(lower))
-        )
+        starts = offsets(np.concatenate(degrees))
+        return CommonNeighborGraph(*_mirrored(starts, np.concatenate(lower)))
 
     def _each_range(self, work: Callable[..., Any], *arguments: Any) -> list[Any]:
         size = len(self._lists)
@@ -111,29 +110,22 @@ class AllPairs:
 
 
 @kernel
-def _fill_peaks(
-    lists: IntArray,
-    ranks: IntArray,
-    one_sided: IntArray,
-    t: int,
-    last_t: int,
-    peaks: IntArray,
-    start: int,
-    stop: int,
+def _raise_peaks(
+    new: IntArray, ranks: IntArray, t: int, peaks: IntArray, start: int, stop: int
 ) -> None:
-    """Find the maximum of A_s[x, y] − (s − t) over the thresholds s from t to `last_t`."""
-    size = len(lists)
+    """Turn A_t into the maximum of A_s − (s − t), as the `new` neighbors come in one by one."""
+    size = len(new)
     running = np.empty(size, dtype=np.int16)
     for x in range(start, stop):
         peak = peaks[x]
         for y in range(size):
-            running[y] = peak[y] = one_sided[x, y]
-        for rank in range(t, last_t):
-            z = lists[x, rank]
+            running[y] = peak[y]
+        for rank in range(new.shape[1]):
+            z = new[x, rank]
             if z == NO_NEIGHBOR:
                 # With no new neighbor, the difference only falls from here on.
                 break
-            places, now = ranks[z], np.int16(rank)
+            places, now = ranks[z], np.int16(t + rank)
             for y in range(size):
                 ahead = np.int16(running[y] + np.int16(places[y] < now) - np.int16(places[y] > now))
                 running[y], peak[y] = ahead, max(peak[y], ahead)
@@ -145,21 +137,10 @@ def _add_rows(
 ) -> None:
     """Credit each point of a range with those who also list its new neighbors."""
     for x in range(start, stop):
-        row = one_sided[x]
-        for rank in range(new.shape[1]):
-            if new[x, rank] != NO_NEIGHBOR:
-                others = listed_by[new[x, rank]]
-                for y in range(len(others)):
-                    row[y] += others[y]
-
-
-@uncompiled_form_of(_add_rows)
-def _add_rows_in_numpy(
-    new: IntArray, listed_by: IntArray, one_sided: IntArray, start: int, stop: int
-) -> None:
-    for x in range(start, stop):
-        rows = listed_by[new[x][new[x] != NO_NEIGHBOR]]
-        one_sided[x, : len(listed_by)] += rows.sum(axis=0, dtype=np.int16)
+        row = one_sided[x, : len(listed_by)]
+        for z in new[x]:
+            if z != NO_NEIGHBOR:
+                row += listed_by[z]
 
 
 @kernel

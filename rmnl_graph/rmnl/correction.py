@@ -7,17 +7,27 @@ The second run finishes each of these sets before it merges across their borders
 in the paper.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, renumber, sum_by
+from rmnl_graph.common.arrays import (
+    BoolArray,
+    FloatArray,
+    Groups,
+    IntArray,
+    entry_rows,
+    per_group,
+    renumber,
+    sum_by,
+)
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.graphs import (
+    Csr,
     connected_parts,
     contracted,
-    csr_arrays,
     edges_within,
     membership,
     with_entries,
@@ -39,14 +49,12 @@ ROUNDS, MOST_PASSES = 2, 8
 NEARLY_ALL, ONE_GROUP = 0.7, 0.5
 
 
-class _Network(NamedTuple):
-    """The edges by which nodes move, in CSR form."""
+class _Sets(NamedTuple):
+    """The sets between which branches move."""
 
-    indptr: IntArray
-    indices: IntArray
-    weights: FloatArray
-    # Those of each component add up to 1, so that it is corrected as a network of its own.
-    degrees: FloatArray
+    set_of: IntArray
+    volumes: FloatArray
+    resolutions: FloatArray
 
 
 def corrected_sets(
@@ -61,25 +69,15 @@ def corrected_sets(
     degrees, cuts = network.sum(axis=1), _cut(tree, network, component_of.max() + 1, threads)
     partitions = [component_of]
     for place, resolution in enumerate(RESOLUTIONS[:CORRECTED_CUTS]):
-        set_of = _overlay(tree, cuts[place], partitions[0]).branch_of
-        edges = _Network(*csr_arrays(network), network.data, degrees)
+        set_of = _overlay(tree, cuts[place], partitions[0]).group_of
+        move = partial(_move_branches, network, degrees, partitions[0], threads)
         resolutions = np.full(set_of.max() + 1, float(resolution))
         for cut in [*cuts[place + 1 : place + 4], cuts[-1]] * ROUNDS:
-            _move_branches(
-                edges, _overlay(tree, cut, set_of), resolutions, set_of, partitions[0], threads
-            )
+            move(_overlay(tree, cut, set_of), resolutions, set_of)
         if place == 0:
             set_of = _whole_groups(adjacency, degrees, renumber(set_of), threads)
             resolutions = _own_resolutions(network, degrees, set_of, component_of)
-            _move_branches(
-                edges,
-                _overlay(tree, cuts[-1], set_of),
-                resolutions,
-                set_of,
-                component_of,
-                threads,
-                may_leave=True,
-            )
+            move(_overlay(tree, cuts[-1], set_of), resolutions, set_of, may_leave=True)
         partitions.insert(0, connected_parts(network, set_of))
         network = edges_within(network, partitions[0])  # The next cut is corrected inside this one.
     return partitions[:-1]
@@ -132,6 +130,7 @@ def _trusted_weights(
     """Weigh the edges so that modularity does not follow the false ones that the walk saw through.
 
     Heavy edges and those of hubs are damped, and an edge counts more if walks from its ends agree.
+    The weights of each component add up to 1, so that it is corrected as a network of its own.
     """
     rows, damping = entry_rows(network.indptr), np.diff(network.indptr) ** -0.25
     weights = damping[rows] * damping[network.indices]
@@ -152,44 +151,33 @@ def _own_resolutions(
     """
     volume = sum_by(set_of, degrees)
     inside = sum_by(set_of, edges_within(network, set_of).sum(axis=1))
-    home = np.zeros(len(volume), dtype=np.int64)
-    home[set_of] = component_of
+    home = per_group(set_of, component_of)
     cut, expected = ((1 - sum_by(home, share)).clip(1e-12) for share in (inside, volume**2))
     between = (cut / expected)[home]
     contrast = (inside / (volume**2 * between).clip(1e-300)).clip(1.001)
     return between * (contrast - 1) / np.log(contrast)
 
 
-class _Branches(NamedTuple):
-    """A partition of the nodes: branch b is `members[starts[b]:starts[b + 1]]`."""
-
-    branch_of: IntArray
-    starts: IntArray
-    members: IntArray
-
-
-def _overlay(tree: Dendrogram, cut: IntArray, labels: IntArray) -> _Branches:
+def _overlay(tree: Dendrogram, cut: IntArray, labels: IntArray) -> Groups:
     """Split the sets of a cut of the tree by some labels."""
     # Nearly sorted already, since the sets of a cut are runs of the leaves.
-    keys = (
-        np.cumsum(np.diff(cut[tree.leaf_order], prepend=-1) != 0) * len(cut)
-        + labels[tree.leaf_order]
-    )
+    run_of = np.cumsum(np.diff(cut[tree.leaf_order], prepend=-1) != 0)
+    keys = run_of * len(cut) + labels[tree.leaf_order]
     order = np.argsort(keys, kind="stable")
     is_first, members = np.diff(keys[order], prepend=-1) != 0, tree.leaf_order[order]
     branch_of = np.empty(len(cut), dtype=np.int32)
     branch_of[members] = np.cumsum(is_first) - 1
-    return _Branches(branch_of, np.flatnonzero(np.append(is_first, True)), members)
+    return Groups(branch_of, np.flatnonzero(np.append(is_first, True)), members)
 
 
 def _move_branches(
-    network: _Network,
-    branches: _Branches,
-    resolutions: FloatArray,
-    set_of: IntArray,
+    network: sp.csr_array,
+    degrees: FloatArray,
     part_of: IntArray,
     threads: int,
-    *,
+    branches: Groups,
+    resolutions: FloatArray,
+    set_of: IntArray,
     may_leave: bool = False,
 ) -> None:
     """Move branches between sets, in place, for as long as modularity rises.
@@ -198,44 +186,39 @@ def _move_branches(
     With `may_leave`, a branch that fits no set starts a new one, to which others can follow. That
     frees a small group that the first tree has spread over a much larger one.
     """
+    edges, firsts = Csr.of(network), branches.members[branches.starts[:-1]]
     if may_leave:
-        firsts = branches.members[branches.starts[:-1]]
         resolutions = np.append(resolutions, resolutions[set_of[firsts]])
-    volumes = sum_by(set_of, network.degrees, len(resolutions))
-    parts = part_of[branches.members[branches.starts[:-1]]]
-    lanes = min(threads, parts.max() + 1, 1 + len(network.indices) // ENTRIES_PER_RANGE)
+    sets = _Sets(set_of, sum_by(set_of, degrees, len(resolutions)), resolutions)
+    lanes = min(threads, part_of.max() + 1, 1 + network.nnz // ENTRIES_PER_RANGE)
 
     def move(lane: int, _: int) -> None:
-        is_due = parts % lanes == lane
-        links, met = np.zeros(len(volumes)), np.empty(len(volumes) + 1, dtype=np.int32)
+        is_due = part_of[firsts] % lanes == lane
         for _ in range(MOST_PASSES):
             if is_due.any():
-                _move_once(
-                    network, branches, resolutions, set_of, volumes, is_due, may_leave, links, met
-                )
+                _move_once(edges, degrees, branches, sets, is_due, may_leave)
 
     map_ranges(move, lanes, threads=lanes, cost=ENTRIES_PER_RANGE)
 
 
 @kernel
 def _move_once(
-    network: _Network,
-    branches: _Branches,
-    resolutions: FloatArray,
-    set_of: IntArray,
-    volumes: FloatArray,
+    edges: Csr,
+    degrees: FloatArray,
+    branches: Groups,
+    sets: _Sets,
     is_due: BoolArray,
     may_leave: bool,
-    links: FloatArray,
-    met: IntArray,
 ) -> None:
     """Put each branch that is due into its best set, and make its neighbors due if it has moved.
 
-    With `may_leave`, the last sets are a spare one for each branch. `links` and `met` are scratch:
-    the weight from the branch to each set, and which sets those are.
+    With `may_leave`, the last sets are a spare one for each branch.
     """
-    indptr, indices, weights, degrees = network
+    indptr, indices, weights = edges
     branch_of, starts, members = branches
+    set_of, volumes, resolutions = sets
+    # The weight from the branch to each set, and which sets those are.
+    links, met = np.zeros(len(volumes)), np.empty(len(volumes) + 1, np.int32)
     for branch in range(len(is_due)):
         if not is_due[branch]:
             continue

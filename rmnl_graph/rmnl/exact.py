@@ -59,7 +59,7 @@ def run_exact(
             suspected = t + 1
 
     # Sparse lists can run out first. No threshold up to n would join these blobs.
-    forest.merge_points(similarity.components(), ranking, max(t, size + 1))
+    forest.merge_points(similarity.component_of, ranking, max(t, size + 1))
 
 
 def _skip_idle(

@@ -3,9 +3,9 @@
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, IntArray, renumber
+from rmnl_graph.common.arrays import BoolArray, IntArray, per_group, renumber
 from rmnl_graph.common.compiled import kernel
-from rmnl_graph.common.graphs import root_of
+from rmnl_graph.common.graphs import joined_with, root_of
 from rmnl_graph.rmnl.knn import NO_NEIGHBOR, KnnDigraph, Similarity
 from rmnl_graph.rmnl.ordering import chain_by_size, order_merges
 from rmnl_graph.tree.dendrogram import Dendrogram
@@ -55,30 +55,24 @@ class Forest:
         pairs = order_merges(knn, self.masses, self.blob_of, group_of, edges, self.threads)
         self._record(pairs, self._roots, threshold)
         taker_of = np.arange(len(self))
-        _follow_takers(pairs, taker_of)
-        group_of = renumber(taker_of)
-        roots = np.empty(group_of.max() + 1, dtype=np.int64)
-        roots[group_of] = self._roots[taker_of]
-        self._roots, self.blob_of = roots, group_of[self.blob_of]
+        taker_of[pairs[:, 1]] = pairs[:, 0]
+        group_of, is_left = joined_with(taker_of), taker_of == np.arange(len(self))
+        self._roots = per_group(group_of[is_left], self._roots[is_left])
+        self.blob_of = group_of[self.blob_of]
 
     def merge_points(
         self, labels: IntArray, knn: KnnDigraph, threshold: int, edges: sp.csr_array | None = None
     ) -> None:
         """Do as `merge`, given a label for each point; the points of a blob have the same."""
-        group_of = np.empty(len(self), dtype=np.int64)
-        group_of[self.blob_of] = labels
-        self.merge(group_of, knn, threshold, edges)
+        self.merge(per_group(self.blob_of, labels), knn, threshold, edges)
 
     def contract(self, cell_of: IntArray) -> None:
         """Make cells the points. No cell spans two blobs; blobs in cell -1 are set aside."""
         self._finished_in = self.node_labels()
-        kept = np.flatnonzero(cell_of >= 0)
-        old_blob = labels_of_cells(self.blob_of, cell_of)
+        old_blob = per_group(cell_of, self.blob_of)
         self.blob_of = renumber(old_blob)
-        roots = np.empty(self.blob_of.max(initial=-1) + 1, dtype=np.int64)
-        roots[self.blob_of] = self._roots[old_blob]
-        self._roots = roots
-        self.masses = np.bincount(cell_of[kept], weights=self.masses[kept]).astype(np.int64)
+        self._roots = per_group(self.blob_of, self._roots[old_blob])
+        self.masses = np.bincount(cell_of + 1, weights=self.masses)[1:].astype(np.int64)
         self.point_of = np.append(cell_of, -1)[self.point_of]
 
     def node_labels(self) -> IntArray:
@@ -96,8 +90,7 @@ class Forest:
         threshold = int(self._heights[: self._merge_count].max(initial=node_count)) + 1
         labels = self.node_labels()
         blob_of = renumber(labels)
-        roots = np.empty(blob_of.max() + 1, dtype=np.int64)
-        roots[blob_of] = labels
+        roots = per_group(blob_of, labels)
         blobs, sizes = np.arange(len(roots), dtype=np.int32), np.bincount(blob_of)
         if between is None or len(blobs) == 1:
             pairs = chain_by_size(blobs, sizes.astype(float), np.zeros_like(blobs))
@@ -132,13 +125,6 @@ def _name_children(
         roots[taker], lowest[taker] = first_node + row, min(lowest[taker], lowest[taken])
 
 
-@kernel
-def _follow_takers(pairs: IntArray, taker_of: IntArray) -> None:
-    """Point each blob, which at first points to itself, to the one that holds it in the end."""
-    for row in range(len(pairs) - 1, -1, -1):
-        taker_of[pairs[row, 1]] = taker_of[pairs[row, 0]]
-
-
 def cells_within_blobs(knn: KnnDigraph, blob_of: IntArray, is_active: BoolArray) -> IntArray:
     """Put the active points into cells of up to CELL_SIZE, and the rest into cell -1."""
     candidates = np.ascontiguousarray(knn.lists[:, 1 : CANDIDATES + 1].T)
@@ -147,13 +133,6 @@ def cells_within_blobs(knn: KnnDigraph, blob_of: IntArray, is_active: BoolArray)
     _gather(candidates, blob_of, leader, np.ones_like(leader), np.full_like(leader, -1))
     cell_of[is_active] = renumber(leader[is_active])
     return cell_of
-
-
-def labels_of_cells(labels: IntArray, cell_of: IntArray) -> IntArray:
-    """Give each cell the label of one of its points."""
-    of_cells = np.empty(cell_of.max() + 2, dtype=labels.dtype)
-    of_cells[cell_of] = labels
-    return of_cells[:-1]  # The spare last entry took cell -1.
 
 
 @kernel

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol
 
 import networkx as nx
@@ -11,6 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node
+from rmnl_graph.common.graphs import connected_parts
 from rmnl_graph.common.threads import map_ranges
 
 if TYPE_CHECKING:
@@ -100,27 +102,14 @@ class KnnDigraph(ExplicitGraph):
         return len(self.lists)
 
     def _arcs(self) -> tuple[IntArray, IntArray]:
-        return _arcs_at(self, self.t)
-
-
-# These are not methods, since users get the digraph from `steps` and would see them.
-
-
-def at_threshold(knn: KnnDigraph, t: int) -> KnnDigraph:
-    """Return the digraph of another threshold, which shares this one's lists."""
-    return replace(knn, t=t)
+        tails, ranks = np.nonzero(self.lists[:, : self.t] != NO_NEIGHBOR)
+        return tails, self.lists[tails, ranks]
 
 
 def undirected_adjacency(knn: KnnDigraph, t: int) -> sp.csr_array:
     """Return the adjacency at a threshold, with both directions added up and no loops."""
-    tails, heads = _arcs_at(knn, t)
-    arcs = sp.csr_array((1.0 * (tails != heads), (tails, heads)), shape=(len(knn),) * 2)
+    arcs = replace(knn, t=t).to_scipy() - sp.eye_array(len(knn))
     return arcs + arcs.T
-
-
-def _arcs_at(knn: KnnDigraph, t: int) -> tuple[IntArray, IntArray]:
-    tails, ranks = np.nonzero(knn.lists[:, :t] != NO_NEIGHBOR)
-    return tails, knn.lists[tails, ranks]
 
 
 class Similarity(Protocol):
@@ -128,19 +117,18 @@ class Similarity(Protocol):
 
     # Whether each value already pools many observations, on a scale where chance gives 0.
     is_smoothed: ClassVar[bool] = False
+    # The network, if the similarity has one, in which blobs must stay connected.
+    network: sp.csr_array | None = None
+    # The summed strength of each item's nodes, if a walk follows that network.
+    strengths: FloatArray | None = None
 
-    def __len__(self) -> int: ...
+    def __len__(self) -> int:
+        return len(self.component_of)
 
-    def components(self) -> IntArray:
-        """Label the groups of items between which there is no similarity at all."""
-
-    def edges(self) -> sp.csr_array | None:
-        """Return the network, if the similarity has one, in which blobs must stay connected."""
-        return None
-
-    def volumes(self) -> FloatArray | None:
-        """Return the summed strength of each item's nodes, if a walk follows those edges."""
-        return None
+    @cached_property
+    def component_of(self) -> IntArray:
+        """The groups of items between which there is no similarity at all."""
+        return connected_parts(self.network)
 
     def to_dense(self, threads: int) -> FloatArray:
         """Return all similarities, with minus infinity for pairs that are not neighbors."""
@@ -155,7 +143,23 @@ class Similarity(Protocol):
         """
 
 
-def falling_order(scores: FloatArray) -> IntArray:
+def best_columns(scores: FloatArray, count: int) -> tuple[IntArray, FloatArray]:
+    """Return the columns of each row's `count` highest scores, best first, and those scores.
+
+    Ties go to the lower column. A score of minus infinity has NO_NEIGHBOR for its column.
+    """
+    least = np.partition(scores, -count, axis=1)[:, -count, None]
+    is_best = scores >= least
+    if np.count_nonzero(is_best) > count * len(scores):  # Not all ties with the least have room.
+        is_tied, surplus = scores == least, is_best.sum(axis=1, keepdims=True) - count
+        is_best &= ~is_tied | (is_tied[:, ::-1].cumsum(axis=1)[:, ::-1] > surplus)
+    places = np.flatnonzero(is_best).reshape(-1, count)
+    places = np.take_along_axis(places, _falling_order(scores.take(places)), axis=1)
+    best = scores.take(places)
+    return np.where(best > -np.inf, places % scores.shape[1], NO_NEIGHBOR), best
+
+
+def _falling_order(scores: FloatArray) -> IntArray:
     """Return the columns of each row by falling score, ties to the lower column."""
     if scores.dtype != np.float32:
         return np.argsort(-scores, axis=1, kind="stable")
@@ -183,9 +187,8 @@ def rank_dense(matrix: FloatArray, width: int, threads: int) -> KnnDigraph:
     def rank(start: int, stop: int) -> None:
         rows = matrix[start:stop].copy()
         rows[np.arange(stop - start), np.arange(start, stop)] = np.inf
-        order = falling_order(rows)[:, 1:width]
-        scores[start:stop] = np.take_along_axis(matrix[start:stop], order, axis=1)
-        lists[start:stop, 1:] = np.where(scores[start:stop] > -np.inf, order, NO_NEIGHBOR)
+        columns, best = best_columns(rows, width)
+        lists[start:stop], scores[start:stop] = columns, best[:, 1:]
 
     map_ranges(rank, size, threads=threads, cost=size)
     listed = scores > -np.inf

@@ -1,6 +1,7 @@
 """F_t among the pairs of points that list each other, which takes linear time."""
 
-from functools import partial
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,67 +13,68 @@ from rmnl_graph.rmnl.common_neighbors import CommonNeighborGraph, least_shared
 from rmnl_graph.rmnl.knn import NO_NEIGHBOR, KnnDigraph
 
 
-class ListedPairs:
-    """F_t at a few given thresholds, among the pairs of points that list each other.
+class _Steps(NamedTuple):
+    """The thresholds, numbered from 0."""
+
+    # For each rank in a list, the first step that takes in such a neighbor.
+    first: IntArray
+    # For each step, how many neighbors two points must share.
+    bounds: IntArray
+
+
+def listed_pairs(
+    knn: KnnDigraph, schedule: list[tuple[int, float]], threads: int
+) -> Callable[[int, float], CommonNeighborGraph]:
+    """Test the pairs that list each other, and return F_t as a function of a scheduled t and e.
 
     No degree then exceeds the length of a list. Among all pairs, the leaves of one hub would
     form a clique of quadratic size.
     """
+    lists, (size, width), all_bits = knn.lists, knn.lists.shape, (1 << len(schedule)) - 1
+    first = np.searchsorted([t for t, _ in schedule], np.arange(width), side="right")
+    steps = _Steps(first.astype(np.uint8), np.array([least_shared(t, e) for t, e in schedule]))
+    # Bit i says whether a listed pair is adjacent at the i-th threshold.
+    adjacent = np.zeros(lists.shape, dtype=np.min_scalar_type(all_bits))
+    adjacent[:, 0] = all_bits
+    # Steps before the end, so that the zeros of a fresh array mean "never".
+    steps_left = per_thread(lambda: np.zeros(size + 1, dtype=np.uint8))
 
-    def __init__(self, knn: KnnDigraph, schedule: list[tuple[int, float]], threads: int) -> None:
-        self._lists, self._threads = knn.lists, threads
-        self._bit_of = {step: 1 << place for place, step in enumerate(schedule)}
-        thresholds = np.array([t for t, _ in schedule])
-        bounds = np.array([least_shared(t, e) for t, e in schedule])
-        # Bit i says whether a listed pair is adjacent at the i-th threshold.
-        self._adjacent = np.zeros(
-            knn.lists.shape, dtype=np.min_scalar_type((1 << len(schedule)) - 1)
-        )
-        self._adjacent[:, 0] = (1 << len(schedule)) - 1
-        first_step = np.searchsorted(thresholds, np.arange(knn.lists.shape[1] + 1), side="right")
-        first_step[-1] = len(schedule)
-        first_step = first_step.astype(np.uint8)
-        # Steps before the end, so that the zeros of a fresh array mean "never".
-        steps_left = per_thread(lambda: np.zeros(len(knn) + 1, dtype=np.uint8))
-        map_ranges(
-            lambda start, stop: _test_listed_pairs(
-                knn.lists, first_step, bounds, steps_left(), start, stop, self._adjacent
-            ),
-            len(knn),
-            threads=threads,
-            cost=16 * knn.lists.shape[1],
-        )
+    def test(start: int, stop: int) -> None:
+        _test_pairs(lists, steps, steps_left(), adjacent, start, stop)
 
-    def graph(self, t: int, e: float) -> CommonNeighborGraph:
-        """Return F_t, for one of the given thresholds."""
-        (size, width), bit = self._lists.shape, self._bit_of[t, e]
-        each_range = partial(map_ranges, total=size, threads=self._threads, cost=width)
-        # Counting first spares a second copy of the graph, which would set the peak of memory.
-        indptr = offsets(np.concatenate(each_range(partial(_count_marked, self._adjacent, bit))))
-        indices = np.empty(indptr[-1], dtype=np.int32)
-        each_range(partial(_list_marked, self._lists, self._adjacent, bit, indptr, indices))
-        return CommonNeighborGraph(indptr, indices)
+    map_ranges(test, size, threads=threads, cost=16 * width)
+    return lambda t, e: _marked(lists, adjacent, 1 << schedule.index((t, e)), threads)
+
+
+def _marked(lists: IntArray, marks: IntArray, bit: int, threads: int) -> CommonNeighborGraph:
+    """Return the graph of the listed pairs whose marks have a bit."""
+
+    def count(start: int, stop: int) -> IntArray:
+        return (marks[start:stop] & bit > 0).view(np.uint8).sum(axis=1, dtype=np.uint8)
+
+    def fill(start: int, stop: int) -> None:
+        places = np.flatnonzero(marks[start:stop] & bit > 0)
+        indices[indptr[start] : indptr[stop]] = lists[start:stop].take(places)
+
+    # Counting first spares a second copy of the graph, which would set the peak of memory.
+    size, width = lists.shape
+    indptr = offsets(np.concatenate(map_ranges(count, size, threads=threads, cost=width)))
+    indices = np.empty(indptr[-1], dtype=np.int32)
+    map_ranges(fill, size, threads=threads, cost=width)
+    return CommonNeighborGraph(indptr, indices)
 
 
 @kernel
-def _test_listed_pairs(
-    lists: IntArray,
-    first_step: IntArray,
-    bounds: IntArray,
-    steps_in_x: IntArray,
-    start: int,
-    stop: int,
-    adjacent: IntArray,
+def _test_pairs(
+    lists: IntArray, steps: _Steps, steps_in_x: IntArray, adjacent: IntArray, start: int, stop: int
 ) -> None:
     """Test each pair at all thresholds in one pass over its two lists.
 
-    `first_step[rank]` is the first threshold that takes in a neighbor of that rank. A neighbor
-    is shared from the later of its two first steps on.
+    A neighbor is shared from the later of the steps at which the two lists take it in.
     """
-    width = lists.shape[1]
-    never = len(bounds)
-    taken_in = 0
-    while first_step[taken_in] < never:
+    first_step, bounds = steps
+    width, never, taken_in = lists.shape[1], len(bounds), 0
+    while taken_in < width and first_step[taken_in] < never:
         taken_in += 1
     newly_shared = np.zeros(never + 1, dtype=np.int64)
     for x in range(start, stop):
@@ -104,58 +106,16 @@ def _test_listed_pairs(
             steps_in_x[lists[x, rank]] = 0
 
 
-@uncompiled_form_of(_test_listed_pairs)
-def _test_listed_pairs_in_numpy(
-    lists: IntArray,
-    first_step: IntArray,
-    bounds: IntArray,
-    steps_in_x: IntArray,
-    start: int,
-    stop: int,
-    adjacent: IntArray,
+@uncompiled_form_of(_test_pairs)
+def _test_pairs_in_numpy(
+    lists: IntArray, steps: _Steps, steps_in_x: IntArray, adjacent: IntArray, start: int, stop: int
 ) -> None:
-    first_step, steps = first_step[:-1], np.arange(len(bounds))
+    (first_step, bounds), numbers = steps, np.arange(len(steps.bounds))
     for x in range(start, stop):
         steps_in_x[lists[x]], steps_in_x[NO_NEIGHBOR] = len(bounds) - first_step, 0
         ranks, ranks_of_x = np.nonzero((lists[lists[x]] == x) & (lists[x, :, None] > x))
         others = lists[x, ranks]
         shared_from = np.maximum(first_step, len(bounds) - steps_in_x[lists[others]])
-        shared = (shared_from[:, :, None] <= steps).sum(axis=1)
-        adjacent[x, ranks] = adjacent[others, ranks_of_x] = (shared >= bounds) @ (1 << steps)
+        shared = (shared_from[:, :, None] <= numbers).sum(axis=1)
+        adjacent[x, ranks] = adjacent[others, ranks_of_x] = (shared >= bounds) @ (1 << numbers)
         steps_in_x[lists[x]] = 0
-
-
-def _count_marked(marks: IntArray, bit: int, start: int, stop: int) -> IntArray:
-    return (marks[start:stop] & bit).astype(bool).view(np.uint8).sum(axis=1, dtype=np.uint8)
-
-
-@kernel
-def _list_marked(
-    lists: IntArray,
-    marks: IntArray,
-    bit: int,
-    indptr: IntArray,
-    indices: IntArray,
-    start: int,
-    stop: int,
-) -> None:
-    """Fill the rows of a range of points with the neighbors whose marks have a bit."""
-    for x in range(start, stop):
-        entry, place = indptr[x], 0
-        while entry < indptr[x + 1]:
-            indices[entry] = lists[x, place]
-            entry += 1 if marks[x, place] & bit else 0
-            place += 1
-
-
-@uncompiled_form_of(_list_marked)
-def _list_marked_in_numpy(
-    lists: IntArray,
-    marks: IntArray,
-    bit: int,
-    indptr: IntArray,
-    indices: IntArray,
-    start: int,
-    stop: int,
-) -> None:
-    indices[indptr[start] : indptr[stop]] = lists[start:stop][marks[start:stop] & bit > 0]

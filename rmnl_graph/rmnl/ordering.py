@@ -9,13 +9,14 @@ import scipy.sparse as sp
 from rmnl_graph.common.arrays import (
     BoolArray,
     FloatArray,
+    Groups,
     IntArray,
     group_members,
+    grouped,
     offsets,
-    runs,
     sum_by,
 )
-from rmnl_graph.common.compiled import kernel, uncompiled_form_of
+from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.graphs import csr_arrays, root_of
 from rmnl_graph.common.threads import map_ranges
 from rmnl_graph.rmnl.knn import NO_NEIGHBOR, KnnDigraph
@@ -35,9 +36,7 @@ class _Points(NamedTuple):
     indices: IntArray
     masses: FloatArray
     # Blobs are numbered group by group here, and are -1 if they do not merge.
-    blob_of: IntArray
-    starts: IntArray
-    members: IntArray
+    blobs: Groups
 
 
 class _Links(NamedTuple):
@@ -71,12 +70,9 @@ def order_merges(
     blobs, bounds = blobs[counts[group_of[blobs]] > 1], offsets(counts[counts > 1])
     place_of = np.full(len(group_of), -1, dtype=np.int32)
     place_of[blobs] = np.arange(len(blobs))
-    starts, members = group_members(place_of[blob_of] + 1)
     network = csr_arrays(sp.csr_array((len(knn), len(knn))) if edges is None else edges)
     weights = masses.astype(np.float64)
-    points = _Points(
-        knn.lists, knn.affinity, *network, weights, place_of[blob_of], starts[1:], members
-    )
+    points = _Points(knn.lists, knn.affinity, *network, weights, grouped(place_of[blob_of]))
     sizes = sum_by(blob_of, weights)[blobs]
 
     def join(start: int, stop: int) -> tuple[IntArray, FloatArray]:
@@ -127,7 +123,7 @@ def _join_groups(
 @kernel
 def _gather_links(points: _Points, first: int, stop: int, needs_no_edge: bool) -> _Links:
     """Add up the affinities that the points of each blob of a group have to the other blobs."""
-    lists, affinity, indptr, indices, masses, blob_of, starts, members = points
+    lists, affinity, indptr, indices, masses, (blob_of, starts, members) = points
     size, capacity = stop - first, 1
     for blob in range(first, stop):
         most = 0
@@ -146,7 +142,7 @@ def _gather_links(points: _Points, first: int, stop: int, needs_no_edge: bool) -
         links.starts[blob], own = count, members[starts[first + blob] : starts[first + blob + 1]]
         for x in own:
             for y in indices[indptr[x] : indptr[x + 1]]:
-                other = blob_of[y] - first
+                other = blob_of[np.uint32(y)] - first
                 if 0 <= other < size and other != blob and total[other] == 0.0:
                     links.targets[count], total[other] = other, 1e-30
                     count += 1
@@ -156,7 +152,7 @@ def _gather_links(points: _Points, first: int, stop: int, needs_no_edge: bool) -
                 y = lists[x, rank]
                 if y == NO_NEIGHBOR:
                     break
-                other = blob_of[y] - first
+                other = blob_of[np.uint32(y)] - first
                 if 0 <= other < size and other != blob:
                     links.targets[count] = other
                     count += total[other] == 0.0
@@ -166,30 +162,6 @@ def _gather_links(points: _Points, first: int, stop: int, needs_no_edge: bool) -
             links.weights[link], total[links.targets[link]] = total[links.targets[link]], 0.0
             links.is_edge[link] = needs_no_edge or link < edge_stop
     return links
-
-
-@uncompiled_form_of(_gather_links)
-def _gather_links_in_numpy(points: _Points, first: int, stop: int, needs_no_edge: bool) -> _Links:
-    lists, affinity, indptr, indices, masses, blob_of, starts, members = points
-    own, size = members[starts[first] : starts[stop]], stop - first
-    degrees, (rows, ranks) = indptr[own + 1] - indptr[own], np.nonzero(lists[own] != NO_NEIGHBOR)
-    # The edges come first, with no affinity, and then the listed neighbors.
-    xs = np.concatenate((own.repeat(degrees), own[rows]))
-    ys = np.concatenate((indices[runs(indptr[own], degrees)], lists[own[rows], ranks]))
-    values = np.concatenate((np.zeros(degrees.sum()), affinity[own[rows], ranks]))
-    tails, heads = blob_of[xs].astype(np.int64) - first, blob_of[ys] - first
-    kept = np.flatnonzero((heads >= 0) & (heads < size) & (heads != tails))
-    _, met_at, pair_of = np.unique(
-        (tails * size + heads)[kept], return_index=True, return_inverse=True
-    )
-    is_listed = kept >= degrees.sum()
-    terms = (values * masses[xs] * masses[ys])[kept] + 1e-30 * is_listed
-    terms[met_at[~is_listed[met_at]]] = 1e-30
-    order = np.lexsort((met_at, tails[kept[met_at]]))
-    met_at, weights = met_at[order], sum_by(pair_of, terms)[order].astype(np.float32)
-    bounds = np.searchsorted(tails[kept[met_at]], np.arange(size + 1))
-    is_edge = needs_no_edge | ~is_listed[met_at]
-    return _Links(bounds[:-1], bounds[1:].copy(), heads[kept[met_at]], weights, is_edge)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """One step of the paper, as both schedules run and report it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from rmnl_graph.common.arrays import IntArray
 from rmnl_graph.rmnl.blob_graph import BlobGraph, build_blob_graph, connected_components
 from rmnl_graph.rmnl.common_neighbors import CommonNeighborGraph
 from rmnl_graph.rmnl.forest import Forest
-from rmnl_graph.rmnl.knn import KnnDigraph, at_threshold
+from rmnl_graph.rmnl.knn import KnnDigraph
 
 # The stages that can merge blobs. Only the first is in the paper's Algorithm 1.
 MEDIAN_TEST, STRAY_VOTE, COMPLETION = "median test", "stray vote", "completion"
@@ -50,7 +51,7 @@ def paper_step(
     smallest_blob: float,
 ) -> StepGraphs:
     """Build the kNN digraph, F_t and H_t, and find the components of H_t that are large enough."""
-    knn = at_threshold(ranking, t)
+    knn = replace(ranking, t=t)
     common = common_neighbors(t, e)
     blob_graph = build_blob_graph(common, forest.blob_of, e, forest.threads)
     node_counts = np.bincount(forest.blob_of, weights=forest.masses)

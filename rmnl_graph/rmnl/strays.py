@@ -1,12 +1,13 @@
 """Attaching the singletons that the median test has left behind."""
 
+from typing import Any
+
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, offsets, runs
+from rmnl_graph.common.arrays import FloatArray, IntArray
 from rmnl_graph.common.compiled import kernel
-from rmnl_graph.common.graphs import joined_with
-from rmnl_graph.common.threads import map_ranges
+from rmnl_graph.common.graphs import csr_arrays, joined_with
 from rmnl_graph.rmnl.knn import NO_NEIGHBOR, KnnDigraph
 
 # Strays are attached once there are fewer than this many times e. The appendix has 4, but t
@@ -33,11 +34,10 @@ def attach_last_strays(
     strays = strays[np.bincount(homes)[homes] < FEW_STRAYS * e]
     if not len(strays):
         return blob_of
-    ballots = blob_of.copy()
+    ballots = np.append(blob_of, -1)
     ballots[strays] = -1
-    winners = _vote(strays, knn, knn.t, ballots, edges)
-    voters = knn.lists[strays, 1 : knn.t]
-    cast = np.where(voters == NO_NEIGHBOR, -1, ballots[voters])
+    winners, voters = _vote(strays, knn, knn.t, ballots, edges), knn.lists[strays, 1 : knn.t]
+    cast = ballots[voters]
     # A stray waits if most of its neighbors are strays too, as in a large, loose group that stays
     # single until late, and if the votes for and against the winner are tied.
     total, won = (cast >= 0).sum(axis=1), (cast == winners[:, None]).sum(axis=1)
@@ -54,7 +54,7 @@ def attach_all_strays(blob_of: IntArray, knn: KnnDigraph, edges: sp.csr_array | 
     Only strays reach out, each in one direction, so two larger blobs are never joined.
     """
     strays = find_strays(blob_of)
-    winners = _vote(strays, knn, knn.t // 2, blob_of, edges)
+    winners = _vote(strays, knn, knn.t // 2, np.append(blob_of, -1), edges)
     strays, winners = blob_of[strays[winners >= 0]], winners[winners >= 0]
     # Strays that vote for strays pair off. Otherwise ties would string them into long chains.
     is_stray = np.bincount(blob_of) == 1
@@ -72,44 +72,32 @@ def _vote(
 ) -> IntArray:
     """Return the ballot with most affinity among each stray's t nearest, or -1 if there is none.
 
-    Given a network, only a ballot that one of the stray's neighbors in it holds can win.
+    Given a network, only a ballot that one of the stray's neighbors in it holds can win. `ballots`
+    has one more -1 at its end, for NO_NEIGHBOR.
     """
-
-    def vote(start: int, stop: int) -> IntArray:
-        some = strays[start:stop]
-        voters = knn.lists[some, 1:t]
-        cast = np.where(voters == NO_NEIGHBOR, -1, ballots[voters])
-        if edges is None:
-            bounds, choices = np.arange(len(cast) + 1) * cast.shape[1], cast.ravel()
-        else:
-            starts = edges.indptr[some]
-            degrees = edges.indptr[some + 1] - starts
-            bounds, choices = offsets(degrees), ballots[edges.indices[runs(starts, degrees)]]
-        return _count_votes(cast, knn.affinity[some, 1:t], choices, bounds, votes)
-
-    # In ranges, since the strays of a large graph would otherwise set its peak of memory.
-    votes = np.zeros(len(ballots) + 1)
-    return np.concatenate(map_ranges(vote, len(strays), threads=1, cost=t))
+    network = None if edges is None else csr_arrays(edges)
+    return _count_votes(strays, knn.lists[:, 1:t], knn.affinity[:, 1:t], ballots, network)
 
 
 @kernel
 def _count_votes(
-    cast: IntArray, weights: FloatArray, choices: IntArray, bounds: IntArray, votes: FloatArray
+    strays: IntArray, voters: IntArray, weights: FloatArray, ballots: IntArray, network: Any
 ) -> IntArray:
-    """Find which of its choices each row has most weight for; a tie goes to the first.
-
-    `votes` is scratch, with a zero for each ballot and one more.
-    """
-    winners = np.empty(len(cast), dtype=np.int32)
-    for row in range(len(cast)):
-        winners[row], most = -1, -1.0
-        for place in range(cast.shape[1]):
-            votes[cast[row, place]] += weights[row, place]
-        for choice in choices[bounds[row] : bounds[row + 1]]:
-            if choice >= 0 and votes[choice] > most:
-                winners[row], most = choice, votes[choice]
-        for choice in cast[row]:
-            votes[choice] = 0
+    """Add up the weights for each ballot. A tie goes to the first neighbor's."""
+    winners, votes = np.empty(len(strays), np.int32), np.zeros(len(ballots))
+    for row in range(len(strays)):
+        x, winners[row], most = strays[row], -1, -1.0
+        for place in range(voters.shape[1]):
+            votes[ballots[voters[x, place]]] += weights[x, place]
+        neighbors = voters[x]
+        if network is not None:
+            indptr, indices = network
+            neighbors = indices[indptr[x] : indptr[x + 1]]
+        for y in neighbors:
+            if ballots[y] >= 0 and votes[ballots[y]] > most:
+                winners[row], most = ballots[y], votes[ballots[y]]
+        for y in voters[x]:
+            votes[ballots[y]] = 0
     return winners
 
 

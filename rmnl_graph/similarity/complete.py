@@ -1,20 +1,17 @@
 """The weights that the walk follows where nearly every pair has one, as with correlations."""
 
-from typing import NamedTuple
-
 import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, entry_rows
-from rmnl_graph.common.graphs import connected_parts, with_entries, with_values
+from rmnl_graph.common.graphs import connected_parts, falling_entries, with_entries, with_values
 from rmnl_graph.common.notices import warn
 from rmnl_graph.inputs.graphs import Network
-from rmnl_graph.similarity.correlations import LEAST_VARIABLES, Screening, screened
+from rmnl_graph.similarity.correlations import LEAST_VARIABLES, ONE, Screening, screened
 
 # Suspect powers of correlations if a tenth of the nodes have no weight above a tenth of a typical
 # node's heaviest.
 FAINT = 0.1
-_ONE = 1 + 1e-6
 
 # A component is dense if this share of its pairs are tied.
 DENSE = 0.5
@@ -25,12 +22,8 @@ FULL_EDGES = 5
 _BROKEN_TRIANGLES = 0.02
 _JUDGED_NODES = 60
 
-
-class Weights(NamedTuple):
-    """The weights, and a sentence on what was assumed to get them."""
-
-    matrix: sp.csr_array
-    note: str | None = None
+# The weights, and a sentence on what was assumed to get them.
+Weights = tuple[sp.csr_array, str | None]
 
 
 def looks_like_correlations(network: Network) -> bool:
@@ -39,7 +32,7 @@ def looks_like_correlations(network: Network) -> bool:
     if 2 * len(weights) < DENSE * size * (size - 1) or (weights == weights[:1]).all():
         return False
     is_dense = network.unsigned("absolute").summed().nnz >= DENSE * size * (size - 1)
-    return is_dense and bool(weights.min() < 0 or weights.max() <= _ONE)
+    return is_dense and bool(weights.min() < 0 or weights.max() <= ONE)
 
 
 def looks_like_distances(network: Network) -> bool:
@@ -89,7 +82,7 @@ def walk_weights(
     """Fade the weak pairs of a dense network, and leave out its variables of pure noise."""
     size = len(network.nodes)
     if samples is None and (network.weights == network.weights[:1]).all():
-        return Weights(adjacency)
+        return adjacency, None
     # A pair whose negative weight was dropped has been measured all the same.
     tied = network.unsigned("absolute").summed() if negative == "ignore" else adjacency
     is_complete = tied.nnz >= DENSE * size * (size - 1)
@@ -99,11 +92,11 @@ def walk_weights(
         sizes = network.unsigned("absolute" if negative else None).largest().toarray()
         if negative == "ignore":
             sizes[adjacency.toarray() == 0] *= -1
-        if (screening := _screened(sizes, samples)) is not None:
+        if (screening := screened(sizes, samples)) is not None:
             return _without_noise(adjacency, tied, screening, samples)
-    if is_complete and size > 1 and abs(network.weights).max() <= _ONE:
+    if is_complete and size > 1 and abs(network.weights).max() <= ONE:
         _warn_of_powers(tied)
-    return Weights(faded(adjacency, in_dense_components(tied)))
+    return faded(adjacency, in_dense_components(tied)), None
 
 
 def as_correlations(matrix: FloatArray, samples: int | None) -> Weights | None:
@@ -111,16 +104,10 @@ def as_correlations(matrix: FloatArray, samples: int | None) -> Weights | None:
     if matrix.max() <= 0 and matrix.min() >= -2:
         matrix = matrix + 1
         np.fill_diagonal(matrix, 0)
-    if (screening := _screened(matrix, samples)) is None:
+    if (screening := screened(matrix, samples)) is None:
         return None
     positive = sp.csr_array(matrix.clip(0))
     return _without_noise(positive, sp.csr_array(abs(matrix)), screening, samples)
-
-
-def _screened(matrix: FloatArray, samples: int | None) -> Screening | None:
-    if samples is not None and (largest := abs(matrix).max()) > _ONE:
-        raise ValueError(f"`samples` is for correlations, but a weight has the size {largest:g}")
-    return screened(matrix, samples)
 
 
 def _without_noise(
@@ -132,7 +119,7 @@ def _without_noise(
     note += ". " if stated else ", which is an estimate that `samples` overrides. "
     if count == 0:
         note += "All are such as chance gives, so their sizes were ignored."
-        return Weights(with_values(tied, np.ones(tied.nnz)), note)
+        return with_values(tied, np.ones(tied.nnz)), note
     if count == size:
         note += "No pair was dropped, since no variable is clearly noise."
     else:
@@ -142,7 +129,7 @@ def _without_noise(
         )
         is_between = is_kept[entry_rows(adjacency.indptr)] & is_kept[adjacency.indices]
         adjacency = with_entries(adjacency, is_between)
-    return Weights(faded(adjacency, is_kept), note)
+    return faded(adjacency, is_kept), note
 
 
 def _warn_of_powers(weights: sp.csr_array) -> None:
@@ -173,10 +160,8 @@ def faded(network: sp.csr_array, is_dense: BoolArray) -> sp.csr_array:
         return network
     is_faded = np.repeat(is_dense, degrees)
     part = with_entries(network, is_faded)
-    # Complex numbers sort by one part and then the other, and faster than lexsort does here.
-    keys = (rows := entry_rows(part.indptr)) - 1j * part.data
-    order = np.argsort(keys)
-    is_new = np.append(True, np.diff(keys[order]) != 0)
+    rows, order = entry_rows(part.indptr), falling_entries(part)
+    is_new = np.append(True, (np.diff(part.data[order]) != 0) | (np.diff(rows) != 0))
     ranks = np.empty(part.nnz)
     ranks[order] = np.maximum.accumulate(is_new * np.arange(part.nnz)) - part.indptr[rows] + 1
     factors = with_values(part, np.minimum(FULL_EDGES / ranks, 1) ** 2)

@@ -13,6 +13,8 @@ from scipy import special
 from rmnl_graph.common.arrays import BoolArray, FloatArray, entry_rows
 from rmnl_graph.common.graphs import connected_parts
 
+# The largest correlation, with room for rounding.
+ONE = 1 + 1e-6
 # With fewer variables nothing can be told. With fewer samples, any weights would fit the estimate.
 LEAST_VARIABLES, LEAST_SAMPLES = 20, 8
 # From so many variables on, the quiet ones are enough to estimate the number of samples.
@@ -48,9 +50,11 @@ def screened(matrix: FloatArray, samples: float | None = None) -> Screening | No
     The matrix is symmetric with no diagonal, and only its positive entries count as ties. The
     answer is None unless `samples` is given or the entries look like correlations.
     """
-    size = len(matrix)
+    size, largest = len(matrix), max(matrix.max(), -matrix.min())
+    if samples is not None and largest > ONE:
+        raise ValueError(f"`samples` is for correlations, but a weight has the size {largest:g}")
     if samples is None:
-        if size < LEAST_VARIABLES or max(matrix.max(), -matrix.min()) > 1 + 1e-6:
+        if size < LEAST_VARIABLES or largest > ONE:
             return None
         if size < MANY_VARIABLES:
             return _as_pure_noise(matrix)
@@ -82,11 +86,8 @@ def _as_pure_noise(matrix: FloatArray) -> Screening | None:
     shares = special.betainc(0.5, samples / 2 - 1, squares.clip(max=1))
     gap = abs(shares - np.linspace(0, 1, len(shares))).max()
     fits = special.kolmogorov(gap * np.sqrt(len(shares))) > FALSE_ALARM
-    if (
-        not fits
-        or _pattern(matrix, samples) > OVERALL_PATTERN
-        or _beyond_chance(matrix, samples).any()
-    ):
+    is_noise = fits and _pattern(matrix, samples) <= OVERALL_PATTERN
+    if not is_noise or _beyond_chance(matrix, samples).any():
         return None
     return Screening(samples, np.zeros(len(matrix), dtype=bool))
 

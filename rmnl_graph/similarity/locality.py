@@ -3,9 +3,9 @@
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, group_members
+from rmnl_graph.common.arrays import FloatArray, IntArray, group_members, per_group
 from rmnl_graph.common.compiled import kernel
-from rmnl_graph.common.graphs import contracted, csr_arrays, joined_with
+from rmnl_graph.common.graphs import Csr, contracted, joined_with
 
 
 def structural_order(network: sp.csr_array) -> IntArray:
@@ -34,23 +34,21 @@ def local_order(weights: sp.csr_array, threads: int) -> IntArray:
     groupings, volumes = [], weights.sum(axis=1)
     while weights.nnz:
         closest = np.arange(len(volumes))
-        _find_closest(*csr_arrays(weights), weights.data, volumes, closest)
+        _find_closest(Csr.of(weights), volumes, closest)
         group_of = joined_with(closest)
         groupings.append(group_of)
         weights, volumes = contracted(weights, group_of, threads), np.bincount(group_of, volumes)
     order = np.arange(weights.shape[0])
     for group_of in reversed(groupings):
-        place_of = np.empty_like(order)
-        place_of[order] = np.arange(len(order))
+        place_of = per_group(order, np.arange(len(order)))
         order = group_members(place_of[group_of])[1]
     return order
 
 
 @kernel
-def _find_closest(
-    indptr: IntArray, indices: IntArray, weights: FloatArray, volumes: FloatArray, closest: IntArray
-) -> None:
+def _find_closest(network: Csr, volumes: FloatArray, closest: IntArray) -> None:
     """Find the neighbor of whose volume each node has the largest share."""
+    indptr, indices, weights = network
     for x in range(len(volumes)):
         highest = 0.0
         for entry in range(indptr[x], indptr[x + 1]):

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, group_members, offsets
 from rmnl_graph.common.compiled import kernel, uncompiled_form_of
-from rmnl_graph.common.graphs import csr_arrays
+from rmnl_graph.common.graphs import Csr
 from rmnl_graph.common.intrinsics import (
     from_upper_half,
     from_upper_halves,
@@ -51,7 +51,6 @@ def long_profiles(
     rarity = 1 / np.bincount(first_region + region_of, weights=stationary)
     rarity = np.minimum(rarity, 1e30).astype(np.float32)
     counts = region_counts[component_of]
-    matrix = (*csr_arrays(moves), moves.data)
     # The walk holds p/π − 1, which keeps its digits as it nears 0, in the upper half of a float32.
     now, before = np.empty((size, REGIONS), np.uint16), np.empty((size, REGIONS), np.uint16)
     now[:] = to_upper_halves(np.full(1, -1, np.float32))
@@ -68,13 +67,11 @@ def long_profiles(
 
     # Later steps stay as often as if each node had a loop like the average pair. In a small, dense
     # network a walk would otherwise stand out less by its group than by avoiding its own start.
-    lazy, brisk = (
-        np.full(size, 0.5, "f4"),
-        (1 / np.bincount(component_of)).astype("f4")[component_of],
-    )
+    lazy = np.full(size, 0.5, np.float32)
+    brisk = (1 / np.bincount(component_of)).astype(np.float32)[component_of]
     for step in range(1, WALK_LENGTHS[-1] + 1):
         now, before = before, now
-        take_step = partial(_take_step, *matrix, lazy if step <= 2 else brisk, before, now)
+        take_step = partial(_take_step, Csr.of(moves), lazy if step <= 2 else brisk, before, now)
         map_ranges(take_step, size, threads=threads, cost=16 * (4 + moves.nnz // size))
         if step in WALK_LENGTHS:
             map_ranges(add_snapshot, size, threads=threads, cost=4 * REGIONS)
@@ -108,16 +105,10 @@ def _regions(component_of: IntArray, order: IntArray) -> tuple[IntArray, IntArra
 
 @kernel
 def _take_step(
-    indptr: IntArray,
-    targets: IntArray,
-    chances: FloatArray,
-    stays: FloatArray,
-    before: IntArray,
-    after: IntArray,
-    start: int,
-    stop: int,
+    moves: Csr, stays: FloatArray, before: IntArray, after: IntArray, start: int, stop: int
 ) -> None:
     """Lengthen the walks from a range of nodes by a first step, which stays with some chance."""
+    indptr, targets, chances = moves
     row = np.empty(REGIONS, dtype=np.float32)
     for x in range(start, stop):
         stay = stays[x]
@@ -125,7 +116,7 @@ def _take_step(
             row[region] = stay * from_upper_half(before[x, region])
         for move in range(indptr[x], indptr[x + 1]):
             chance = (np.float32(1) - stay) * chances[move]
-            y = np.uint32(targets[move])
+            y = targets[move]
             prefetch_row(before, targets[min(move + 6, len(targets) - 1)])
             for region in range(REGIONS):
                 row[region] += chance * from_upper_half(before[y, region])
@@ -135,22 +126,16 @@ def _take_step(
 
 @uncompiled_form_of(_take_step)
 def _take_step_in_numpy(
-    indptr: IntArray,
-    targets: IntArray,
-    chances: FloatArray,
-    stays: FloatArray,
-    before: IntArray,
-    after: IntArray,
-    start: int,
-    stop: int,
+    moves: Csr, stays: FloatArray, before: IntArray, after: IntArray, start: int, stop: int
 ) -> None:
+    indptr, targets, chances = moves
     firsts, degrees = indptr[start:stop], np.diff(indptr[start : stop + 1])
     rows = stays[start:stop, None] * from_upper_halves(before[start:stop])
     for place in range(degrees.max(initial=0)):
         some = np.flatnonzero(degrees > place)
-        moves = firsts[some] + place
-        chance = (1 - stays[start + some]) * chances[moves]
-        rows[some] += chance[:, None] * from_upper_halves(before[targets[moves]])
+        taken = firsts[some] + place
+        chance = (1 - stays[start + some]) * chances[taken]
+        rows[some] += chance[:, None] * from_upper_halves(before[targets[taken]])
     after[start:stop] = to_upper_halves(rows)
 
 

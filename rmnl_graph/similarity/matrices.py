@@ -1,11 +1,12 @@
 """Similarities that are given outright, as a dense or a sparse matrix."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows, renumber
+from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows, per_group, renumber
 from rmnl_graph.common.graphs import (
     connected_parts,
     contracted,
@@ -22,7 +23,6 @@ from rmnl_graph.rmnl.knn import (
     rank_dense,
     to_affinity,
 )
-from rmnl_graph.similarity.selection import best_columns
 
 
 @dataclass(frozen=True)
@@ -37,11 +37,9 @@ class DenseSimilarity(Similarity):
         """Take all items for one island."""
         return cls(matrix, np.zeros(len(matrix), dtype=np.int32))
 
-    def __len__(self) -> int:
-        return len(self.matrix)
-
-    def components(self) -> IntArray:
-        """Label the islands."""
+    @cached_property
+    def component_of(self) -> IntArray:
+        """The islands."""
         return self.island_of
 
     def to_dense(self, threads: int) -> FloatArray:
@@ -57,7 +55,7 @@ class DenseSimilarity(Similarity):
     def contract(self, cell_of: IntArray, masses: IntArray, threads: int) -> "DenseSimilarity":
         """Average the entries between cells."""
         shares = mass_shares(cell_of, masses)
-        island_of = renumber(self.island_of[shares.indices[shares.indptr[:-1]]])
+        island_of = renumber(per_group(cell_of, self.island_of))
         return DenseSimilarity(shares @ (shares @ self.matrix).T, island_of)
 
 
@@ -65,30 +63,19 @@ class DenseSimilarity(Similarity):
 class SparseSimilarity(Similarity):
     """A symmetric matrix, with no diagonal, in which only stored entries are neighbors."""
 
-    matrix: sp.csr_array
-
-    def __len__(self) -> int:
-        return int(self.matrix.shape[0])
-
-    def components(self) -> IntArray:
-        """Label the connected components of the stored entries."""
-        return connected_parts(self.matrix)
-
-    def edges(self) -> sp.csr_array:
-        """Return the stored entries."""
-        return self.matrix
+    network: sp.csr_array
 
     def to_dense(self, threads: int) -> FloatArray:
         """Return the matrix, with minus infinity where nothing is stored."""
-        dense = np.full(self.matrix.shape, -np.inf)
-        dense[entry_rows(self.matrix.indptr), self.matrix.indices] = self.matrix.data
+        dense = np.full(self.network.shape, -np.inf)
+        dense[entry_rows(self.network.indptr), self.network.indices] = self.network.data
         return dense
 
     def nearest(self, threads: int) -> KnnDigraph:
         """List the largest stored entries of each row."""
-        rows, ranks, entries = largest_entries(self.matrix, LIST_WIDTH - 1)
+        rows, ranks, entries = largest_entries(self.network, LIST_WIDTH - 1)
         lists, affinity = empty_lists(len(self), int(ranks.max(initial=-1)) + 2)
-        lists[rows, ranks + 1] = self.matrix.indices[entries]
+        lists[rows, ranks + 1] = self.network.indices[entries]
         affinity[rows, ranks + 1] = self.positive().data[entries]
         return KnnDigraph(lists, affinity, LIST_WIDTH)
 
@@ -101,10 +88,9 @@ class SparseSimilarity(Similarity):
 
     def positive(self) -> sp.csr_array:
         """Return the matrix scaled into (0, 1], and shifted if it has negative entries."""
-        values = self.matrix.data
-        return with_values(
-            self.matrix, to_affinity(values, values.min(initial=0.0), values.max(initial=0.0))
-        )
+        values = self.network.data
+        scaled = to_affinity(values, values.min(initial=0.0), values.max(initial=0.0))
+        return with_values(self.network, scaled)
 
 
 def mass_shares(cell_of: IntArray, masses: IntArray) -> sp.csr_array:
@@ -125,11 +111,6 @@ def find_islands(matrix: FloatArray, least_size: int, threads: int) -> IntArray:
         return np.zeros(size, dtype=np.int32)
     island_of: IntArray = np.arange(size, dtype=np.int32)
 
-    def nearest(start: int, stop: int) -> IntArray:
-        rows = matrix[start:stop].copy()
-        rows[np.arange(stop - start), np.arange(start, stop)] = -np.inf
-        return best_columns(rows, least_size - 1)[0]
-
     def intruder(start: int, stop: int) -> IntArray:
         """Find each item's nearest outsider, if some of its own group are no nearer."""
         rows, items = matrix[start:stop], np.arange(start, stop)
@@ -139,12 +120,12 @@ def find_islands(matrix: FloatArray, least_size: int, threads: int) -> IntArray:
         is_apart = rows.min(axis=1, where=is_own, initial=np.inf) > outside.max(axis=1)
         return np.where(is_apart, items, outside.argmax(axis=1))[:, None]
 
-    find_links = nearest
-    while island_of.max() > 0:
-        others = np.concatenate(map_ranges(find_links, size, threads=threads, cost=size))
+    others = rank_dense(matrix, least_size, threads).lists[:, 1:]
+    while (island_of[others] != island_of[:, None]).any():
         tails, heads = island_of.repeat(others.shape[1]), island_of[others].ravel()
-        if (tails == heads).all():
-            break
         links = sp.csr_array((np.ones(len(tails)), (tails, heads)), (island_of.max() + 1,) * 2)
-        island_of, find_links = connected_parts(links + links.T)[island_of], intruder
+        island_of = connected_parts(links + links.T)[island_of]
+        if not island_of.any():
+            break
+        others = np.concatenate(map_ranges(intruder, size, threads=threads, cost=size))
     return island_of

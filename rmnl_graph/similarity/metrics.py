@@ -8,9 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.spatial.distance import cdist, pdist, squareform
 
-from rmnl_graph.common.arrays import FloatArray, IntArray
-from rmnl_graph.common.compiled import kernel
-from rmnl_graph.common.graphs import csr_arrays
+from rmnl_graph.common.arrays import FloatArray, IntArray, batches
 from rmnl_graph.inputs.points import Points, PointTable
 
 MetricChoice = str | Callable[..., float]
@@ -130,8 +128,10 @@ class Metric:
             return np.maximum(1 - products / np.sqrt(left * right), 0)
         squares = left + right - 2 * products
         # Between close points that are far from the origin, that difference has lost its digits.
-        rows, columns = np.array(np.nonzero(squares <= CANCELLATION * (left + right)))
-        squares[rows, columns] = _squared_distances(_arrays(first), _arrays(second), rows, columns)
+        rows, columns = np.nonzero(squares <= CANCELLATION * (left + right))
+        for pairs in batches(np.diff(first.indptr)[rows], DENSE_BLOCK_ENTRIES):
+            gaps = first[rows[pairs]] - second[columns[pairs]]
+            squares[rows[pairs], columns[pairs]] = gaps.power(2) @ ones
         return squares if self.name == "sqeuclidean" else np.sqrt(squares)
 
     def _checked(self, distances: FloatArray) -> FloatArray:
@@ -149,32 +149,6 @@ class Metric:
 def as_dense(points: Any) -> FloatArray:
     """Return an array or a sparse matrix as an array."""
     return points.toarray() if sp.issparse(points) else points
-
-
-def _arrays(points: sp.csr_array) -> tuple[IntArray, IntArray, FloatArray]:
-    return *csr_arrays(points), points.data
-
-
-@kernel
-def _squared_distances(
-    first: tuple[IntArray, IntArray, FloatArray],
-    second: tuple[IntArray, IntArray, FloatArray],
-    rows: IntArray,
-    others: IntArray,
-) -> FloatArray:
-    """Subtract some pairs of sparse rows entry by entry, going along their sorted columns."""
-    (starts, columns, values), (other_starts, other_columns, other_values) = first, second
-    squares = np.zeros(len(rows))
-    for pair in range(len(rows)):
-        a, a_stop = starts[rows[pair]], starts[rows[pair] + 1]
-        b, b_stop = other_starts[others[pair]], other_starts[others[pair] + 1]
-        while a < a_stop or b < b_stop:
-            takes_a = b == b_stop or (a < a_stop and columns[a] <= other_columns[b])
-            takes_b = a == a_stop or (b < b_stop and other_columns[b] <= columns[a])
-            gap = (values[a] if takes_a else 0.0) - (other_values[b] if takes_b else 0.0)
-            squares[pair] += gap * gap
-            a, b = a + takes_a, b + takes_b
-    return squares
 
 
 def _variances(points: Any) -> FloatArray:

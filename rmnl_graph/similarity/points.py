@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.spatial import KDTree
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows, group_members
+from rmnl_graph.common.arrays import FloatArray, Groups, IntArray, entry_rows, grouped
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.graphs import largest_entries, with_entries
 from rmnl_graph.common.notices import require
@@ -21,11 +22,11 @@ from rmnl_graph.rmnl.knn import (
     NO_NEIGHBOR,
     KnnDigraph,
     Similarity,
+    best_columns,
     empty_lists,
 )
 from rmnl_graph.similarity.matrices import mass_shares
 from rmnl_graph.similarity.metrics import NORMS, Metric
-from rmnl_graph.similarity.selection import best_columns
 
 # A point's links fade with their length, on the scale of its distance to this neighbor.
 SCALE_NEIGHBOR = 7
@@ -52,12 +53,10 @@ class PointSimilarity(Similarity):
     # In `neighbor_graph`, the share of each end's usual distance that is taken off a link's length.
     hub_discount: float = 0.0
 
-    def __len__(self) -> int:
-        return int(self.points.shape[0])
-
-    def components(self) -> IntArray:
-        """Label the one component."""
-        return np.zeros(len(self), dtype=np.int32)
+    @cached_property
+    def component_of(self) -> IntArray:
+        """The one component."""
+        return np.zeros(self.points.shape[0], dtype=np.int32)
 
     def to_dense(self, threads: int) -> FloatArray:
         """Return minus all distances."""
@@ -88,13 +87,12 @@ class PointSimilarity(Similarity):
     def _nearest(self, width: int, threads: int) -> tuple[IntArray, FloatArray]:
         """List each point, a few of its copies, and the nearest others; and their distances."""
         # Only distinct points are searched: a mass of copies would make any index quadratic.
-        site_of = _number_distinct(self.points)
-        starts, members = group_members(site_of)
-        sites = self.points[members[starts[:-1]]]
-        reach, found = search(sites, self.metric, min(width, sites.shape[0]), threads)
+        sites = grouped(_number_distinct(self.points))
+        distinct = self.points[sites.members[sites.starts[:-1]]]
+        reach, found = search(distinct, self.metric, min(width, distinct.shape[0]), threads)
         lists, _ = empty_lists(len(self), min(width, len(self)))
         distances = np.zeros(lists.shape)
-        _list_copies(found.astype(np.int64), reach, starts, members, site_of, lists, distances)
+        _list_copies(found.astype(np.int64), reach, sites, lists, distances)
         return lists, distances
 
     def contract(self, cell_of: IntArray, masses: IntArray, threads: int) -> "PointSimilarity":
@@ -143,16 +141,10 @@ def _number_distinct(points: Points) -> IntArray:
 
 @kernel
 def _list_copies(
-    found: IntArray,
-    reach: FloatArray,
-    starts: IntArray,
-    members: IntArray,
-    site_of: IntArray,
-    lists: IntArray,
-    distances: FloatArray,
+    found: IntArray, reach: FloatArray, sites: Groups, lists: IntArray, distances: FloatArray
 ) -> None:
     """Fill each point's list with the points at its own site, then at the sites found from it."""
-    width = lists.shape[1]
+    (site_of, starts, members), width = sites, lists.shape[1]
     for x in range(len(lists)):
         home, filled = site_of[x], 1
         for rank in range(-1, found.shape[1]):
@@ -160,9 +152,7 @@ def _list_copies(
             if site == home and rank >= 0:
                 continue
             # More copies would leave no room for the links to other sites.
-            for y in members[
-                starts[site] : min(starts[site + 1], starts[site] + SCALE_NEIGHBOR + 1)
-            ]:
+            for y in members[starts[site] : starts[site + 1]][: SCALE_NEIGHBOR + 1]:
                 if filled == width:
                     break
                 if y != x:
@@ -182,10 +172,8 @@ def search(points: Points, metric: Metric, count: int, threads: int) -> Found:
     if power is None:
         return _by_scan(points, metric, count, threads)
     if coordinates.shape[1] <= KD_TREE_COLUMNS:
-        found = KDTree(coordinates).query(
-            coordinates, range(1, count + 1), p=power, workers=threads
-        )
-        return found[0], found[1]
+        tree = KDTree(coordinates)
+        return tree.query(coordinates, range(1, count + 1), p=power, workers=threads)
     return _by_sklearn(coordinates, power, count, threads)
 
 
@@ -207,12 +195,9 @@ def _as_minkowski(points: Any, metric: Metric) -> tuple[Points, float | None]:
     if power is None or power < 1:
         return points, None
     # Distances from matrix products lose their digits far from the origin.
-    return _in_range(points - np.median(points, axis=0)), power
-
-
-def _in_range(points: Any) -> Points:
-    """Scale by a power of two, which is exact, so that no distance overflows."""
-    return points * 2.0 ** -int(np.frexp(abs(points).max())[1])
+    points = points - np.median(points, axis=0)
+    # Scale by a power of two, which is exact, so that no distance overflows.
+    return points * 2.0 ** -int(np.frexp(abs(points).max())[1]), power
 
 
 def _by_sklearn(points: Any, power: float, count: int, threads: int) -> Found:

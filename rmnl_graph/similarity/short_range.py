@@ -1,15 +1,16 @@
 """The short-range profile: the nodes at which a lazy walk of three steps most often ends."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, in_order_met, runs
+from rmnl_graph.common.arrays import FloatArray, Groups, IntArray, grouped, in_order_met, runs
 from rmnl_graph.common.compiled import kernel, uncompiled_form_of
+from rmnl_graph.common.graphs import Csr, falling_entries
 from rmnl_graph.common.threads import map_ranges, per_thread
 from rmnl_graph.rmnl.knn import LIST_WIDTH, NO_NEIGHBOR
-from rmnl_graph.similarity.selection import heaviest_first, move_best_to_front
 
 # The chance that a lazy walk of three steps moves 0, 1, 2 and 3 times.
 MOVE_CHANCES = np.array([1, 3, 3, 1], dtype=np.float32) / 8
@@ -46,14 +47,13 @@ def empty_tally(size: int) -> Tally:
     return Tally(np.empty(size + 1, np.uint32), np.zeros(size, "f4"), np.empty(size + 1, "f4"))
 
 
-class _Moves(NamedTuple):
-    """The transition matrix in CSR form, with the likeliest move of each node first."""
+class _Cells(NamedTuple):
+    """Cells of points, with the numbers of nodes that they stand for."""
 
-    indptr: IntArray
-    targets: IntArray
-    chances: FloatArray
-    # 1/π, by which nodes are ranked: a hub is not close for being often reached.
-    rarity: FloatArray
+    groups: Groups
+    # The root of that number for each point, and its inverse for each cell.
+    root_masses: FloatArray
+    inverse_masses: FloatArray
 
 
 def short_profiles(moves: sp.csr_array, stationary: FloatArray, threads: int) -> ShortProfiles:
@@ -62,161 +62,134 @@ def short_profiles(moves: sp.csr_array, stationary: FloatArray, threads: int) ->
     π is the stationary distribution. The logarithm keeps the few nodes next to the start from
     outweighing the many in its community.
     """
-    size = len(stationary)
-    rarity = np.minimum(1 / stationary, 1e30).astype(np.float32)
-    ranked = _Moves(moves.indptr.astype(np.int64), *heaviest_first(moves, threads), rarity)
-    profiles = _empty_profiles(size)
+    (indptr, targets, chances), order = Csr.of(moves), falling_entries(moves, threads)
+    likeliest_first = Csr(indptr, targets[order], chances[order])
+    del order
+    # Nodes are ranked by p/π, since a hub is not close for being often reached.
+    size, rarity = len(stationary), np.minimum(1 / stationary, 1e30).astype(np.float32)
     tallies = per_thread(lambda: (empty_tally(size), empty_tally(size)))
 
-    def walk(start: int, stop: int) -> None:
-        ratios = _walk_range(ranked, *tallies(), start, stop, profiles.points)
-        profiles.scale[start:stop] = _round(
-            np.log1p(ratios, out=ratios), profiles.values[start:stop]
-        )
+    def walk(start: int, lists: IntArray) -> FloatArray:
+        return np.log1p(_walk_range(likeliest_first, rarity, *tallies(), start, lists))
 
-    map_ranges(walk, size, threads=threads, cost=16 * LIST_WIDTH)
-    return profiles
+    return _profiles(size, walk, threads)
 
 
 def averaged_short(
-    profiles: ShortProfiles, cells: sp.csr_array, cell_of: IntArray, threads: int
+    profiles: ShortProfiles, cell_of: IntArray, masses: IntArray, threads: int
 ) -> ShortProfiles:
-    """Average the profiles of each cell's points, and project them from points onto cells.
+    """Average the profiles of each cell's points, and project them from points onto cells."""
+    inverse_masses = 1 / np.bincount(cell_of + 1, masses)[1:]
+    cells = _Cells(grouped(cell_of), np.sqrt(masses).astype("f4"), inverse_masses.astype("f4"))
+    size = len(inverse_masses)
+    tally = per_thread(lambda: empty_tally(size))
 
-    Row c of `cells` holds the number of nodes in each point of cell c.
-    """
-    size, masses = cells.shape[0], cells.sum(axis=1)
-    root_masses = np.zeros(len(cell_of), dtype=np.float32)
-    root_masses[cells.indices] = np.sqrt(cells.data)
-    indptr, members = cells.indptr.astype(np.int64), cells.indices.astype(np.int64)
-    weights = (1 / masses).astype(np.float32)
-    averaged, tally = _empty_profiles(size), per_thread(lambda: empty_tally(size))
+    def average(start: int, lists: IntArray) -> FloatArray:
+        return _average_range(profiles, cells, tally(), start, lists)
 
-    def average(start: int, stop: int) -> None:
-        means = _average_range(
-            profiles, root_masses, cell_of, indptr, members, weights, tally(), start, stop,
-            averaged.points,
-        )  # fmt: skip
-        _round(means, averaged.values[start:stop])
-
-    map_ranges(average, size, threads=threads, cost=16 * LIST_WIDTH)
-    return averaged
+    return _profiles(size, average, threads)._replace(scale=np.zeros(size, np.float32))
 
 
-def _empty_profiles(size: int) -> ShortProfiles:
-    shape = (size, LIST_WIDTH)
-    return ShortProfiles(np.empty(shape, np.int32), np.empty(shape, np.int16), np.zeros(size, "f4"))
+def _profiles(
+    size: int, find: Callable[[int, IntArray], FloatArray], threads: int
+) -> ShortProfiles:
+    """Have `find` fill the lists of the points from some start on, and round what it returns."""
+    points, values = np.empty((size, LIST_WIDTH), np.int32), np.empty((size, LIST_WIDTH), np.int16)
 
+    def fill(start: int, stop: int) -> FloatArray:
+        rows = find(start, points[start:stop])
+        scale = np.maximum(np.sqrt(np.einsum("ij,ij->i", rows, rows)), 1e-20) / UNIT
+        values[start:stop] = np.rint(rows / scale[:, None])
+        return scale
 
-def _round(rows: FloatArray, rounded: IntArray) -> FloatArray:
-    """Scale each row to the length UNIT and round it. Return what would scale it back."""
-    scale = np.maximum(np.sqrt(np.einsum("ij,ij->i", rows, rows)), 1e-20) / UNIT
-    rows /= scale[:, None]
-    rounded[:] = np.rint(rows, out=rows)
-    return scale
+    scales = map_ranges(fill, size, threads=threads, cost=16 * LIST_WIDTH)
+    return ShortProfiles(points, values, np.concatenate(scales))
 
 
 @kernel
 def _walk_range(
-    moves: _Moves, arriving: Tally, total: Tally, start: int, stop: int, lists: IntArray
+    moves: Csr, rarity: FloatArray, arriving: Tally, total: Tally, start: int, lists: IntArray
 ) -> FloatArray:
-    """Walk from each node of a range, list the nodes of highest p/π, and return those ratios."""
-    ratios = np.zeros((stop - start, lists.shape[1]), dtype=np.float32)
-    sources, source_mass = np.empty(SOURCES, np.uint32), np.empty(SOURCES, np.float32)
-    for x in range(start, stop):
-        # For a literal 1, Numba would compile `_spread` a second time.
-        sources[0], source_mass[0], source_count = x, 1.0, int(np.int64(1))
+    """Walk from the nodes from `start` on, list those of highest p/π, and return these ratios."""
+    ratios = np.zeros(lists.shape, dtype=np.float32)
+    sources, masses = np.empty(SOURCES, np.uint32), np.empty(SOURCES, np.float32)
+    for row in range(len(lists)):
+        x = start + row
+        sources[0], masses[0], count = x, 1.0, 1
         total.mass[x], visited = MOVE_CHANCES[0], np.uint64(0)
         for step in range(1, len(MOVE_CHANCES) - 1):
-            reached = _spread(moves, sources, source_mass, source_count, arriving, np.uint64(0))
-            source_count = _best_first(arriving, reached, len(sources), moves.rarity)
-            for place in range(source_count):
+            reached = _spread(moves, sources[:count], masses, arriving, np.uint64(0))
+            count = _best_first(arriving, reached, len(sources), rarity)
+            for place in range(count):
                 sources[place] = arriving.points[place]
-                source_mass[place] = arriving.mass[sources[place]]
+                masses[place] = arriving.mass[sources[place]]
             for place in range(reached):
                 node = arriving.points[place]
                 visited = _add(total, visited, node, MOVE_CHANCES[step] * arriving.mass[node])
                 arriving.mass[node] = 0
-        for place in range(source_count):
-            source_mass[place] *= MOVE_CHANCES[-1]
-        visited = _spread(moves, sources, source_mass, source_count, total, visited)
-        _take_best(total, visited, moves.rarity, x, lists[x], ratios[x - start])
+        for place in range(count):
+            masses[place] *= MOVE_CHANCES[-1]
+        visited = _spread(moves, sources[:count], masses, total, visited)
+        _take_best(total, visited, rarity, x, lists[row], ratios[row])
     return ratios
 
 
 @kernel
 def _spread(
-    moves: _Moves,
-    sources: IntArray,
-    source_mass: FloatArray,
-    source_count: int,
-    arriving: Tally,
-    reached: np.uint64,
+    moves: Csr, sources: IntArray, masses: FloatArray, arriving: Tally, reached: np.uint64
 ) -> np.uint64:
     """Take one step, sharing the budget of edges by mass. Return the number of nodes reached."""
     moving = 0.0
-    for source in range(source_count):
-        moving += source_mass[source]
-    for source in range(source_count):
-        node, mass = sources[source], source_mass[source]
+    for source in range(len(sources)):
+        moving += masses[source]
+    for source in range(len(sources)):
+        node, mass = sources[source], masses[source]
         allowed = 1 + int(EDGE_BUDGET * mass / moving)
         stop = min(moves.indptr[node + 1], moves.indptr[node] + allowed)
         # Unsigned indices spare Numba its check for negative ones.
         for move in range(np.uint64(moves.indptr[node]), np.uint64(stop)):
-            reached = _add(arriving, reached, moves.targets[move], mass * moves.chances[move])
+            reached = _add(arriving, reached, moves.indices[move], mass * moves.data[move])
     return reached
 
 
 @uncompiled_form_of(_spread)
 def _spread_in_numpy(
-    moves: _Moves,
-    sources: IntArray,
-    source_mass: FloatArray,
-    source_count: int,
-    arriving: Tally,
-    reached: np.uint64,
+    moves: Csr, sources: IntArray, masses: FloatArray, arriving: Tally, reached: np.uint64
 ) -> np.uint64:
-    nodes, masses = sources[:source_count].astype(int), source_mass[:source_count].astype(float)
+    nodes, masses = sources.astype(int), masses[: len(sources)].astype(float)
     allowed = 1 + (EDGE_BUDGET * masses / masses.cumsum()[-1:]).astype(int)
     counts = np.minimum(moves.indptr[nodes + 1] - moves.indptr[nodes], allowed)
     taken = runs(moves.indptr[nodes], counts)
-    targets = moves.targets[taken]
+    targets = moves.indices[taken]
     new = in_order_met(targets[arriving.mass[targets] == 0])
     arriving.points[int(reached) : int(reached) + len(new)] = new
-    flows = masses.astype(np.float32).repeat(counts) * moves.chances[taken]
+    flows = masses.astype(np.float32).repeat(counts) * moves.data[taken]
     np.add.at(arriving.mass, targets, flows + np.float32(1e-20))
     return reached + np.uint64(len(new))
 
 
 @kernel
 def _average_range(
-    profiles: ShortProfiles,
-    root_masses: FloatArray,
-    cell_of: IntArray,
-    indptr: IntArray,
-    members: IntArray,
-    inverse_masses: FloatArray,
-    total: Tally,
-    start: int,
-    stop: int,
-    lists: IntArray,
+    profiles: ShortProfiles, cells: _Cells, total: Tally, start: int, lists: IntArray
 ) -> FloatArray:
     """List the cells in which each cell's mean profile is highest, and return it there.
 
     The entry of a point of m nodes is √m times that of each node, so that lengths are kept.
     """
-    means = np.zeros((stop - start, lists.shape[1]), dtype=np.float32)
-    for cell in range(start, stop):
+    (cell_of, starts, members), root_masses, inverse_masses = cells
+    means = np.zeros(lists.shape, dtype=np.float32)
+    for row in range(len(lists)):
+        cell = start + row
         total.mass[cell], met = 1e-20, np.uint64(0)
-        for x in members[indptr[cell] : indptr[cell + 1]]:
+        for x in members[starts[cell] : starts[cell + 1]]:
             for place in range(profiles.points.shape[1]):
                 y = profiles.points[x, place]
                 if y != NO_NEIGHBOR:
                     value = np.float32(profiles.values[x, place]) * root_masses[y]
                     met = _add(total, met, np.uint32(cell_of[y]), root_masses[x] ** 2 * value)
-        _take_best(total, met, inverse_masses, cell, lists[cell], means[cell - start])
+        _take_best(total, met, inverse_masses, cell, lists[row], means[row])
         for place in range(lists.shape[1]):
-            means[cell - start, place] /= np.sqrt(inverse_masses[lists[cell, place]])
+            means[row, place] /= np.sqrt(inverse_masses[lists[row, place]])
     return means
 
 
@@ -236,7 +209,7 @@ def _best_first(tally: Tally, count: np.uint64, wanted: int, factors: FloatArray
         return int(np.int64(count))
     for place in range(count):
         tally.keys[place] = tally.mass[tally.points[place]] * factors[tally.points[place]]
-    move_best_to_front(tally.keys, tally.points, count, np.uint64(wanted))
+    _move_best_to_front(tally.keys, tally.points, count, np.uint64(wanted))
     return wanted
 
 
@@ -254,3 +227,28 @@ def _take_best(
         row[place] = NO_NEIGHBOR
     for place in range(count):
         tally.mass[tally.points[place]] = 0
+
+
+@kernel
+def _move_best_to_front(
+    keys: FloatArray, items: IntArray, count: np.uint64, wanted: np.uint64
+) -> None:
+    """Bring the `wanted` highest of the first `count` keys to the front, with their items."""
+    one, low, high = np.uint64(1), np.uint64(0), count
+    while low < wanted < high:
+        # Quickselect without branches, which the processor would mispredict half the time.
+        pivot, split = keys[(low + high) >> one], low
+        for place in range(low, high):
+            key, item = keys[place], items[place]
+            keys[place], items[place] = keys[split], items[split]
+            keys[split], items[split] = key, item
+            split += np.uint64(key > pivot)
+        if split >= wanted:
+            high = split
+            continue
+        low = split
+        for place in range(split, high):
+            if keys[place] == pivot:
+                keys[place], keys[low] = keys[low], keys[place]
+                items[place], items[low] = items[low], items[place]
+                low += one

@@ -1,7 +1,7 @@
 """The default similarity: two nodes are close if random walks from them end alike."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -9,13 +9,7 @@ import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, sum_by
 from rmnl_graph.common.compiled import kernel, uncompiled_form_of
-from rmnl_graph.common.graphs import (
-    connected_parts,
-    contracted,
-    csr_arrays,
-    membership,
-    with_values,
-)
+from rmnl_graph.common.graphs import Csr, connected_parts, contracted, membership, with_values
 from rmnl_graph.common.intrinsics import prefetch_row
 from rmnl_graph.common.threads import map_ranges, per_thread
 from rmnl_graph.rmnl.knn import LIST_WIDTH, NO_NEIGHBOR, KnnDigraph, Similarity
@@ -66,41 +60,19 @@ class WalkSimilarity(Similarity):
         del chances
         long = long_profiles(moves, stationary, component_of, order, threads)
         short = short_profiles(moves, stationary, threads)
-        return cls(
-            _Profiles(short, long, np.sqrt(stationary).astype(np.float32)),
-            network,
-            network.sum(axis=1),
-        )
-
-    def __len__(self) -> int:
-        return int(self.network.shape[0])
-
-    @cached_property
-    def _component_of(self) -> IntArray:
-        return connected_parts(self.network)
-
-    def components(self) -> IntArray:
-        """Label the connected components."""
-        return self._component_of
-
-    def edges(self) -> sp.csr_array:
-        """Return the network."""
-        return self.network
-
-    def volumes(self) -> FloatArray:
-        """Return the summed strength of each point's nodes."""
-        return self.strengths
+        profiles = _Profiles(short, long, np.sqrt(stationary).astype(np.float32))
+        return cls(profiles, network, network.sum(axis=1))
 
     def agreement_of_ends(self, threads: int) -> FloatArray:
         """Return the cosine of the long-range profiles across each stored entry of the network."""
         cosines = np.empty(self.network.nnz, dtype=np.float32)
-        compare = partial(_compare_ends, *csr_arrays(self.network), self.profiles.long, cosines)
+        compare = partial(_compare_ends, Csr.of(self.network), self.profiles.long, cosines)
         map_ranges(compare, len(self), threads=threads, cost=16 * len(cosines) // len(self))
         return cosines
 
     def to_dense(self, threads: int) -> FloatArray:
         """Compare all pairs within each component."""
-        size, component_of = len(self), self.components()
+        size, component_of = len(self), self.component_of
         dense = np.empty((size, size), dtype=np.float32)
 
         def compare(start: int, stop: int) -> None:
@@ -118,14 +90,19 @@ class WalkSimilarity(Similarity):
         spread = per_thread(lambda: np.zeros(size + 1, dtype=np.int16))
 
         def compare(start: int, stop: int) -> None:
-            affinity[start:stop] = _compare(
-                self.profiles, short.points[start:stop], start, spread()
-            )
+            rows = slice(start, stop)
+            affinity[rows] = _compare(self.profiles, short.points[rows], start, spread())
 
         def sort(start: int, stop: int) -> None:
-            keys = _sorting_keys(affinity[start:stop])
-            keys.sort(axis=1)
-            _reorder(keys, short.points[start:stop], short.values[start:stop], affinity[start:stop])
+            units = (affinity[start:stop].clip(-2, 30) / SORTING_UNIT).astype(np.int32)
+            units[:, 0] = 31 / SORTING_UNIT  # The point itself stays first.
+            keys = np.sort(np.arange(LIST_WIDTH, dtype=np.int32) - units * LIST_WIDTH)
+            falling = keys // LIST_WIDTH
+            places = keys - falling * LIST_WIDTH + LIST_WIDTH * np.arange(start, stop)[:, None]
+            for array in (short.points, short.values):
+                array[start:stop] = array.take(places)
+            # Below chance, all affinities are next to none.
+            affinity[start:stop] = np.maximum(-falling, 1).astype(np.float32) * SORTING_UNIT
 
         map_ranges(compare, size, threads=threads, cost=LIST_WIDTH**2 // 2)
         map_ranges(sort, size, threads=threads, cost=4 * LIST_WIDTH)
@@ -133,17 +110,11 @@ class WalkSimilarity(Similarity):
 
     def contract(self, cell_of: IntArray, masses: IntArray, threads: int) -> "WalkSimilarity":
         """Average the profiles within cells, and add up the edges between them."""
-        cells = membership(cell_of, masses.astype(np.float64))
-        profiles = _Profiles(
-            averaged_short(self.profiles.short, cells, cell_of, threads),
-            averaged_long(self.profiles.long, cells, threads),
-            np.zeros(cells.shape[0], dtype=np.float32),
-        )
-        return WalkSimilarity(
-            profiles,
-            contracted(self.network, cell_of, threads),
-            sum_by(cell_of + 1, self.strengths)[1:],
-        )
+        short = averaged_short(self.profiles.short, cell_of, masses, threads)
+        long = averaged_long(self.profiles.long, membership(cell_of, 1.0 * masses), threads)
+        strengths = sum_by(cell_of + 1, self.strengths)[1:]
+        profiles = _Profiles(short, long, np.zeros(len(strengths), dtype=np.float32))
+        return WalkSimilarity(profiles, contracted(self.network, cell_of, threads), strengths)
 
 
 @kernel
@@ -205,20 +176,14 @@ def _compare_in_numpy(
 
 @kernel
 def _compare_ends(
-    indptr: IntArray,
-    indices: IntArray,
-    long: LongProfiles,
-    cosines: FloatArray,
-    start: int,
-    stop: int,
+    network: Csr, long: LongProfiles, cosines: FloatArray, start: int, stop: int
 ) -> None:
     """Compare the long-range profile of each node of a range with those of its neighbors."""
     for x in range(start, stop):
-        for entry in range(indptr[x], indptr[x + 1]):
-            y = indices[entry]
-            cosines[entry] = _long_product(long.values[x], long.values[y]) * (
-                long.scale[x] * long.scale[y]
-            )
+        for entry in range(network.indptr[x], network.indptr[x + 1]):
+            y = network.indices[entry]
+            product = _long_product(long.values[x], long.values[y])
+            cosines[entry] = product * (long.scale[x] * long.scale[y])
 
 
 @kernel
@@ -233,28 +198,3 @@ def _long_product(first: IntArray, second: IntArray) -> np.int32:
 @uncompiled_form_of(_long_product)
 def _long_product_in_numpy(first: IntArray, second: IntArray) -> np.int32:
     return np.int32(first.astype(np.int32) @ second)
-
-
-@kernel
-def _sorting_keys(similarities: FloatArray) -> IntArray:
-    """Return integers that sort each row: the point itself, then by falling similarity."""
-    keys = np.empty(similarities.shape, dtype=np.int32)
-    for row in range(len(keys)):
-        for place in range(LIST_WIDTH):
-            units = np.int32(min(max(similarities[row, place], -2.0), 30.0) / SORTING_UNIT)
-            keys[row, place] = -units * LIST_WIDTH + place
-        keys[row, 0] = -(2**31)
-    return keys
-
-
-@kernel
-def _reorder(keys: IntArray, points: IntArray, values: IntArray, affinity: FloatArray) -> None:
-    """Put rows in the order of their sorted keys. Below chance, all affinities are next to none."""
-    old_points, old_values = np.empty(LIST_WIDTH, np.int32), np.empty(LIST_WIDTH, np.int16)
-    for row in range(len(keys)):
-        for place in range(LIST_WIDTH):
-            old_points[place], old_values[place] = points[row, place], values[row, place]
-        for place in range(LIST_WIDTH):
-            old = keys[row, place] % LIST_WIDTH
-            points[row, place], values[row, place] = old_points[old], old_values[old]
-            affinity[row, place] = max(-(keys[row, place] // LIST_WIDTH), 1) * SORTING_UNIT

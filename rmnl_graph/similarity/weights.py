@@ -6,8 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, entry_rows
-from rmnl_graph.common.compiled import kernel, uncompiled_form_of
-from rmnl_graph.common.graphs import csr_arrays, with_values
+from rmnl_graph.common.compiled import kernel
+from rmnl_graph.common.graphs import Csr, count_labelled, falling_entries, with_values
 from rmnl_graph.common.threads import map_ranges, per_thread
 
 # What an edge in no triangle counts for, so that trees and grids keep their edges.
@@ -25,17 +25,14 @@ def weigh_by_overlap(adjacency: sp.csr_array, threads: int) -> sp.csr_array:
     The factor is √((common neighbors + 1/8) / √((d_u + 1)(d_v + 1))), where d counts edges.
     A false edge joins two nodes whose other neighbors are unrelated, so it loses weight.
     """
-    indptr, indices = csr_arrays(adjacency)
-    common = np.zeros(len(indices))
-    size = adjacency.shape[0]
+    network, size, common = Csr.of(adjacency), adjacency.shape[0], np.zeros(adjacency.nnz)
     marks = per_thread(lambda: np.zeros(size, dtype=np.int32))
-    map_ranges(
-        lambda start, stop: _count_common(indptr, indices, marks(), start, stop, common),
-        size,
-        threads=threads,
-        cost=16 * len(indices) // size,
-    )
-    return with_values(adjacency, _discounted(indptr, indices, adjacency.data, common))
+
+    def count(start: int, stop: int) -> None:
+        _count_common(network, marks(), common, start, stop)
+
+    map_ranges(count, size, threads=threads, cost=16 * adjacency.nnz // size)
+    return with_values(adjacency, _discounted(network, common))
 
 
 @kernel
@@ -51,10 +48,9 @@ def sampling_stride(degree: Any) -> Any:
 
 
 @kernel
-def _discounted(
-    indptr: IntArray, indices: IntArray, weights: FloatArray, common: FloatArray
-) -> FloatArray:
+def _discounted(network: Csr, common: FloatArray) -> FloatArray:
     """Turn the counts, each of which stands at one end of its edge, into weights at both."""
+    indptr, indices, weights = network
     mirror = indptr[:-1].copy()  # Rows are sorted, so the mirror images come up in their order.
     for x in range(len(indptr) - 1):
         for entry in range(indptr[x], indptr[x + 1]):
@@ -69,14 +65,10 @@ def _discounted(
 
 @kernel
 def _count_common(
-    indptr: IntArray,
-    indices: IntArray,
-    marked_by: IntArray,
-    start: int,
-    stop: int,
-    common: FloatArray,
+    network: Csr, marked_by: IntArray, common: FloatArray, start: int, stop: int
 ) -> None:
     """Count the common neighbors of each edge, at the end that has the higher degree."""
+    indptr, indices, _ = network
     for x in range(start, stop):
         degree = indptr[x + 1] - indptr[x]
         for entry in range(indptr[x], indptr[x + 1]):
@@ -87,26 +79,8 @@ def _count_common(
             if other_degree > degree or (other_degree == degree and y > x):
                 continue
             stride = sampling_stride(other_degree)
-            found = _count_marked(marked_by, x + 1, indices, indptr[y], indptr[y + 1], stride)
+            found = count_labelled(marked_by, x + 1, indices[indptr[y] : indptr[y + 1] : stride])
             common[entry] = found * other_degree / ((other_degree + stride - 1) // stride)
-
-
-@kernel
-def _count_marked(
-    marks: IntArray, mark: int, nodes: IntArray, start: int, stop: int, step: int
-) -> int:
-    """Count those of a slice of nodes that have a mark."""
-    found = 0
-    for place in range(start, stop, step):
-        found += marks[nodes[place]] == mark
-    return found
-
-
-@uncompiled_form_of(_count_marked)
-def _count_marked_in_numpy(
-    marks: IntArray, mark: int, nodes: IntArray, start: int, stop: int, step: int
-) -> int:
-    return int(np.count_nonzero(marks[nodes[start:stop:step]] == mark))
 
 
 def winsorized(network: sp.csr_array) -> sp.csr_array:
@@ -137,5 +111,5 @@ def winsorized(network: sp.csr_array) -> sp.csr_array:
 def _usual_strength(rows: sp.csr_array) -> FloatArray:
     """Return each row's degree times its lower median. One edge alone shows nothing usual."""
     degrees = np.diff(rows.indptr)
-    rising = rows.data[np.lexsort((rows.data, entry_rows(rows.indptr)))]
-    return np.where(degrees > 1, degrees * rising[rows.indptr[:-1] + (degrees - 1) // 2], 0.0)
+    medians = rows.data[falling_entries(rows)[rows.indptr[:-1] + degrees // 2]]
+    return np.where(degrees > 1, degrees * medians, 0.0)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rmnl_graph.inductive.descent import Descent
-from rmnl_graph.similarity.selection import best_columns
+from rmnl_graph.rmnl.knn import best_columns
 from rmnl_graph.tree.dendrogram import Dendrogram
 from tests.inductive.cases import walk_down
 
