@@ -37,13 +37,8 @@ class FrameTop(columns.TableTop):
             if sum(map(len, rows)) == columns.SAMPLE_ROWS:
                 break
         top = require("pandas", extra="pandas").concat([own for own in rows if len(own)] or rows)
-        return [
-            [
-                "" if gap else str(v).removesuffix(".0")
-                for v, gap in zip(own, own.isna(), strict=True)
-            ]
-            for _, own in top.items()
-        ]
+        texts = np.where(top.isna(), "", top.astype(object))
+        return [[str(value).removesuffix(".0") for value in own] for own in texts.T]
 
     def numbers(self, k: int) -> FloatArray:
         """Return the finite numbers of a column."""
@@ -129,9 +124,7 @@ def frame_edges(
     top = FrameTop(frame)
     ends = top.ends(weight, side)
     pairs = frame.iloc[:, list(ends)]
-    gaps = np.argwhere(pairs.isna().to_numpy())
-    if len(gaps):
-        row, end = gaps[0]
+    for row, end in np.argwhere(pairs.isna().to_numpy())[:1]:
         raise ValueError(
             f"row {frame.index[row]} of the edges has no {pairs.columns[end]!r}: drop such rows "
             "or, if a node is called NA, read the table with keep_default_na=False"

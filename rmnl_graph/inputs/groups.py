@@ -168,16 +168,21 @@ def normalized(labels: Labels, name: str) -> Mapping[Any, Any] | list[Any]:
     return items
 
 
-def encode(labels: Labels, nodes: Sequence[Any], name: str = "labels") -> IntArray:
+def encode(labels: Any, nodes: Sequence[Any], name: str = "labels") -> IntArray:
     """Give each of `nodes` the number of its label, from 0 in order of first appearance."""
     values = normalized(labels, name)
-    if not isinstance(values, Mapping):
-        warn_if_reordered(labels, nodes, name)
-    else:
+    index = labels.index.tolist() if is_series(labels) else []
+    if isinstance(values, Mapping):
         for node in nodes:
             if node not in values:
                 raise ValueError(f"{name} has no label for node {node!r}")
         values = [values[node] for node in nodes]
+    elif index != list(nodes) and set(index) == set(nodes):
+        warn(
+            f"{name} is a Series and is read by position, but its index has the nodes in another "
+            f"order: pass {name}.to_dict() to read it by index, or {name}.to_numpy() if the "
+            "positions are meant"
+        )
     if len(values) != len(nodes):
         raise ValueError(f"{name} has length {len(values)}, but there are {len(nodes)} nodes")
     code_of: dict[Any, int] = {}
@@ -189,19 +194,6 @@ def encode(labels: Labels, nodes: Sequence[Any], name: str = "labels") -> IntArr
         if is_missing(value):
             raise ValueError(f"{name} is missing ({value}) for node {nodes[codes.index(code)]!r}")
     return np.array(codes, dtype=np.int64)
-
-
-def warn_if_reordered(labels: Any, nodes: Sequence[Any], name: str) -> None:
-    """Warn of a Series that is read by position, though its index has the nodes otherwise."""
-    if not is_series(labels) or len(labels) != len(nodes):
-        return
-    index = labels.index.tolist()
-    if index != list(nodes) and set(index) == set(nodes):
-        warn(
-            f"{name} is a Series and is read by position, but its index has the nodes in another "
-            f"order: pass {name}.to_dict() to read it by index, or {name}.to_numpy() if the "
-            "positions are meant"
-        )
 
 
 def _cluster_of_each_node(clusters: list[Set[Any]], name: str) -> dict[Any, int]:

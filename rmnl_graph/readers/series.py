@@ -31,7 +31,7 @@ def split_steps(listing: Listing, reading: Reading) -> dict[str, SettledNetwork]
     labels = list(dict.fromkeys(listing.steps.tolist()))
     if not all(labels):
         raise FileError(f"some rows have nothing in the column {shown(reading.over)} of `over`")
-    step_of = steps_in_order(labels, reading)
+    step_of = _steps_in_order(labels, reading)
     number_of = {step: number for number, step in enumerate(dict.fromkeys(step_of.values()))}
     if len(number_of) > MOST_STEPS:
         raise FileError(
@@ -58,16 +58,15 @@ def _part(listing: Listing, rows: IntArray) -> Listing:
     )
 
 
-def steps_in_order(labels: Sequence[str], reading: Reading) -> dict[str, str]:
+def _steps_in_order(labels: Sequence[str], reading: Reading) -> dict[str, str]:
     """Give each label its step, sorted as numbers or dates, or else as they come."""
     numbers = [number_in(label) for label in labels]
     if None not in numbers and reading.period is None:
         return {label: label for _, label in sorted(zip(numbers, labels, strict=True))}
     is_day_first = _is_day_first(labels, reading)
     steps = _by_date(labels, bool(is_day_first), reading)
-    if is_day_first is None and list(steps.items()) != list(
-        _by_date(labels, True, reading).items()
-    ):
+    other_way = _by_date(labels, True, reading) if is_day_first is None else steps
+    if list(steps.items()) != list(other_way.items()):
         raise FileError(
             f"dates such as {listed(list(labels[:3]))} may start with the day or with the month: "
             "set `dates` to day-first or month-first"

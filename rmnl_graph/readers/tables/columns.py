@@ -149,15 +149,13 @@ class Body:
         if self._table.delimiter != " ":
             cells = {k: list(map(str.strip, own)) for k, own in cells.items()}
         source, target = self._wanted[:2]
-        has_header = self._sample.has_header and self._sample.names[source] in cells[source]
-        return cells if all(cells[source]) and all(cells[target]) and not has_header else None
+        is_headed = self._sample.has_header and self._sample.names[source] in cells[source]
+        return cells if all(cells[source]) and all(cells[target]) and not is_headed else None
 
     def _as_edge(self, row: Row) -> Row | None:
         """Check a row, and return it unless it is to be skipped."""
-        names = self._sample.names
-        is_header = (
-            self._sample.has_header and [row.cells[0].lstrip("#% "), *row.cells[1:]] == names
-        )
+        names, has_header = self._sample.names, self._sample.has_header
+        is_header = has_header and [row.cells[0].lstrip("#% "), *row.cells[1:]] == names
         if is_header or (row.marked and self._is_comment(row)):
             self._reading.skip(1)
             return None
@@ -167,7 +165,7 @@ class Body:
             return row
         if source or target:
             text, end = shown(" ".join(filter(None, row.cells))), "target" if source else "source"
-            names = names if self._sample.has_header else self._sample.rows[0].cells
+            names = names if has_header else self._sample.rows[0].cells
             choice = f", or set `source` and `target` among {listed(names)}" * (len(names) > 2)
             raise FileError(f"the row {text} has no {end}: mend or delete it{choice}", row.line)
         self._odd_lines["rows with neither end were skipped"].append(row.line)
