@@ -54,13 +54,13 @@ def _marked(lists: IntArray, marks: IntArray, bit: int, threads: int) -> CommonN
 
     def fill(start: int, stop: int) -> None:
         places = np.flatnonzero(marks[start:stop] & bit > 0)
-        indices[indptr[start] : indptr[stop]] = lists[start:stop].take(places)
+        lists[start:stop].take(places, out=indices[indptr[start] : indptr[stop]], mode="clip")
 
     # Counting first spares a second copy of the graph, which would set the peak of memory.
     size, width = lists.shape
     indptr = offsets(np.concatenate(map_ranges(count, size, threads=threads, cost=width)))
     indices = np.empty(indptr[-1], dtype=np.int32)
-    map_ranges(fill, size, threads=threads, cost=width)
+    map_ranges(fill, size, threads=threads, cost=4 * width)
     return CommonNeighborGraph(indptr, indices)
 
 

@@ -70,7 +70,8 @@ def short_profiles(moves: sp.csr_array, stationary: FloatArray, threads: int) ->
     tallies = per_thread(lambda: (empty_tally(size), empty_tally(size)))
 
     def walk(start: int, lists: IntArray) -> FloatArray:
-        return np.log1p(_walk_range(likeliest_first, rarity, *tallies(), start, lists))
+        ratios = _walk_range(likeliest_first, rarity, *tallies(), start, lists)
+        return np.log1p(ratios, out=ratios)
 
     return _profiles(size, walk, threads)
 
@@ -99,7 +100,8 @@ def _profiles(
     def fill(start: int, stop: int) -> FloatArray:
         rows = find(start, points[start:stop])
         scale = np.maximum(np.sqrt(np.einsum("ij,ij->i", rows, rows)), 1e-20) / UNIT
-        values[start:stop] = np.rint(rows / scale[:, None])
+        rows /= scale[:, None]
+        values[start:stop] = np.rint(rows, out=rows)
         return scale
 
     scales = map_ranges(fill, size, threads=threads, cost=16 * LIST_WIDTH)

@@ -21,8 +21,8 @@ SHORT_SHARE = 0.45
 # The weight of direct contact. It is large only within groups of a few nodes, whose profiles are
 # hardly different from those of the nodes around them.
 CONTACT_WEIGHT = 10.0
-# Lists are sorted as integers: a similarity in these units, above the place in the list.
-SORTING_UNIT = 2.0**-20
+# Lists are sorted as integers: a similarity in these units, above the bits of its place.
+SORTING_UNIT, PLACE_BITS = 2.0**-20, LIST_WIDTH.bit_length() - 1
 
 
 class _Profiles(NamedTuple):
@@ -96,16 +96,16 @@ class WalkSimilarity(Similarity):
         def sort(start: int, stop: int) -> None:
             units = (affinity[start:stop].clip(-2, 30) / SORTING_UNIT).astype(np.int32)
             units[:, 0] = 31 / SORTING_UNIT  # The point itself stays first.
-            keys = np.sort(np.arange(LIST_WIDTH, dtype=np.int32) - units * LIST_WIDTH)
-            falling = keys // LIST_WIDTH
-            places = keys - falling * LIST_WIDTH + LIST_WIDTH * np.arange(start, stop)[:, None]
+            keys = np.arange(LIST_WIDTH, dtype=np.int32) - (units << PLACE_BITS)
+            keys.sort(axis=1)
+            places = (keys & LIST_WIDTH - 1) + LIST_WIDTH * np.arange(start, stop)[:, None]
             for array in (short.points, short.values):
-                array[start:stop] = array.take(places)
+                array[start:stop] = array.take(places, mode="clip")  # Faster than a check.
             # Below chance, all affinities are next to none.
-            affinity[start:stop] = np.maximum(-falling, 1).astype(np.float32) * SORTING_UNIT
+            affinity[start:stop] = (-(keys >> PLACE_BITS)).clip(1).astype("f4") * SORTING_UNIT
 
         map_ranges(compare, size, threads=threads, cost=LIST_WIDTH**2 // 2)
-        map_ranges(sort, size, threads=threads, cost=4 * LIST_WIDTH)
+        map_ranges(sort, size, threads=threads, cost=8 * LIST_WIDTH)
         return KnnDigraph(short.points, affinity, LIST_WIDTH)
 
     def contract(self, cell_of: IntArray, masses: IntArray, threads: int) -> "WalkSimilarity":
