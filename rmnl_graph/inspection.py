@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rmnl_graph.common.arrays import IntArray, Node, group_members, renumber
+from rmnl_graph.common.arrays import IntArray, Node, grouped, renumber
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.rmnl.common_neighbors import CommonNeighborGraph
 from rmnl_graph.rmnl.forest import Forest
@@ -87,7 +87,7 @@ class Step:
             blob_of = renumber(before[points])
             joined_in = np.empty(blob_of.max() + 1, dtype=np.int64)
             joined_in[blob_of] = renumber(after[points])
-            blobs, (starts, parts) = self._groups(present, blob_of), group_members(joined_in)
+            blobs, (_, starts, parts) = self._groups(present, blob_of), grouped(joined_in)
             merges += [
                 (stage, [set(blobs[part]) for part in parts[start:stop]])
                 for start, stop in pairwise(starts)
@@ -145,7 +145,7 @@ class Step:
         return Vertices([frozenset(group) for group in self._groups(present, shown_as)], position)
 
     def _groups(self, places: IntArray, labels: IntArray) -> list[list[Node]]:
-        starts, members = group_members(labels)
+        _, starts, members = grouped(labels)
         in_groups = [self._nodes[place] for place in places[members].tolist()]
         return [in_groups[start:stop] for start, stop in pairwise(starts)]
 

@@ -8,7 +8,7 @@ set of the result is connected.
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, group_members
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, grouped
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.graphs import root_of
 from rmnl_graph.tree.community_tree import CommunityTree
@@ -43,7 +43,7 @@ def stitched(
     old_heights = old.thresholds.clip(old.heights.min(initial=1), inner_heights.max(initial=0) + 1)
     height_of_turn = np.append(new_heights, old_heights.repeat(2))
 
-    order = group_members(turns)[1]
+    order = grouped(turns).members
     children, made_at, heights, blob_of, tops = _follow_edges(
         tails[order], heads[order], turns[order], height_of_turn, old.starts[places]
     )

@@ -81,16 +81,10 @@ class Groups(NamedTuple):
 
 
 def grouped(labels: IntArray) -> Groups:
-    """Sort items by group, as `group_members` does. The label -1 stands for no group."""
-    starts, members = group_members(labels + 1)
-    return Groups(labels.astype(np.int32, copy=False), starts[1:], members)
-
-
-def group_members(labels: IntArray) -> tuple[IntArray, IntArray]:
-    """Sort items by group: group g is `members[starts[g]:starts[g + 1]]`, in rising order."""
-    labels = labels.astype(np.int64, copy=False)
-    starts = offsets(np.bincount(labels))
-    return starts, _deal(labels, starts.copy())
+    """Sort items by group, and within a group in rising order. The label -1 stands for no group."""
+    keys = np.add(labels, 1, dtype=np.int64)
+    starts = offsets(np.bincount(keys, minlength=1))
+    return Groups(labels.astype(np.int32, copy=False), starts[1:], _deal(keys, starts.copy()))
 
 
 @kernel

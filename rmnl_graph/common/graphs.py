@@ -54,7 +54,8 @@ def pattern(matrix: sp.csr_array, is_kept: BoolArray) -> sp.csr_array:
 
 def edges_within(network: sp.csr_array, labels: IntArray) -> sp.csr_array:
     """Return the edges whose ends have the same label."""
-    return with_entries(network, is_within(network, labels))
+    is_kept = is_within(network, labels)
+    return with_values(pattern(network, is_kept), network.data[is_kept])
 
 
 def is_within(network: sp.csr_array, labels: IntArray) -> BoolArray:

@@ -10,7 +10,7 @@ import pandas as pd
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, group_members
+from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, entry_rows, grouped
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.graphs import csr_arrays, with_entries
 from rmnl_graph.distributed.blocks import (
@@ -178,7 +178,7 @@ def _count_listed(
 
 def _send_back(block: RowBlock, common: FloatArray, count: int) -> Outbox:
     """Address each entry's count to its mirror image, in the order that those have over there."""
-    _, by_head = group_members(block.edges.indices)
+    by_head = grouped(block.edges.indices).members
     return by_block(block.neighbors[block.edges.indices[by_head]] % count, count), common[by_head]
 
 

@@ -51,7 +51,7 @@ def read_adjacency(matrix: Any) -> tuple[Sequence[Node], sp.csr_array]:
 def check_sparse(matrix: Any, what: str, *, ignore_diagonal: bool = False) -> sp.csr_array:
     """Return a float copy of a square sparse matrix, with repeated entries added up."""
     _require_square(matrix.shape, what)
-    given = as_array(matrix, what).tocoo(copy=True)
+    given = as_array(matrix, what).tocoo()
     rows, columns = given.row.astype(np.int32), given.col.astype(np.int32)
     values = given.data.astype(np.float64)
     if ignore_diagonal:

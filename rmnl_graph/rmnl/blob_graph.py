@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, group_members, renumber, runs
+from rmnl_graph.common.arrays import FloatArray, IntArray, grouped, renumber, runs
 from rmnl_graph.common.compiled import TINY_NODE_COUNT, kernel, uncompiled_form_of
 from rmnl_graph.common.graphs import count_labelled
 from rmnl_graph.common.threads import map_ranges
@@ -58,7 +58,7 @@ def build_blob_graph(
     common: CommonNeighborGraph, blob_of: IntArray, e: float, threads: int
 ) -> BlobGraph:
     """Test all pairs of blobs that F_t gives any chance."""
-    starts, members = group_members(blob_of)
+    _, starts, members = grouped(blob_of)
     place = np.empty_like(members)
     place[members] = np.arange(len(members)) - starts[blob_of[members]]
     indptr, indices, sizes = common.indptr, common.indices, np.diff(starts)

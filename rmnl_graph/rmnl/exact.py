@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, group_members
+from rmnl_graph.common.arrays import FloatArray, IntArray, grouped
 from rmnl_graph.rmnl.blob_graph import BlobGraph, build_blob_graph
 from rmnl_graph.rmnl.common_neighbors import AllPairs, least_shared
 from rmnl_graph.rmnl.forest import Forest
@@ -113,7 +113,7 @@ def _attach_last_singletons(forest: Forest, knn: KnnDigraph, matrix: FloatArray,
     strays = find_strays(forest.blob_of)
     if not 0 < len(strays) < max(4 * e, knn.t / 2) or len(strays) == len(forest):
         return
-    starts, members = group_members(forest.blob_of)
+    _, starts, members = grouped(forest.blob_of)
     blobs = np.flatnonzero(np.diff(starts) > 1)
     medians = np.array(
         [np.median(matrix[np.ix_(strays, members[starts[b] : starts[b + 1]])], 1) for b in blobs]

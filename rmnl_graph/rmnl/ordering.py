@@ -11,7 +11,6 @@ from rmnl_graph.common.arrays import (
     FloatArray,
     Groups,
     IntArray,
-    group_members,
     grouped,
     offsets,
     sum_by,
@@ -66,7 +65,7 @@ def order_merges(
     takes in the second.
     """
     counts = np.bincount(group_of)
-    blobs = group_members(group_of)[1]
+    blobs = grouped(group_of).members
     blobs, bounds = blobs[counts[group_of[blobs]] > 1], offsets(counts[counts > 1])
     place_of = np.full(len(group_of), -1, dtype=np.int32)
     place_of[blobs] = np.arange(len(blobs))

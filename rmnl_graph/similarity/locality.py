@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, group_members, per_group
+from rmnl_graph.common.arrays import FloatArray, IntArray, grouped, per_group
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.common.graphs import Csr, contracted, joined_with
 
@@ -41,7 +41,7 @@ def local_order(weights: sp.csr_array, threads: int) -> IntArray:
     order = np.arange(weights.shape[0])
     for group_of in reversed(groupings):
         place_of = per_group(order, np.arange(len(order)))
-        order = group_members(place_of[group_of])[1]
+        order = grouped(place_of[group_of]).members
     return order
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, group_members, offsets
+from rmnl_graph.common.arrays import FloatArray, IntArray, grouped, offsets
 from rmnl_graph.common.compiled import kernel, uncompiled_form_of
 from rmnl_graph.common.graphs import Csr
 from rmnl_graph.common.intrinsics import (
@@ -97,7 +97,7 @@ def _regions(component_of: IntArray, order: IntArray) -> tuple[IntArray, IntArra
     """Return each node's region within its component, and each component's number of regions."""
     sizes = np.bincount(component_of)
     counts = np.minimum(sizes, REGIONS)
-    order = order[group_members(component_of[order])[1]]
+    order = order[grouped(component_of[order]).members]
     place = np.empty(len(order), dtype=np.int64)
     place[order] = np.arange(len(order)) - offsets(sizes)[component_of[order]]
     return place * counts[component_of] // sizes[component_of], counts

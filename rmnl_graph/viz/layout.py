@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from rmnl_graph.common.arrays import FloatArray, IntArray, group_members
+from rmnl_graph.common.arrays import FloatArray, IntArray, grouped
 from rmnl_graph.common.compiled import kernel, uncompiled_form_of
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.viz.colors import ALONE, COLORS, level_colors, tinted
@@ -87,7 +87,7 @@ def lay_out_components(adjacency: sp.coo_array, groups: IntArray, seed: int) -> 
     widths = 2 * radii + 1.5 * spacing
     # Very many of them make a square, and not a long strip.
     bottom = min(bottom, top - np.sqrt(np.sum(widths[is_small] ** 2)))
-    starts, members = group_members(component)
+    _, starts, members = grouped(component)
     y, side = -np.inf, 0.0
     for part in sorted(np.flatnonzero(is_small), key=lambda part: -sizes[part]):
         radius, width = radii[part], widths[part]

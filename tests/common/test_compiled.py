@@ -75,7 +75,7 @@ from rmnl_graph.common import arrays as grouping
 from rmnl_graph.common import compiled
 compiled.NOTICE_SECONDS = 1e-9
 compiled.expect_nodes(10**6)
-print(*grouping.group_members(np.array([1, 0, 1]))[1])
+print(*grouping.grouped(np.array([1, 0, 1])).members)
 """
 
 
