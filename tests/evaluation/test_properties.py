@@ -125,7 +125,7 @@ def test_a_dataframe_names_the_points_and_is_left_unchanged():
     [
         ({"similarity": np.ones((3, 2))}, ValueError, "square"),
         ({"similarity": np.tri(3)}, ValueError, r"not symmetric: entry \(0, 1\)"),
-        ({"similarity": np.full((3, 3), np.nan)}, ValueError, r"\(0, 1\) .* is nan"),
+        ({"similarity": np.full((3, 3), np.nan)}, ValueError, r"\(0, 1\) .* is NaN"),
         ({"similarity": sparse.eye(3, k=2).tocsr() * np.inf}, ValueError, r"\(0, 2\) .* is inf"),
         ({"similarity": [[0, "a"], ["a", 0]]}, TypeError, "not a real number"),
         ({"labels": [0, 1]}, ValueError, "length 2, but there are 3"),

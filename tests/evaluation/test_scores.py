@@ -88,7 +88,7 @@ def test_parallel_and_opposite_edges_all_count():
         (nx.path_graph(3), ValueError, "3 nodes, but the tree has 2"),
         (nx.path_graph("az"), ValueError, "node 'z' is not in the tree"),
         (nx.Graph([("a", "b", {"weight": np.inf})]), ValueError, r"\('a', 'b'\) has the weight"),
-        (nx.Graph([("a", "b", {"weight": "high"})]), TypeError, "'high', not a number"),
+        (nx.Graph([("a", "b", {"weight": "high"})]), TypeError, "'high', not a real number"),
         (pd.DataFrame(np.ones((2, 2)), index=["a", "a"]), ValueError, "'a' occurs more than once"),
     ],
 )
