@@ -16,9 +16,10 @@ import numpy as np
 
 from rmnl_graph.common.arrays import FloatArray, IntArray, Node
 from rmnl_graph.common.files import PathLike, atomic_text, check_ending
-from rmnl_graph.communities.cuts import CutRequest, node_sets, recut
+from rmnl_graph.communities.cuts import CutRequest
 from rmnl_graph.communities.few_labels import classified, known_labels
 from rmnl_graph.communities.pruning import pruned
+from rmnl_graph.communities.recut import node_sets, recut
 from rmnl_graph.inputs.options import check_share
 from rmnl_graph.tree import titles
 from rmnl_graph.tree.community_tree import STATUSES, CommunityTree

@@ -1,27 +1,18 @@
 """The one way from what a user asks for to a partition: a level, a resolution, labels and so on."""
 
-from collections import defaultdict
-from dataclasses import replace
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import minimum_spanning_tree
 
-from rmnl_graph.common.arrays import BoolArray, IntArray, Node
+from rmnl_graph.common.arrays import BoolArray, IntArray
 from rmnl_graph.common.notices import warn
 from rmnl_graph.communities.few_labels import agreement, known_labels
-from rmnl_graph.communities.levels import levels_around
-from rmnl_graph.communities.search import evidence_of
 from rmnl_graph.inputs.options import check_integer, check_resolution
 from rmnl_graph.tree.community_tree import CommunityTree
-from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.derivation import NOWHERE, Regrowth, derived, regrown, with_levels
-from rmnl_graph.tree.kept_edges import KeptEdges
-from rmnl_graph.tree.matching import with_names_of
-from rmnl_graph.tree.prunings import highest, pruning_at
-from rmnl_graph.tree.scores import edge_shares, highest_scoring, most_typical, place_edges
+from rmnl_graph.tree.derivation import Regrowth, regrown
+from rmnl_graph.tree.prunings import highest, marked_within, pruning_at
 
 # Those that are tried beside the levels, for a cut that is like some labels. Nearest to 1 first.
 RESOLUTIONS = [2.0**power for power in sorted(range(-4, 9), key=abs)]
@@ -39,6 +30,15 @@ class CutRequest(NamedTuple):
     like: Any = None
     # Where the attribute is that `like` names.
     G: Any = None
+
+    @property
+    def way(self) -> str:
+        """The one argument that says how to cut."""
+        ways = ("level", "resolution", "k", "threshold", "like")
+        given = [name for name in ways if getattr(self, name) is not None]
+        if len(given) > 1:
+            raise TypeError(f"give either {given[0]} or {given[1]}, and not both")
+        return given[0] if given else "level"
 
 
 class Selection(NamedTuple):
@@ -60,25 +60,9 @@ class Selection(NamedTuple):
         return growth, growth.full.largest_first(sets[sets >= 0])
 
 
-def node_sets(tree: CommunityTree, request: CutRequest) -> list[set[Node]]:
-    """Return the sets that `recut` would make the best level, without naming and scoring them."""
-    selection = select(tree, request)
-    if selection.remainders is not None:
-        return node_sets(recut(tree, request), CutRequest())
-    if selection.level is not None:
-        numbers, found = tree.set_numbers(selection.level).tolist(), defaultdict(set)
-        for number, node in zip(numbers, tree.nodes, strict=False):
-            found[number].add(node)
-        return [found[number] for number in range(len(found))]
-    full, sets = tree.full, selection.pruning
-    if selection.homes is not None:
-        (full, *_), sets = selection.grown(tree)
-    return [{tree.nodes[leaf] for leaf in full.leaves(node).tolist()} for node in sets.tolist()]
-
-
 def select(tree: CommunityTree, request: CutRequest) -> Selection:
     """Check a request, and make its cut."""
-    if request.like is not None:
+    if request.way == "like":
         request = _most_like(tree, request)
     full, sets = tree.full, _unlimited(tree, request)
     least = 1 if request.min_size is None else check_integer(request.min_size, "min_size", 1)
@@ -87,7 +71,7 @@ def select(tree: CommunityTree, request: CutRequest) -> Selection:
         most = check_integer(request.max_size, "max_size", least)
     has_limits = request.min_size is not None or request.max_size is not None
     sizes, stays, remainders = full.sizes[sets], np.zeros(full.leaf_count, dtype=bool), None
-    if request.resolution is None and request.k is None and request.threshold is None:
+    if request.way == "level":
         level = tree.level_number(request.level)
         sizes = np.bincount(set_of := tree.set_numbers(level)[: full.leaf_count])
         if least <= sizes[-1] and sizes[0] <= most:
@@ -96,36 +80,21 @@ def select(tree: CommunityTree, request: CutRequest) -> Selection:
             is_lone = full.holders(sets)[: full.leaf_count] < full.leaf_count
             stays = is_lone & (max(least, 2) <= sizes[set_of]) & (sizes[set_of] <= most)
             remainders = np.where(stays, tree.remainders, np.int32(-1))
-    if tree.is_pruned and (has_limits or request.resolution is not None):
+
+    pruning, homes = sets, None
+    if tree.is_pruned and (has_limits or request.way == "resolution"):
         # What was pruned must not come back, so only the remaining communities will do.
-        fits = (tree.is_community & (least <= full.sizes) & (full.sizes <= most)) | (
-            full.sizes == 1
-        )
-        return Selection(
-            full.largest_first(highest(full, fits & (full.holders(sets) >= 0))),
-            remainders=remainders,
-        )
-    if not has_limits:
-        return Selection(sets)
-    pruning = _within_limits(tree, sets, stays, least, most)
-    if sizes[0] <= most:
-        return Selection(pruning, remainders=remainders)
-    if tree.edges is None:
-        warn(
-            "this hierarchy has no edges, so the nodes that max_size splits off stay alone: "
-            "GraphML drops a tree's edges, and a saved tree (.rmnl) keeps them"
-        )
-        return Selection(pruning, remainders=remainders)
-    return Selection(
-        pruning, _adopt_strays(tree, sets, pruning, stays, least, most), None, remainders
-    )
+        fits = tree.is_community & (least <= full.sizes) & (full.sizes <= most)
+        pruning = full.largest_first(marked_within(full, fits, sets))
+    elif has_limits:
+        pruning = _within_limits(tree, sets, stays, least, most)
+        if sizes[0] > most:
+            homes = _adopt_strays(tree, sets, pruning, stays, least, most)
+    return Selection(pruning, homes, remainders=remainders)
 
 
 def _most_like(tree: CommunityTree, request: CutRequest) -> CutRequest:
     """Put in place of some labels the level or resolution that agrees best with them."""
-    for name, value in zip(request._fields[:4], request, strict=False):
-        if value is not None:
-            raise TypeError(f"give either {name} or like, and not both")
     codes = known_labels(tree, request.like, request.G)[1]
     # Of equals the first wins, so the default stands unless the labels speak against it.
     levels = sorted(range(len(tree.levels)), key=lambda level: abs(level - tree.best_level))
@@ -143,14 +112,9 @@ def _most_like(tree: CommunityTree, request: CutRequest) -> CutRequest:
 
 def _unlimited(tree: CommunityTree, request: CutRequest) -> IntArray:
     full, (level, resolution, k, threshold, *_) = tree.full, request
-    given = [
-        name for name, value in zip(request._fields[:4], request, strict=False) if value is not None
-    ]
-    if len(given) > 1:
-        raise TypeError(f"give either {given[0]} or {given[1]}, and not both")
-    if tree.births is not None and given not in ([], ["level"]):
+    if tree.births is not None and request.way != "level":
         raise ValueError(
-            f"this hierarchy cannot be cut by {given[0]}, since it comes from a file without "
+            f"this hierarchy cannot be cut by {request.way}, since it comes from a file without "
             "leaves, which has no merges: choose a level, or keep the whole tree with save"
         )
     if resolution is not None:
@@ -219,13 +183,18 @@ def _adopt_strays(
     stays: BoolArray,
     least: int,
     most: int,
-) -> IntArray:
+) -> IntArray | None:
     """Let each node that is alone join the set with room to which it has the most weight.
 
     The pieces of its former set come first. Nodes are taken from left to right, so that their
     names do not matter.
     """
-    assert tree.edges is not None
+    if tree.edges is None:
+        warn(
+            "this hierarchy has no edges, so the nodes that max_size splits off stay alone: "
+            "GraphML drops a tree's edges, and a saved tree (.rmnl) keeps them"
+        )
+        return None
     full, order = tree.full, tree.full.leaf_order
     edges: sp.csr_array = tree.edges.renamed(full.starts).adjacency(full.leaf_count)
     first_set, former = full.labels(pruning)[order], full.labels(before)[order]
@@ -261,98 +230,3 @@ def _adopt_strays(
     homes = np.arange(full.leaf_count)
     homes[order[strays]] = pruning[np.array(set_of)[strays]]
     return homes
-
-
-def recut(tree: CommunityTree, request: CutRequest) -> CommunityTree:
-    """Make a cut the best level. A community keeps its name; other sets get unused ones."""
-    selection = select(tree, request)
-    if selection.level is not None:
-        return replace(tree, best_level=selection.level)
-    tree = replace(tree, remainders=selection.remainders)
-    for number, level in enumerate(tree.levels):
-        if selection.homes is None and np.array_equal(level, selection.pruning):
-            return replace(tree, best_level=number)
-    levels, best = levels_around(tree.full, tree.levels, selection.pruning)
-    growth, sets = selection.grown(tree)
-    is_intact = _keeps_members(tree, selection)
-    altered = tree.communities[~is_intact[tree.communities]]
-    added = np.concatenate((sets, growth.cores[altered], *(growth.images[own] for own in levels)))
-    if selection.homes is not None:
-        # A community above the cut may have lost the node that held it together.
-        is_broken = _is_disconnected(growth.full, tree.edges)
-        is_broken[sets] = False
-        added = added[(added != NOWHERE) & ~is_broken[added]]
-    source = replace(tree, levels=tuple(levels), best_level=best, steadiness=None)
-    result = derived(source, growth, is_kept=is_intact, added=added)
-    is_shown = result.is_community | (result.full.sizes == 1)
-    result = with_levels(
-        result,
-        [highest(result.full, is_shown & (result.full.holders(own) >= 0)) for own in result.levels],
-    )
-
-    is_new = np.zeros(result.full.root + 1, dtype=bool)
-    is_new[result.communities] = result.community_numbers >= tree.next_number
-    inherited = {
-        int(growth.cores[node]): title
-        for node, title in (tree.titles or {}).items()
-        if growth.cores[node] != NOWHERE and is_new[growth.cores[node]]
-    }
-    result = replace(result, titles={**inherited, **(result.titles or {})} or None)
-    result = _described(tree, result, growth, is_intact, is_new)
-    # After an update, the sets of an earlier cut are among the ended communities.
-    return result if tree.changes is None else with_names_of(result, result.ended, is_new)
-
-
-def _is_disconnected(full: Dendrogram, edges: KeptEdges | None) -> BoolArray:
-    """Mark the tree nodes whose edges do not connect their leaves."""
-    assert edges is not None
-    size, (tails, heads) = full.leaf_count, edges.ends.T
-    # Take the edges in the order of their merges, and count those that join two parts.
-    meetings = sp.csr_array(
-        (1.0 * full.common_ancestors(tails, heads), (tails, heads)), (size, size)
-    )
-    joins = np.bincount(minimum_spanning_tree(meetings).data.astype(np.int64))
-    return full.sum_up(1.0 * joins) < full.sizes - 1
-
-
-def _keeps_members(tree: CommunityTree, selection: Selection) -> BoolArray:
-    """Mark the tree nodes that no leaf enters or leaves. What is hung on one lies outside it."""
-    full, homes = tree.full, selection.homes
-    crossings = np.zeros(full.root + 1)
-    if homes is not None:
-        moved = np.flatnonzero(homes != np.arange(len(homes)))
-        ends = moved, full.parents[homes[moved]]
-        for nodes, count in ((ends[0], 1), (ends[1], 1), (full.common_ancestors(*ends), -2)):
-            np.add.at(crossings, nodes, count)
-    return full.sum_up(crossings) == 0
-
-
-def _described(
-    old: CommunityTree,
-    tree: CommunityTree,
-    growth: Regrowth,
-    is_intact: BoolArray,
-    is_new: BoolArray,
-) -> CommunityTree:
-    """Give the new communities their key members and scores, from the edges if there are any."""
-    full, communities, size = tree.full, tree.communities, len(tree.nodes)
-    conductance, evidence = tree.conductance, tree.evidence
-    if tree.edges is None:
-        keys = highest_scoring(full, communities, -tree.outlier)
-    else:
-        # From left to right, so that ties and sums do not depend on the order of the nodes.
-        ordered = full.renamed(full.starts[:size])
-        adjacency = tree.edges.renamed(full.starts).adjacency(size)
-        edges = place_edges(ordered, adjacency)
-        keys = np.append(full.leaf_order, -1)[most_typical(ordered, communities, edges)]
-        is_altered = ~is_intact[growth.origins] | (
-            growth.cores[growth.origins] != np.arange(len(is_new))
-        )
-        is_altered[:size] = False
-        shares = edge_shares(ordered, edges, adjacency.diagonal())
-        conductance = np.where(is_altered, shares.conductance(), conductance)
-        if evidence is not None:
-            evidence = np.where(is_new, evidence_of(ordered, edges, tree.is_community), evidence)
-    stayed: IntArray = old.communities[is_intact[old.communities]]
-    keys[tree.rows[growth.cores[stayed]]] = old.key_table[old.rows[stayed]]
-    return replace(tree, keys=keys.astype(np.int32), conductance=conductance, evidence=evidence)

@@ -16,7 +16,7 @@ from rmnl_graph.inputs.kinds import is_frame
 from rmnl_graph.inputs.options import check_integer, check_share
 from rmnl_graph.tree.community_tree import CommunityTree
 from rmnl_graph.tree.derivation import Regrowth, derived, with_levels
-from rmnl_graph.tree.prunings import best_pruning_below, highest
+from rmnl_graph.tree.prunings import best_pruning_below, marked_within
 from rmnl_graph.tree.titles import find_community
 
 
@@ -96,8 +96,7 @@ def _keeping(tree: CommunityTree, is_kept: BoolArray, *, parents_stand_in: bool)
     is_kept[-1] = True
 
     def remaining(level: IntArray) -> IntArray:
-        homes = full.holders(level)
-        sets = highest(full, (is_kept | is_leaf) & (homes >= 0))
+        homes, sets = full.holders(level), marked_within(full, is_kept, level)
         if not parents_stand_in:
             return sets
         # A kept parent replaces its dropped children if that gives a set to more nodes. Its nodes

@@ -10,7 +10,7 @@ from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, Node
 from rmnl_graph.common.compiled import kernel
 from rmnl_graph.tree.community_tree import FIELDS, CommunityTree, Per
 from rmnl_graph.tree.dendrogram import Dendrogram
-from rmnl_graph.tree.prunings import distinct_levels, highest
+from rmnl_graph.tree.prunings import distinct_levels, marked_within
 from rmnl_graph.tree.scores import KEY_COUNT
 
 NOWHERE = -1
@@ -56,10 +56,8 @@ def regrown(old: Dendrogram, leaves: IntArray, homes: IntArray | None = None) ->
     cores, origins = images.copy(), np.append(leaves, np.empty(count - 1, dtype=np.int64))
     children = np.empty((count - 1, 2), dtype=np.int64)
     _gather(wholes, parts, np.append(is_hung, False)[order], images, cores, children, origins)
-    lowest, highest = (
-        old.heights.min(initial=old.heights.max(initial=1)),
-        old.heights.max(initial=1),
-    )
+    highest = old.heights.max(initial=1)
+    lowest = old.heights.min(initial=highest)
     heights: FloatArray = np.concatenate(([lowest] * old.leaf_count, old.heights, [highest + 1]))
     full = Dendrogram(children, heights[origins[count:]])
     return Regrowth(full, np.where(origins == top, NOWHERE, origins), images[:top], cores[:top])
@@ -223,8 +221,7 @@ def subtree(tree: CommunityTree, top: int) -> CommunityTree:
     # The levels that divide it stay. If none does, its children are the one level.
     full, dividing = part.full, [level for level in part.levels if len(level) > 1]
     if not dividing and len(part.communities) > 1:
-        is_shown = part.is_community | (full.sizes == 1)
-        dividing = [highest(full, is_shown & (full.sizes < full.leaf_count))]
+        dividing = [marked_within(full, part.is_community, full.children[-1])]
     dividing = dividing or [np.array([full.root])]
     part = with_levels(part, dividing, min(part.best_level, len(dividing) - 1))
 

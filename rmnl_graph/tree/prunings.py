@@ -71,6 +71,11 @@ def highest(tree: Dendrogram, marked: BoolArray) -> IntArray:
     return np.flatnonzero(marked & (tree.sum_down(marked) == 1))
 
 
+def marked_within(tree: Dendrogram, marked: BoolArray, pruning: IntArray) -> IntArray:
+    """Split each set of a pruning into its highest marked tree nodes and its other leaves."""
+    return highest(tree, (marked | (tree.sizes == 1)) & (tree.holders(pruning) >= 0))
+
+
 @kernel
 def _prefer_parts(children: IntArray, values: FloatArray, is_whole: BoolArray) -> None:
     """Unmark the tree nodes that are worth less than some pruning of them; `values` is used up."""
