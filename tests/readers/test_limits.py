@@ -140,3 +140,20 @@ def test_the_limit_covers_anndata(tmp_path, capsys):
     )
     assert main([str(path)]) != 0
     assert TOO_LARGE in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("byte", [0, 0x26])
+def test_damage_to_any_byte_of_parquets_footer_is_an_error_or_harmless(byte, tmp_path):
+    arrow, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
+    path = tmp_path / "e.parquet"
+    ends = arrow.table({"source": list("abcd"), "target": list("bcda")})
+    parquet.write_table(ends, path, store_schema=False)
+    sound, refused = path.read_bytes(), 0
+    for place in range(len(sound) - parquet.read_metadata(path).serialized_size - 8, len(sound)):
+        path.write_bytes(sound[:place] + bytes([byte]) + sound[place + 1 :])
+        for reader in (rg.read_network, lambda path: [p.read() for p in open_folder(path).pieces]):
+            try:
+                reader(str(path))
+            except ValueError:
+                refused += 1
+    assert refused > 100

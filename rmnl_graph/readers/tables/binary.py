@@ -136,7 +136,7 @@ def open_parquet(data: bytes, reading: Reading) -> Table:
         columns = [list(map(_as_text, column.to_pylist())) for column in table.columns]
     except (FileError, MemoryError):
         raise
-    except (arrow.ArrowException, OSError, ValueError) as error:
+    except (arrow.ArrowException, OSError, ValueError, IndexError) as error:
         raise FileError(f"the Parquet file is damaged or cut short ({shown(error)})") from None
     if not table.num_rows or not columns:
         raise FileError("the file holds no edges")
@@ -183,6 +183,9 @@ def _sizes(source: Any, groups: Iterable[int], names: set[str], limit: int) -> I
         places = [k for k, column in enumerate(plain.schema) if column.path in names]
         texts = []
         for group, k in product(groups, places):
+            if plain.metadata.row_group(group).total_byte_size <= limit:
+                # Damaged metadata of a column is an error in reading, but aborts `column`.
+                next(plain.iter_batches(1, [group], [plain.schema.column(k).path], False), None)
             chunk = plain.metadata.row_group(group).column(k)
             cell_bytes = max(ITEM_BYTES, plain.schema.column(k).length)
             yield max(chunk.total_uncompressed_size, chunk.num_values * cell_bytes)
