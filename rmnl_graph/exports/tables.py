@@ -138,11 +138,12 @@ def to_dataframe(tree: CommunityTree, rows: str) -> "pd.DataFrame":
         del columns["node"]
         # Left to itself, pandas would make floats of 1 and 2.5, and a MultiIndex of tuples.
         kind = None if len(set(map(type, tree.nodes))) == 1 else object
-        index = pandas.Index(list(tree.nodes), dtype=kind, name="node", tupleize_cols=False)
+        nodes = _series(list(tree.nodes), kind)
+        index = pandas.Index(nodes, dtype=nodes.dtype, name="node", tupleize_cols=False)
     else:
         index = pandas.Index(columns.pop("name"), name="name")
     frame = pandas.DataFrame(
-        {name: pandas.Series(values, dtype=_type_of(values)) for name, values in columns.items()}
+        {name: _series(values, _type_of(values)) for name, values in columns.items()}
     )
     if rows == "communities":
         members = (tree.members(node) for node in tree.communities.tolist())
@@ -162,9 +163,15 @@ def plain_frame(columns: Mapping[str, Sequence[Any]]) -> "pd.DataFrame":
     """Return a table with numbered rows, in which the user's nodes and groups keep their types."""
     pandas = require("pandas", extra="pandas")
     kinds = {name: object if len(set(map(type, v))) > 1 else None for name, v in columns.items()}
-    return pandas.DataFrame(
-        {name: pandas.Series(values, dtype=kinds[name]) for name, values in columns.items()}
-    )
+    return pandas.DataFrame({name: _series(own, kinds[name]) for name, own in columns.items()})
+
+
+def _series(values: Sequence[Any], kind: Any) -> "pd.Series":
+    pandas = require("pandas", extra="pandas")
+    try:
+        return pandas.Series(values, dtype=kind)
+    except UnicodeEncodeError:  # pandas 3 keeps text in Arrow, which takes no lone surrogate.
+        return pandas.Series(values, dtype=object)
 
 
 def _type_of(values: Column) -> str | None:
