@@ -29,6 +29,7 @@ from rmnl_graph.readers.dispatch import start_reading
 from rmnl_graph.readers.numbers import NO_VALUE, OR_OTHER_WEIGHTS, parse_weights
 from rmnl_graph.readers.tables.binary import check_unpacked, flat_names
 from rmnl_graph.readers.tables.columns import Body, Sample, choose_columns
+from rmnl_graph.readers.tables.edge_list import has_two_modes
 from rmnl_graph.readers.tables.layout import find_layout
 from rmnl_graph.readers.tables.table import TOP, Row, open_text
 from rmnl_graph.readers.unpack import decode, size_limit, unpack
@@ -40,6 +41,8 @@ PIECE_BYTES = 8 * 2**20
 _TOP_BYTES = 2**16
 _TEXT = re.compile(r".*\.(csv|tsv|tab|txt|part)(\.gz|\.bz2|\.xz)?", re.IGNORECASE)
 _OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+# What Arrow and the unpackers raise on a damaged file.
+_DAMAGE = (ValueError, OSError, IndexError, RuntimeError, EOFError, zlib.error, lzma.LZMAError)
 # A name that an int64 gives back, but for the .0 that pandas writes in a column that had a gap.
 _PLAIN_INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0)?")
 
@@ -177,7 +180,7 @@ def _blaming(place: str) -> Iterator[None]:
     except FileError as error:
         error.file = place
         raise ValueError(str(error)) from None
-    except (ValueError, OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+    except _DAMAGE as error:
         raise ValueError(f"{place} cannot be read: {error}") from None
 
 
@@ -199,7 +202,9 @@ def _add_parquet(folder: EdgeFolder, path: Path, reading: Reading) -> None:
 def _top_rows(file: Any, path: Path, names: list[str]) -> list[Row]:
     groups, flat = np.flatnonzero(_first_rows(file) < SAMPLE_ROWS).tolist(), flat_names(file)
     check_unpacked(path, groups, flat, size_limit(path.stat().st_size))
-    top = next(file.iter_batches(SAMPLE_ROWS, groups, flat)).to_pylist()
+    if (batch := next(file.iter_batches(SAMPLE_ROWS, groups, flat), None)) is None:
+        raise FileError("the Parquet file is damaged: it lacks the rows that it declares")
+    top = batch.to_pylist()
     return [Row(0, ["" if v is None else str(v) for v in map(row.get, names)]) for row in top]
 
 
@@ -227,6 +232,11 @@ def _add_text(folder: EdgeFolder, path: Path, reading: Reading) -> None:
     with _blaming(str(path)):
         table = open_text(decode(top, reading.encoding, reading), reading)
         sample = find_layout(table, reading)
+        if has_two_modes(sample):
+            raise FileError(
+                "`% bip` says that the two ends are different kinds of node, which a folder cannot "
+                "keep apart: give the edges as one file"
+            )
         positions = folder.positions(sample, reading)
     if not folder.pieces:  # The other files are taken to be like the first.
         reading.delimiter = table.delimiter

@@ -209,3 +209,10 @@ def test_a_gap_among_numbers_is_refused():
     write_folder("csv", EDGES.assign(v=EDGES["v"].mask(EDGES["v"] == 179)), na_rep="NA")
     with pytest.raises(ValueError, match="'NA' among numbers is no node"):
         read_all()
+
+
+def test_two_kinds_of_node_with_the_same_numbers_are_not_made_one():
+    Path("edges").mkdir(exist_ok=True)
+    Path("edges/a.tsv").write_text("% bip unweighted\n1\t1\n1\t2\n2\t1\n")
+    with pytest.raises(ValueError, match=r"a\.tsv.*different kinds of node"):
+        read_all()

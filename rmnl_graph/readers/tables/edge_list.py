@@ -57,12 +57,17 @@ def read_edge_list(table: Table, reading: Reading) -> Listing:
     if columns.labels:
         labels = [rows.labels.get(name, "") for name in listing.names]
         listing.names = name_nodes(listing.names, labels, reading)
-    if _comment(_KONECT_KIND, sample) == "bip":
+    if has_two_modes(sample):
         separate_modes(listing, reading)
     _check_edges(listing, sample, columns, reading)
     if "-" in rows.numbers and "-" in listing.names and _is_mitab(listing.names, sample):
         drop_node(listing, "-", reading)
     return listing
+
+
+def has_two_modes(sample: Sample) -> bool:
+    """Say whether KONECT's comment declares that each end is numbered on its own."""
+    return _comment(_KONECT_KIND, sample) == "bip"
 
 
 class _Rows:
