@@ -15,8 +15,7 @@ from rmnl_graph.common.arrays import IntArray, Node, sum_by
 from rmnl_graph.common.notices import require
 from rmnl_graph.communities.levels import MOST_LEVELS
 from rmnl_graph.exports.tables import FlatGraph, distinct_names, name_columns, number_columns
-from rmnl_graph.inputs.attributes import attribute_holders, node_attributes
-from rmnl_graph.inputs.cells import rows_of_cells
+from rmnl_graph.inputs.attributes import attribute_holders, node_attributes, rows_of_cells
 from rmnl_graph.inputs.graphs import igraph_nodes
 from rmnl_graph.inputs.kinds import is_anndata, is_graph, is_igraph
 from rmnl_graph.stored.graphml_writer import write_graph

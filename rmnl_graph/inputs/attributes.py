@@ -1,12 +1,13 @@
-"""The node attributes of the user's graph."""
+"""A hierarchy's nodes in the user's graph, table or AnnData, and their attributes there."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
-from rmnl_graph.common.arrays import Node
-from rmnl_graph.inputs.graphs import igraph_nodes
+from rmnl_graph.common.arrays import IntArray, Node
+from rmnl_graph.inputs.graphs import cell_names, igraph_nodes
 from rmnl_graph.inputs.groups import Finder
 from rmnl_graph.inputs.kinds import is_anndata, is_frame, is_igraph
 from rmnl_graph.inputs.nodes import require_distinct
@@ -56,3 +57,15 @@ def attribute_holders(graph: Any, nodes: Sequence[Node]) -> list[Any]:
         if node not in holder_of:
             raise ValueError(f"node {node!r} of the hierarchy is not in the graph")
     return [holder_of[node] for node in nodes]
+
+
+def rows_of_cells(adata: Any, nodes: Sequence[Node]) -> IntArray:
+    """Return the row of each of a hierarchy's nodes in an AnnData."""
+    finder = Finder(cell_names(adata))
+    rows = [finder.find(node) for node in nodes]
+    if [] in rows:
+        raise ValueError(
+            f"node {nodes[rows.index([])]!r} of the hierarchy is not among the cells: build "
+            "it from the AnnData itself, or with nodes=adata.obs_names"
+        )
+    return np.ravel(rows)

@@ -12,7 +12,6 @@ import scipy.sparse as sp
 
 from rmnl_graph.common.arrays import BoolArray, FloatArray, IntArray, Node
 from rmnl_graph.common.notices import warn
-from rmnl_graph.inputs.cells import cell_names, neighbor_matrix
 from rmnl_graph.inputs.frames import TWO_MODE_ADVICE, frame_edges, is_adjacency_frame
 from rmnl_graph.inputs.kinds import is_anndata, is_dask, is_frame, is_igraph, is_matrix, is_settled
 from rmnl_graph.inputs.matrices import (
@@ -134,7 +133,7 @@ def read_graph(graph: Any, weight: Hashable | None, names: Any = None) -> Networ
         return _from_matrix(graph, weight, names)
     refuse_names(names)
     if is_anndata(graph):
-        matrix = neighbor_matrix(graph, None if weight == DEFAULT_WEIGHT else weight)
+        matrix = _neighbor_matrix(graph, None if weight == DEFAULT_WEIGHT else weight)
         cells = _from_matrix(matrix, weight and DEFAULT_WEIGHT, cell_names(graph))
         return replace(cells, has_points=True)
     if isinstance(graph, nx.Graph):
@@ -275,3 +274,22 @@ def check_weights(nodes: Sequence[Node], ends: IntArray, values: list[Any]) -> F
     weights = as_floats(given, where)
     require_finite(weights, where)
     return weights
+
+
+def _neighbor_matrix(adata: Any, key: Hashable | None) -> Any:
+    """Return the graph that `scanpy.pp.neighbors` has stored, or the one under another key."""
+    if key is None:
+        key = adata.uns.get("neighbors", {}).get("connectivities_key", "connectivities")
+    if key not in adata.obsp:
+        raise ValueError(
+            f"the AnnData has no graph {key!r} in obsp, which holds {list(adata.obsp)!r:.200}: run "
+            "scanpy.pp.neighbors first, or name another graph with weight="
+        )
+    return adata.obsp[key]
+
+
+def cell_names(adata: Any) -> list[Node]:
+    """Return the names of the cells."""
+    names = adata.obs_names.tolist()
+    require_distinct(names, "the names of the cells (see obs_names_make_unique)")
+    return names

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from rmnl_graph.common.arrays import FloatArray, Node
 from rmnl_graph.common.notices import printable, shortened
-from rmnl_graph.inputs.cells import rows_of_cells
+from rmnl_graph.inputs.attributes import rows_of_cells
 from rmnl_graph.inputs.kinds import is_anndata
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.tree.community_tree import CommunityTree
