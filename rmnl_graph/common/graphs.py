@@ -40,13 +40,11 @@ def with_values(matrix: sp.csr_array, values: FloatArray) -> sp.csr_array:
 
 def with_entries(matrix: sp.csr_array, is_kept: BoolArray) -> sp.csr_array:
     """Return a matrix with only some of its stored entries."""
-    kept = np.flatnonzero(is_kept)
-    indptr = np.searchsorted(kept, matrix.indptr).astype(matrix.indptr.dtype)
-    return sp.csr_array((matrix.data[kept], matrix.indices[kept], indptr), shape=matrix.shape)
+    return with_values(pattern(matrix, is_kept), matrix.data[is_kept])
 
 
 def pattern(matrix: sp.csr_array, is_kept: BoolArray) -> sp.csr_array:
-    """Do as `with_entries`, but faster and with True for each value."""
+    """Return a matrix that has True at some of another's stored entries."""
     marked = sp.csr_array((is_kept, matrix.indices, matrix.indptr), matrix.shape, copy=True)
     marked.eliminate_zeros()
     return marked
@@ -54,8 +52,7 @@ def pattern(matrix: sp.csr_array, is_kept: BoolArray) -> sp.csr_array:
 
 def edges_within(network: sp.csr_array, labels: IntArray) -> sp.csr_array:
     """Return the edges whose ends have the same label."""
-    is_kept = is_within(network, labels)
-    return with_values(pattern(network, is_kept), network.data[is_kept])
+    return with_entries(network, is_within(network, labels))
 
 
 def is_within(network: sp.csr_array, labels: IntArray) -> BoolArray:
