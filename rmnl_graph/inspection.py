@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rmnl_graph.common.arrays import IntArray, Node, grouped, renumber
+from rmnl_graph.common.arrays import IntArray, Node, grouped, per_group, renumber
 from rmnl_graph.inputs.options import check_integer
 from rmnl_graph.rmnl.common_neighbors import CommonNeighborGraph
 from rmnl_graph.rmnl.forest import Forest
@@ -85,8 +85,7 @@ class Step:
         points, merges = self._stage_points[present], []
         for (_, before), (stage, after) in pairwise(self._stages.items()):
             blob_of = renumber(before[points])
-            joined_in = np.empty(blob_of.max() + 1, dtype=np.int64)
-            joined_in[blob_of] = renumber(after[points])
+            joined_in = per_group(blob_of, renumber(after[points]))
             blobs, (_, starts, parts) = self._groups(present, blob_of), grouped(joined_in)
             merges += [
                 (stage, [set(blobs[part]) for part in parts[start:stop]])
@@ -118,8 +117,7 @@ class Step:
 
         # Any node of a point can speak for it, since no cell spans two blobs.
         present = np.flatnonzero(self._point_of >= 0)
-        node_of = np.empty(len(self.knn), dtype=np.int64)
-        node_of[self._points.position[self._point_of[present]]] = present
+        node_of = per_group(self._points.position[self._point_of[present]], present)
         graphs = [graph.to_scipy() for graph in (self.knn, self.common_neighbors, self.blob_graph)]
         before = self._blobs_before.position[self._labels_before[node_of]]
         names = self._nodes if len(self.knn) == len(self._nodes) else None
@@ -140,8 +138,7 @@ class Step:
         """Name each vertex by its nodes, and order the vertices by their first nodes."""
         present = np.flatnonzero(vertex_of >= 0)
         shown_as = renumber(vertex_of[present])
-        position = np.empty(shown_as.max() + 1, dtype=np.int64)
-        position[vertex_of[present]] = shown_as
+        position = per_group(vertex_of[present], shown_as.astype(np.int64))
         return Vertices([frozenset(group) for group in self._groups(present, shown_as)], position)
 
     def _groups(self, places: IntArray, labels: IntArray) -> list[list[Node]]:
