@@ -60,9 +60,8 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         """Run the kernel in the way that suits the work so far."""
-        kind = _kind_of(arguments)
         if _Process.calls is not None:
-            _Process.calls.setdefault((self, kind), arguments)
+            _Process.calls.setdefault((self, _kind_of(arguments)), arguments)
         if not _Process.is_compiled and not _stays_uncompiled(arguments):
             _Process.is_compiled = True
         if not _Process.is_compiled:
@@ -71,7 +70,7 @@ class Kernel:
                 result = self.interpreted(*arguments)
             _Process.uncompiled_seconds += time.perf_counter() - started
             return result
-        if kind not in self._ready:
+        if _kind_of(arguments) not in self._ready:
             self.compile_for(arguments)
         if self.function.__annotations__.get("return", tuple) in (None, int, float, bool):
             return self._entry(*arguments)  # With no array to hand over, Ctrl-C does no harm.
