@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from itertools import accumulate, islice, product
+from itertools import accumulate, islice
 from typing import Any
 
 from rmnl_graph.common.notices import counted, require
@@ -182,15 +182,17 @@ def _sizes(source: Any, groups: Iterable[int], names: set[str], limit: int) -> I
     with parquet.ParquetFile(source) as plain:
         places = [k for k, column in enumerate(plain.schema) if column.path in names]
         texts = []
-        for group, k in product(groups, places):
-            if plain.metadata.row_group(group).total_byte_size <= limit:
+        for group in groups:
+            metadata = plain.metadata.row_group(group)
+            if metadata.total_byte_size <= limit:
                 # Damaged metadata of a column is an error in reading, but aborts `column`.
-                next(plain.iter_batches(1, [group], [plain.schema.column(k).path], False), None)
-            chunk = plain.metadata.row_group(group).column(k)
-            cell_bytes = max(ITEM_BYTES, plain.schema.column(k).length)
-            yield max(chunk.total_uncompressed_size, chunk.num_values * cell_bytes)
-            if chunk.physical_type == "BYTE_ARRAY" and chunk.num_values:
-                texts.append((group, chunk))
+                next(plain.iter_batches(1, [group], list(names), False), None)
+            for k in places:
+                chunk = metadata.column(k)
+                cell_bytes = max(ITEM_BYTES, plain.schema.column(k).length)
+                yield max(chunk.total_uncompressed_size, chunk.num_values * cell_bytes)
+                if chunk.physical_type == "BYTE_ARRAY" and chunk.num_values:
+                    texts.append((group, chunk))
         with parquet.ParquetFile(source, metadata=plain.metadata, read_dictionary=places) as coded:
             for group, chunk in texts:
                 # Arrow cannot keep the delta encodings as a dictionary.
